@@ -1,0 +1,51 @@
+import type { AgentFailure, Usage } from "../domain/agent.ts";
+import type { Env } from "../system/paths.ts";
+
+export type { AgentFailure, FailureKind, Usage } from "../domain/agent.ts";
+
+export interface AdapterSettings {
+  /** The program and its leading arguments. */
+  command?: readonly string[];
+}
+
+export interface AgentRequest {
+  role: string;
+  prompt: string;
+  /** A JSON Schema. */
+  resultSchema: object;
+  access: "read" | "write";
+  model?: string;
+  /** May narrow the tools that `access` gives, never widen them. */
+  tools?: readonly string[];
+  cwd: string;
+  /** The whole environment, with KAPI_ROLE, KAPI_RUN, KAPI_TASK and KAPI_ATTEMPT. */
+  env: Env;
+  /** A private folder for this one call. The caller removes it once it has stored the reply. */
+  spool: string;
+  owner: { run: string; step: string };
+  timeoutMs: number;
+  signal: AbortSignal;
+  /** A readable transcript, neither redacted nor capped. */
+  onOutput(line: string): void;
+  /** A few words on what the agent is doing now. */
+  onActivity(doing: string): void;
+  /** The running total, so that an interrupted call is still counted. */
+  onUsage(soFar: Usage): void;
+  onStart?(pid: number): void;
+}
+
+export interface AgentReply {
+  /** Not yet checked against the schema. Undefined when the agent gave none. */
+  result?: unknown;
+  failure?: AgentFailure;
+  usage: Usage;
+  seconds: number;
+}
+
+export interface Adapter {
+  /**
+   * Rejects with the signal's reason after an abort. When the spool holds a finished call, this gives that call's
+   * reply again and runs nothing.
+   */
+  call(request: AgentRequest): Promise<AgentReply>;
+}
