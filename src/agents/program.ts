@@ -1,0 +1,81 @@
+import { stripVTControlCharacters } from "node:util";
+import { type ProcessResult, runProcess } from "../system/process.ts";
+import type { LineListener } from "../system/process-output.ts";
+import type { AgentFailure, AgentRequest } from "./adapter.ts";
+import { installHint, isInstalled } from "./installed.ts";
+import { prepareResultFile, resultEnv } from "./result-file.ts";
+
+const MAX_ACTIVITY_LENGTH = 100;
+const TAIL_LINES = 20;
+const TAIL_LINE_LENGTH = 400;
+const CANNOT_EXECUTE = [126, 127];
+
+export interface AgentProgram {
+  name: string;
+  argv: readonly string[];
+}
+
+export function runProgram(
+  { argv }: AgentProgram,
+  request: AgentRequest,
+  onLine: LineListener,
+): Promise<ProcessResult> {
+  const { cwd, spool, owner, timeoutMs, signal } = request;
+  return runProcess({
+    argv,
+    cwd,
+    env: { ...request.env, ...resultEnv(spool) },
+    input: request.prompt,
+    spool,
+    owner,
+    timeoutMs,
+    signal,
+    onLine,
+    prepare: () => prepareResultFile(spool, request.resultSchema),
+    onStart: (pid) => request.onStart?.(pid),
+  });
+}
+
+/** What the way a program ended says, whichever backend it is. */
+export function exitFailure(
+  { name, argv }: AgentProgram,
+  request: AgentRequest,
+  { exitCode, timedOut }: ProcessResult,
+  lastLines: LastLines,
+): AgentFailure | undefined {
+  if (exitCode === 0) return undefined;
+  if (timedOut) {
+    return {
+      kind: "timeout",
+      message: `Agent ${name} did not finish within ${request.timeoutMs / 1000} s.`,
+      next: "Raise runtime.agentTimeoutSeconds in .ilchul/config.json, or make the task smaller.",
+    };
+  }
+  if (CANNOT_EXECUTE.includes(exitCode ?? 0) && !isInstalled(name, { command: argv }, request.env, request.cwd)) {
+    const message = `Agent ${name} cannot run: ${argv[0]} was not found, or is not executable.`;
+    return { kind: "missing", message, next: installHint(name) };
+  }
+  const ending = exitCode === null ? "was killed" : `exited with status ${exitCode}`;
+  return { kind: "crash", message: `Agent ${name} ${ending}.\n${lastLines.text()}`.trimEnd() };
+}
+
+export class LastLines {
+  readonly #lines: string[] = [];
+
+  add(line: string): void {
+    if (!line.trim()) return;
+    this.#lines.push(line.slice(0, TAIL_LINE_LENGTH));
+    if (this.#lines.length > TAIL_LINES) this.#lines.shift();
+  }
+
+  text(): string {
+    return stripVTControlCharacters(this.#lines.join("\n"));
+  }
+}
+
+/** One short line that is safe to draw on a terminal. */
+export function asActivity(text: string): string {
+  const plain = stripVTControlCharacters(text.slice(0, 4 * MAX_ACTIVITY_LENGTH));
+  const line = plain.replace(/[\s\p{Cc}]+/gu, " ").trim();
+  return line.length > MAX_ACTIVITY_LENGTH ? `${line.slice(0, MAX_ACTIVITY_LENGTH - 1)}…` : line;
+}
