@@ -1,0 +1,108 @@
+import { sha256 } from "../system/files.ts";
+import { isAlive } from "../system/liveness.ts";
+import { type Env, kapiHome } from "../system/paths.ts";
+import { findTemporal } from "./binary.ts";
+import { endDaemon, readLog, START_TIMEOUT_MS, startDaemon, startFailure } from "./daemon.ts";
+import { serverEnv } from "./environment.ts";
+import { type Progress, taskQueueOf } from "./home.ts";
+import { poll } from "./poll.ts";
+import { choosePorts, sparePorts } from "./ports.ts";
+import {
+  LOOPBACK,
+  liveRecord,
+  type Ports,
+  readRecord,
+  runtimePath,
+  type ServerRecord,
+  writeRecord,
+} from "./records.ts";
+import { SEARCH_ATTRIBUTES } from "./search-attributes.ts";
+import { connect, embeddedTarget, probe, type Target } from "./target.ts";
+
+const START_ATTEMPTS = 5;
+const RETENTION = "30 days";
+
+interface Hooks {
+  onProgress?: Progress | undefined;
+  /** Called once a new server is booting. */
+  meanwhile?: () => Promise<void>;
+}
+
+/** This home's server, started if it does not run. The caller holds the runtime lock. */
+export async function ensureServer(env: Env, { onProgress, meanwhile }: Hooks = {}): Promise<Target> {
+  const running = liveRecord(env, "server");
+  if (running && (running.ready || (await comesUp(env, running)))) return embeddedTarget(running.port);
+
+  const program = await findTemporal(env, onProgress);
+  onProgress?.("Starting the Temporal server");
+  const previous = readRecord(env, "server");
+  for (let attempt = 1; attempt <= START_ATTEMPTS; attempt++) {
+    const server = await launch(env, program, attempt === 1 ? await choosePorts(env, previous) : await sparePorts());
+    if (attempt === 1) await meanwhile?.();
+    if (await comesUp(env, server)) return embeddedTarget(server.port);
+    if (!readLog(env, "server").includes("address already in use")) break;
+  }
+  throw startFailure(env, "server");
+}
+
+export async function stopServer(env: Env): Promise<void> {
+  const server = liveRecord(env, "server");
+  if (server) await endDaemon("server", server);
+}
+
+async function launch(env: Env, program: string, ports: Ports): Promise<ServerRecord> {
+  const args = [
+    ["server", "start-dev"],
+    ["--ip", LOOPBACK],
+    ["--port", String(ports.port)],
+    ["--ui-port", String(ports.uiPort)],
+    ["--ui-disable-news-fetch"],
+    ["--db-filename", runtimePath(env, "temporal.db")],
+    ["--sqlite-pragma", "journal_mode=WAL"],
+    // The default rate adds 30 ms to every activity.
+    ["--dynamic-config-value", "history.transferProcessorMaxPollRPS=1000"],
+    ["--namespace", markerNamespace(env)],
+    ...SEARCH_ATTRIBUTES.map((name) => ["--search-attribute", `${name}=Keyword`]),
+  ].flat();
+  const server = { ...(await startDaemon(serverEnv(env), "server", program, args)), ...ports, ready: false };
+  writeRecord(env, "server", server);
+  return server;
+}
+
+/** Another home's server may win the port and answer in place of ours. Only ours has this empty namespace. */
+function markerNamespace(env: Env): string {
+  return `kapi-home-${sha256(`${taskQueueOf(env)} ${kapiHome(env)}`).slice(0, 12)}`;
+}
+
+async function comesUp(env: Env, server: ServerRecord): Promise<boolean> {
+  const target = embeddedTarget(server.port);
+  const marked = { ...target, namespace: markerNamespace(env) };
+  const answers = () =>
+    probe(marked).then(
+      () => true,
+      () => false,
+    );
+  const answered = await poll(() => !isAlive(server) || answers(), START_TIMEOUT_MS);
+  try {
+    if (answered && isAlive(server)) {
+      await keepHistories(target);
+      writeRecord(env, "server", { ...server, ready: true });
+      return true;
+    }
+  } catch (error) {
+    if (isAlive(server)) throw error;
+  }
+  await endDaemon("server", server);
+  return false;
+}
+
+async function keepHistories(target: Target): Promise<void> {
+  const { msToTs } = await import("@temporalio/common");
+  const connection = await connect(target);
+  try {
+    const config = { workflowExecutionRetentionTtl: msToTs(RETENTION) };
+    await connection.workflowService.updateNamespace({ namespace: target.namespace, config });
+  } finally {
+    await connection.close();
+  }
+}
