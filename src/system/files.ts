@@ -1,5 +1,14 @@
 import { createHash, randomBytes } from "node:crypto";
-import { appendFileSync, linkSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname } from "node:path";
 import { codeOf } from "../domain/errors.ts";
 
@@ -26,7 +35,11 @@ export function writeFileOnce(path: string, content: string): boolean {
   }
 }
 
-function throughDraft(path: string, content: string | Uint8Array, publish: (draft: string, path: string) => void): void {
+function throughDraft(
+  path: string,
+  content: string | Uint8Array,
+  publish: (draft: string, path: string) => void,
+): void {
   makeFolder(dirname(path));
   const draft = `${path}.${randomBytes(4).toString("hex")}.tmp`;
   try {

@@ -1,0 +1,109 @@
+import type { AgentSpend } from "./budget.ts";
+import type { RecordedEvent } from "./events.ts";
+import type { Evidence } from "./evidence.ts";
+import { LIMITS } from "./limits.ts";
+import { rulesOf } from "./modes.ts";
+import { type Checkpoint, isWorking, type Mode } from "./run.ts";
+
+const NOT_WAITING = { pendingDecision: null, pendingQuestion: null, waiting: null, stopping: false } as const;
+
+/** The only way that a run's state changes. The workflow and the files both fold their events through it. */
+export function apply<M extends Mode>(before: Checkpoint<M>, event: RecordedEvent): Checkpoint<M> {
+  const timed = { ...before, ...bookkeeping(before, event) };
+  return { ...timed, ...shared(timed, event), ...rulesOf(before.mode).apply(timed, event) };
+}
+
+type Change = Partial<Omit<Checkpoint, "mode" | "work">>;
+
+function bookkeeping(state: Checkpoint, event: RecordedEvent): Change {
+  const activeSeconds = Math.round((state.spend.activeSeconds + workedSeconds(state, event)) * 1000) / 1000;
+  return {
+    seq: event.seq,
+    updatedAt: event.at,
+    spend: { ...state.spend, activeSeconds },
+    receipts: event.receipt ? [...state.receipts, event.receipt].slice(-LIMITS.rememberedCommands) : state.receipts,
+    steps: event.step ? [...state.steps, event.step].slice(-LIMITS.rememberedSteps) : state.steps,
+  };
+}
+
+/** Time since the last event, but no more than its step took: hours with the worker down are not work. */
+function workedSeconds(state: Checkpoint, event: RecordedEvent): number {
+  const resting = state.waiting !== null && event.type !== "agent_finished" && event.type !== "evidence_recorded";
+  if (!isWorking(state) || resting || event.type === "resumed") return 0;
+  const gap = Math.max(0, Date.parse(event.at) - Date.parse(state.updatedAt)) / 1000;
+  const overhead = 5;
+  if (event.type === "agent_finished") return Math.min(gap, event.call.seconds + overhead);
+  if (event.type !== "evidence_recorded") return gap;
+  return Math.min(
+    gap,
+    event.evidence.reduce((sum, { seconds }) => sum + (seconds ?? 0), overhead),
+  );
+}
+
+function shared(state: Checkpoint, event: RecordedEvent): Change {
+  const reopened: Change = {
+    ...NOT_WAITING,
+    status: "active",
+    blocker: null,
+    resumes: state.resumes + (state.status === "blocked" ? 1 : 0),
+  };
+  switch (event.type) {
+    case "phase_entered":
+      return { phase: event.phase };
+    case "decision_requested":
+      return { pendingDecision: event.decision };
+    case "approved": {
+      const { kind, id, covers } = event.decision;
+      const approval = { kind, id, covers, by: event.by, at: event.at };
+      return { pendingDecision: null, autoApprove: false, approvals: [...state.approvals, approval] };
+    }
+    case "revised":
+      return { ...reopened, autoApprove: false, revisions: [...state.revisions, event.text] };
+    case "question_asked":
+      return { pendingQuestion: event.question };
+    case "answered":
+      return { pendingQuestion: null, answers: [...state.answers, { question: event.question, answer: event.answer }] };
+    case "agent_finished":
+      return spent(state, event.total);
+    case "wait_started":
+      return { waiting: { until: event.until, reason: event.reason } };
+    case "wait_ended":
+      return { waiting: null };
+    case "budget_warning":
+      return { warnings: [...state.warnings, event.gauge] };
+    case "evidence_recorded":
+      return { evidence: latest(state.evidence, event.evidence) };
+    case "head_moved":
+      return { head: event.head };
+    case "interrupt_requested":
+      return { stopping: true };
+    case "resumed": {
+      const warnings = Object.keys(event.budget).length > 0 ? [] : state.warnings;
+      return {
+        ...reopened,
+        pendingQuestion: state.pendingQuestion,
+        warnings,
+        budget: { ...state.budget, ...event.budget },
+      };
+    }
+    case "blocked":
+    case "failed":
+      return { ...NOT_WAITING, ...spent(state, event.total), status: event.type, blocker: event.blocker };
+    case "completed":
+    case "cancelled":
+      return { ...NOT_WAITING, ...spent(state, event.total), status: event.type, blocker: null };
+    default:
+      return {};
+  }
+}
+
+/** Totals come from the run's usage file. Calls that ran side by side may report them out of order. */
+function spent({ spend }: Checkpoint, total: AgentSpend | undefined): Change {
+  const isNewer = total && total.agentCalls >= spend.agentCalls && total.costUsd >= spend.costUsd;
+  return isNewer ? { spend: { ...spend, ...total } } : {};
+}
+
+function latest(kept: readonly Evidence[], recorded: readonly Evidence[]): Evidence[] {
+  const added = recorded.filter(({ task, verifiedBy }) => task === undefined && verifiedBy === "kapi");
+  return [...kept.filter(({ kind }) => !added.some((item) => item.kind === kind)), ...added];
+}

@@ -1,0 +1,94 @@
+import type { Budget } from "./budget.ts";
+import { KapiError } from "./errors.ts";
+import type { RunEvent } from "./events.ts";
+import type { Reference } from "./evidence.ts";
+import { LIMITS } from "./limits.ts";
+import { rulesOf } from "./modes.ts";
+import { numberOf } from "./names.ts";
+import { type Checkpoint, hasEnded, isWorking, type Receipt } from "./run.ts";
+
+/** What a person can ask of a run. `name` is the signal's name, and the rest is its payload. */
+export type Command =
+  | { name: "approve"; decisionId: string; by: string }
+  | { name: "revise"; text: Reference; summary: string; by: string }
+  | { name: "answer"; questionId: string; text: Reference }
+  | { name: "interrupt" }
+  | { name: "resume"; budget: Partial<Budget> };
+
+export const COMMAND_NAMES: readonly Command["name"][] = ["approve", "revise", "answer", "interrupt", "resume"];
+
+export interface Signature extends Receipt {
+  mac: string;
+}
+
+/** What starts a workflow. */
+export interface Start {
+  checkpoint: Checkpoint;
+  signature: Signature;
+}
+
+/**
+ * The event that a command leads to, or a `KapiError` that says why there is none.
+ * The client runs this to refuse at once, and the workflow runs it again on what may by then be another state.
+ */
+export function decide(state: Checkpoint, command: Command): RunEvent {
+  refuseIfEnded(state);
+  switch (command.name) {
+    case "approve":
+      return approve(state, command);
+    case "revise":
+      if (state.pendingDecision || (state.status === "blocked" && rulesOf(state.mode).canReviseBlocked(state))) {
+        return { type: "revised", text: command.text, summary: command.summary, by: command.by };
+      }
+      throw refusal(state, "nothing_to_revise", "has nothing to revise");
+    case "answer":
+      if (state.pendingQuestion?.id === command.questionId) {
+        return { type: "answered", question: state.pendingQuestion, answer: command.text };
+      }
+      throw refusal(
+        state,
+        "no_question",
+        state.pendingQuestion ? "has moved on to another question" : "has asked nothing",
+      );
+    case "interrupt":
+      if (isWorking(state)) return { type: "interrupt_requested" };
+      throw refusal(state, "not_working", "has nothing to interrupt");
+    case "resume":
+      return { type: "resumed", budget: command.budget };
+  }
+}
+
+function approve(state: Checkpoint, { decisionId, by }: Extract<Command, { name: "approve" }>): RunEvent {
+  const decision = state.pendingDecision;
+  if (!decision) throw refusal(state, "nothing_to_approve", "has nothing to approve");
+  if (decision.id === decisionId) return { type: "approved", decision, by };
+  throw new KapiError(
+    "stale_decision",
+    `Run ${state.id} now waits for decision ${decision.id}, not ${decisionId}.`,
+    `Read it with kapi status ${numberOf(state.id)}, then approve that one.`,
+  );
+}
+
+export function refuseIfEnded(state: Checkpoint): void {
+  if (!hasEnded(state)) return;
+  const message = `Run ${state.id} is ${state.status}, and a run that has ended stays so.`;
+  throw new KapiError("run_ended", message, `Start another with kapi start ${state.mode}.`);
+}
+
+function refusal(state: Checkpoint, code: string, what: string): KapiError {
+  const [doing, next] = standing(state, numberOf(state.id));
+  return new KapiError(code, `Run ${state.id} ${what}: it ${doing}.`, next);
+}
+
+function standing(state: Checkpoint, run: number): [doing: string, next: string] {
+  if (state.blocker) return [`is blocked (${state.blocker.reason})`, state.blocker.next];
+  if (state.pendingDecision) return ["waits for approval", `kapi approve ${run}`];
+  if (state.pendingQuestion) return ["waits for an answer", `kapi answer ${run} <text>`];
+  return ["is at work", `Follow it with kapi wait ${run}, or stop it with kapi interrupt ${run}.`];
+}
+
+/** Whether a command was seen before, or is too old to tell. */
+export function isReplay(seen: readonly Receipt[], { nonce, sentAt }: Receipt): boolean {
+  const forgotten = seen.length >= LIMITS.rememberedCommands && seen.every((receipt) => receipt.sentAt >= sentAt);
+  return forgotten || seen.some((receipt) => receipt.nonce === nonce);
+}

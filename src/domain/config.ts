@@ -1,0 +1,124 @@
+import { z } from "zod";
+import type { Budget } from "./budget.ts";
+import { LIMITS } from "./limits.ts";
+import { ROLES, type Role } from "./roles.ts";
+
+const text = z.string().trim().min(1);
+const texts = z.array(text).max(LIMITS.listItems);
+const whole = z.number().int().positive();
+const DAY_SECONDS = 86_400;
+
+const adapterSchema = z.object({
+  enabled: z.boolean().optional(),
+  command: z.array(z.string()).min(1).optional(),
+  defaultSubstrate: z.enum(["process", "tmux"]).optional(),
+});
+
+const roleSchema = z.object({
+  adapter: text.optional(),
+  model: text.optional(),
+  tools: texts.optional(),
+  fallback: texts.optional(),
+});
+
+const roleNames = ["default", ...Object.keys(ROLES)];
+
+export const budgetSchema = z
+  .object({
+    maxAttempts: whole,
+    maxIterations: whole,
+    maxSeconds: z.number().positive(),
+    maxCostUsd: z.number().nonnegative().nullable(),
+    maxTokens: whole.nullable(),
+  })
+  .partial();
+
+export const workersSchema = whole.max(LIMITS.workers);
+
+export const configSchema = z
+  .object({
+    schemaVersion: z.literal(1, "must be 1: this file was written for a newer Kapi"),
+    adapters: z.record(z.string(), adapterSchema),
+    roles: z.object(Object.fromEntries(roleNames.map((name) => [name, roleSchema.optional()]))),
+    runtime: z
+      .object({
+        maxWorkers: workersSchema,
+        agentTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
+        checkTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
+        readinessTimeoutSeconds: z.number().positive(),
+        setup: texts,
+        copy: z.array(text.refine(staysInside, "must be a path inside the project")).max(LIMITS.listItems),
+      })
+      .partial(),
+    budget: budgetSchema,
+    verification: z.object({ commands: texts }).partial(),
+    git: z.object({ hooks: z.boolean(), sign: z.boolean() }).partial(),
+    retention: z.object({ retainLogsDays: z.number().nonnegative() }).partial(),
+  })
+  .partial();
+
+export type Config = z.infer<typeof configSchema>;
+export type AdapterConfig = z.infer<typeof adapterSchema>;
+export type RoleConfig = z.infer<typeof roleSchema>;
+
+export function staysInside(path: string): boolean {
+  return !/^([/~]|[a-z]:[\\/])/i.test(path) && !path.split(/[\\/]/).includes("..");
+}
+
+export const DEFAULTS = {
+  budget: { maxAttempts: 3, maxIterations: 30, maxSeconds: 14_400, maxCostUsd: null, maxTokens: null, maxWorkers: 3 },
+  agentTimeoutSeconds: 1800,
+  checkTimeoutSeconds: 1800,
+  readinessTimeoutSeconds: 60,
+  retainLogsDays: 7,
+} as const satisfies { budget: Budget } & Record<string, unknown>;
+
+/** Objects merge key by key; anything else in `over` replaces what is `under` it. */
+export function mergeConfig<T>(under: T, over: T): T {
+  const isObject = (value: unknown): value is Record<string, unknown> =>
+    typeof value === "object" && value !== null && !Array.isArray(value);
+  if (!isObject(under) || !isObject(over)) return over === undefined ? under : over;
+  const keys = Object.keys({ ...under, ...over });
+  return Object.fromEntries(keys.map((key) => [key, mergeConfig(under[key], over[key])])) as T;
+}
+
+/** One way to play a role. */
+export interface Backend extends AdapterConfig {
+  adapter: string;
+  model?: string;
+  tools?: string[];
+}
+
+/** What `--agent` and the like chose. They outlast a resume, which reads the config again. */
+export interface AgentChoice {
+  /** Over the config, for every role. */
+  agent?: string;
+  /** Under the config: the agent and model of the session that started the run. */
+  session?: Backend;
+}
+
+/** `settings.json`: the config as it stood when the run was started or last resumed. */
+export interface Settings {
+  choice: AgentChoice;
+  /** For each role, its backend and then its fallbacks. */
+  roles: Record<Role, Backend[]>;
+  /** The budget that the config gave, to tell on a resume what the user has changed there. */
+  configuredBudget: Budget;
+  agentTimeoutSeconds: number;
+  checkTimeoutSeconds: number;
+  identity: { name: string; email: string };
+  /** Whether the repository has commit hooks or signs its commits. */
+  repository: { hooks: boolean; sign: boolean };
+}
+
+/** `commands.json`: all that the config can make Kapi run. Approvals cover it. */
+export interface Commands {
+  /** Null: the standard install for whichever lock file a commit has. */
+  setup: string[] | null;
+  /** What that is on the base. */
+  baseSetup: string[];
+  copy: string[];
+  verify: string[];
+  hooks: boolean;
+  sign: boolean;
+}

@@ -1,0 +1,34 @@
+const KB = 1024;
+const MB = 1024 * KB;
+
+/** Every bound that is not a setting. docs/limits.md lists the ones that users can meet. */
+export const LIMITS = {
+  goalBytes: 2 * MB,
+  documentBytes: 4 * MB,
+  documentDepth: 32,
+  tasks: 500,
+  listItems: 200,
+  workers: 32,
+
+  planningRounds: 5,
+  resultRetries: 2,
+  closingRepairs: 2,
+  resolutions: 3,
+  rateLimitWaits: 24,
+  serverErrorWaits: 2,
+  longestBackOffSeconds: 900,
+  longestWaitSeconds: 6 * 3600,
+
+  /** The longest text that goes into Temporal's history. The whole of it stays in a file. */
+  historyChars: 2000,
+  logHeadChars: MB,
+  logTailChars: 256 * KB,
+  promptOutputChars: 12 * KB,
+  promptDiffChars: 160 * KB,
+  guidanceChars: 8 * KB,
+
+  historyEvents: 4000,
+  historyBytes: 4 * MB,
+  rememberedCommands: 100,
+  rememberedSteps: 96,
+} as const;

@@ -1,0 +1,112 @@
+import { z } from "zod";
+import { staysInside } from "../config.ts";
+import { LIMITS } from "../limits.ts";
+import { commandSigns, pathSigns, RISK_LEVELS, type Risk, type RiskSign, riskOf } from "../risk.ts";
+import { prefixesOf } from "../scope.ts";
+import { oneLine, someOf, unique } from "../text.ts";
+import { findCycle } from "./graph.ts";
+import { REPAIR_PREFIX, type TaskOutline } from "./state.ts";
+
+const text = z.string().trim().min(1);
+const list = (item: z.ZodString, about: string) => z.array(item).max(LIMITS.listItems).default([]).describe(about);
+const pattern = text.max(500).refine(staysInside, "must be a path inside the project");
+const command = text.max(8000).refine((value) => !value.includes("\0"), "holds a NUL character");
+
+const taskSchema = z.object({
+  id: text.max(64).refine((id) => !/\p{C}/u.test(id), "must be one line of text"),
+  title: text,
+  details: z.string().default("").describe("All that a builder needs to know beyond the title."),
+  acceptance: list(text, "What is true when the task is done."),
+  dependsOn: z.array(text).max(LIMITS.tasks).default([]).describe("Ids of the tasks that must be merged first."),
+  files: list(pattern, "Paths or globs that the task may change. Empty: any file."),
+  tests: list(pattern, "Paths or globs of the tests that it adds or changes."),
+  checks: list(command, "Shell commands that prove the task. Empty: the plan's verify commands."),
+  red: z.boolean().default(false).describe("Whether the checks must fail with the tests alone, before the change."),
+});
+
+export const planSchema = z.object({
+  summary: z.string().default(""),
+  verify: list(command, "Shell commands that prove the whole. Empty: the project's own checks."),
+  risk: z.enum(RISK_LEVELS).optional().describe("Give this only to raise the risk above what paths and commands show."),
+  tasks: z.array(taskSchema).min(1).max(LIMITS.tasks),
+});
+
+export type Plan = z.infer<typeof planSchema>;
+export type Task = z.infer<typeof taskSchema>;
+
+export function verifyOf(plan: Plan, projectChecks: readonly string[]): readonly string[] {
+  return plan.verify.length > 0 ? plan.verify : projectChecks;
+}
+
+export function checksOf(task: Task, plan: Plan, projectChecks: readonly string[]): readonly string[] {
+  return task.checks.length > 0 ? task.checks : verifyOf(plan, projectChecks);
+}
+
+export function closingChecks(plan: Plan, projectChecks: readonly string[]): string[] {
+  return unique([...verifyOf(plan, projectChecks), ...plan.tasks.flatMap(({ checks }) => checks)]);
+}
+
+/** Why Kapi will not run a plan, whatever any agent thinks of it. */
+export function planProblems(plan: Plan, projectChecks: readonly string[]): string[] {
+  const ids = plan.tasks.map(({ id }) => id);
+  const known = new Set(ids);
+  const cycle = findCycle(plan.tasks);
+  const unchecked = plan.tasks.filter((task) => checksOf(task, plan, projectChecks).length === 0).map(({ id }) => id);
+  return [
+    ...unique(ids.filter((id, index) => ids.indexOf(id) !== index)).map((id) => `the id ${id} is used twice`),
+    ...ids.filter((id) => id.startsWith(REPAIR_PREFIX)).map((id) => `the id ${id} is kept for Kapi's own repairs`),
+    ...plan.tasks.flatMap(({ id, dependsOn }) =>
+      dependsOn
+        .filter((other) => !known.has(other))
+        .map((other) => `task ${id} depends on ${other}, which is not in the plan`),
+    ),
+    ...(cycle ? [`tasks depend on each other in a cycle: ${cycle.join(" → ")}`] : []),
+    ...(unchecked.length > 0
+      ? [
+          `nothing checks task ${someOf(unchecked)}: it has no checks, the plan has no verify, and the project has no test command`,
+        ]
+      : []),
+  ];
+}
+
+/** A new plan for what is unfinished, behind the tasks that are already merged. */
+export function afterFinished(finished: readonly Task[], plan: Plan): Plan {
+  const repeats = (task: Task): boolean => finished.some(({ id, title }) => id === task.id && title === task.title);
+  const done = new Set(finished.map(({ id }) => id));
+  const kept = finished.map((task) => ({ ...task, dependsOn: task.dependsOn.filter((id) => done.has(id)) }));
+  return { ...plan, tasks: [...kept, ...plan.tasks.filter((task) => !repeats(task))] };
+}
+
+export function planRisk(plan: Plan, commands: readonly string[]): Risk {
+  const unscoped = plan.tasks.filter((task) => prefixesOf(scopePatterns(task)).includes("")).map(({ id }) => id);
+  const signs: RiskSign[] = [
+    ...pathSigns(
+      unique(plan.tasks.flatMap(({ files, tests }) => [...files, ...tests])).filter((path) => !path.startsWith("!")),
+    ),
+    ...commandSigns(commands),
+  ];
+  if (unscoped.length > 0)
+    signs.push({ level: "medium", reason: `task ${someOf(unscoped)} may change files anywhere` });
+  if (plan.risk) signs.push({ level: plan.risk, reason: `the plan rates itself ${plan.risk}` });
+  return riskOf(signs);
+}
+
+export function scopePatterns({ files, tests }: Task): string[] {
+  return files.length > 0 ? [...files, ...tests] : ["**"];
+}
+
+/** What the workflow needs of a task to schedule it. */
+export function outlineOf(task: Task): TaskOutline {
+  const scope = task.files.length > 0 ? unique(prefixesOf(scopePatterns(task))) : null;
+  return { id: task.id, title: oneLine(task.title, 80), dependsOn: task.dependsOn, scope, red: task.red };
+}
+
+export function repairTask(id: string, plan: Plan, projectChecks: readonly string[]): Task {
+  return taskSchema.parse({
+    id,
+    title: "Make the closing checks pass",
+    details:
+      "Every task passed on its own, but the checks fail on their merged result. Find the cause and mend it. Keep what each task achieved, and weaken no test.",
+    checks: closingChecks(plan, projectChecks).slice(0, LIMITS.listItems),
+  });
+}

@@ -1,0 +1,40 @@
+import { z } from "zod";
+import { bullets } from "./markdown.ts";
+import { planSchema } from "./ralph/plan.ts";
+import type { Role } from "./roles.ts";
+
+const findingSchema = z.object({
+  severity: z.enum(["blocker", "major", "minor", "question"]),
+  message: z.string().min(1),
+  file: z.string().optional(),
+  line: z.number().int().optional(),
+  confidence: z.number().min(0).max(1).optional().describe("How sure you are, from 0 to 1."),
+});
+
+const verdict = z.enum(["approve", "revise", "block"]);
+const summary = z.object({ summary: z.string().default("").describe("What you changed, and why.") });
+
+export const RESULTS = {
+  planner: planSchema,
+  critic: z.object({ findings: z.array(findingSchema) }),
+  arbiter: z.object({
+    verdict,
+    rationale: z.string(),
+    cause: z.enum(["scope", "conflict", "verification", "intent"]).optional(),
+  }),
+  builder: summary,
+  resolver: summary,
+  reviewer: z.object({ verdict, findings: z.array(findingSchema).default([]) }),
+} satisfies Record<Role, z.ZodType>;
+
+export type Finding = z.infer<typeof findingSchema>;
+export type Result<R extends Role> = z.infer<(typeof RESULTS)[R]>;
+
+export function describeFinding({ severity, message, file, line }: Finding): string {
+  const place = file ? ` ${file}${line ? `:${line}` : ""}` : "";
+  return `[${severity}]${place} ${message}`;
+}
+
+export function listFindings(findings: readonly Finding[]): string {
+  return bullets(findings.map(describeFinding));
+}

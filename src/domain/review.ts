@@ -1,0 +1,13 @@
+import type { Finding, Result } from "./results.ts";
+
+/** Below this confidence, a blocker is only a question. */
+export const SURE_ENOUGH = 0.5;
+
+export function blocksMerge({ severity, confidence }: Finding): boolean {
+  return severity === "blocker" && (confidence ?? 1) >= SURE_ENOUGH;
+}
+
+/** An approval that names a blocker is no approval. */
+export function effectiveVerdict({ verdict, findings }: Result<"reviewer">): Result<"reviewer">["verdict"] {
+  return verdict === "approve" && findings.some(blocksMerge) ? "revise" : verdict;
+}

@@ -1,0 +1,49 @@
+import type { Mode } from "./run.ts";
+
+interface RoleSpec {
+  /** `write` roles get edit tools and a shell. */
+  access: "read" | "write";
+  /** Whether the role's work is its edits, so that it need not report. */
+  resultOptional?: true;
+  /** Whether its result holds commands that Kapi will run, which redaction must not garble. */
+  executable?: true;
+  assignment: string;
+}
+
+const SPECS = {
+  planner: {
+    access: "read",
+    executable: true,
+    assignment: "Turn the goal into a plan of small tasks, each proved by a command.",
+  },
+  critic: { access: "read", assignment: "Find what is wrong with the proposal, or missing from it." },
+  arbiter: { access: "read", assignment: "Weigh the proposal against the critic's findings, and decide." },
+  builder: { access: "write", resultOptional: true, assignment: "Carry out the one task below, in this folder." },
+  reviewer: { access: "read", assignment: "Review the change below: correctness first, simplicity second." },
+  resolver: {
+    access: "write",
+    resultOptional: true,
+    assignment:
+      "Resolve the merge conflicts in this folder so that both sides keep their intent, and give your reasons.",
+  },
+} as const satisfies Record<string, RoleSpec>;
+
+export type Role = keyof typeof SPECS;
+
+export const ROLES: Readonly<Record<Role, RoleSpec>> = SPECS;
+
+const REVIEW = ["code-review", "code-simplifier"];
+
+/** The first row that fits wins. A row without `phase` or `role` fits all. */
+const ROUTES: readonly { mode: Mode; phase?: string; role?: Role; skills: readonly string[] }[] = [
+  { mode: "ralph", role: "reviewer", skills: REVIEW },
+  { mode: "ralph", phase: "plan", skills: ["ralplan"] },
+  { mode: "ralph", skills: ["ralph"] },
+];
+
+export function skillsFor(mode: Mode, phase: string, role: Role): readonly string[] {
+  const route = ROUTES.find(
+    (row) => row.mode === mode && (row.phase ?? phase) === phase && (row.role ?? role) === role,
+  );
+  return route?.skills ?? [];
+}

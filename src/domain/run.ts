@@ -1,0 +1,156 @@
+import { type Budget, NO_SPEND, type Spend } from "./budget.ts";
+import type { Evidence, Reference } from "./evidence.ts";
+import type { RalphWork } from "./ralph/state.ts";
+import type { RiskLevel } from "./risk.ts";
+
+export const SCHEMA_VERSION = 1;
+
+/** What each mode keeps beside the state that all modes share. */
+export interface Work {
+  ralph: RalphWork;
+}
+
+export type Mode = keyof Work;
+export type Status = "active" | "blocked" | "completed" | "failed" | "cancelled" | "integrated";
+export type DecisionKind = "approve_ralph_plan";
+
+export interface Decision {
+  kind: DecisionKind;
+  /** A hash of the screen and of every file in `covers`. */
+  id: string;
+  risk: RiskLevel;
+  /** Whether objections or gaps remain. `--yes` never approves these. */
+  contested: boolean;
+  /** SHA-256 by file name. */
+  covers: Record<string, string>;
+}
+
+export interface Approval extends Pick<Decision, "kind" | "id" | "covers"> {
+  by: string;
+  at: string;
+}
+
+export interface Question {
+  /** Tells one question from the next, so that a late answer cannot land on the wrong one. */
+  id: string;
+  text: string;
+}
+
+export interface Blocker {
+  reason: string;
+  message: string;
+  next: string;
+}
+
+export interface Base {
+  name: string;
+  commit: string;
+  /** Whether the checkout had uncommitted changes, which the run leaves out. */
+  dirty: boolean;
+}
+
+export interface Receipt {
+  nonce: string;
+  sentAt: number;
+}
+
+/** The whole state of a run: the workflow's input, the continue-as-new argument and `state.json`. */
+export interface Checkpoint<M extends Mode = Mode> {
+  schemaVersion: typeof SCHEMA_VERSION;
+  id: string;
+  /** Unique across projects. Activities find the run by it. */
+  uid: string;
+  mode: M;
+  project: string;
+  workflowId: string;
+  /** Redacted and clipped; `goal.md` has the whole. */
+  goal: string;
+  dir: string;
+  worktree: string;
+  branch: string | null;
+  base: Base;
+  /** The newest commit that the run has accepted. */
+  head: string;
+
+  seq: number;
+  createdAt: string;
+  updatedAt: string;
+  status: Status;
+  phase: string;
+  pendingDecision: Decision | null;
+  pendingQuestion: Question | null;
+  blocker: Blocker | null;
+  /** Set while an agent's backend refuses calls. */
+  waiting: { until: string; reason: string } | null;
+  /** Set from an interrupt until the step has ended. */
+  stopping: boolean;
+
+  budget: Budget;
+  spend: Spend;
+  /** The gauges that have passed their warning mark. */
+  warnings: string[];
+  /** `--yes`, until it is used or a person steps in. */
+  autoApprove: boolean;
+  approvals: Approval[];
+  revisions: Reference[];
+  answers: { question: Question; answer: Reference }[];
+  /** How often the run has left `blocked`. */
+  resumes: number;
+  /** The latest evidence of each kind about the run as a whole. */
+  evidence: Evidence[];
+  links: Record<string, string>;
+
+  /** Recent commands, so that none counts twice. */
+  receipts: Receipt[];
+  /** Recent steps, so that one which is re-entered is not recorded twice. */
+  steps: string[];
+  work: Work[M];
+}
+
+/** The part of a checkpoint that is the same for every new run. */
+export const UNTOUCHED = {
+  seq: 0,
+  status: "active",
+  pendingDecision: null,
+  pendingQuestion: null,
+  blocker: null,
+  waiting: null,
+  stopping: false,
+  spend: NO_SPEND,
+  warnings: [],
+  approvals: [],
+  revisions: [],
+  answers: [],
+  resumes: 0,
+  evidence: [],
+  links: {},
+  receipts: [],
+  steps: [],
+} satisfies Partial<Checkpoint>;
+
+type Standing = Pick<Checkpoint, "status"> & { pendingDecision: unknown; pendingQuestion: unknown };
+
+export function hasEnded({ status }: Pick<Checkpoint, "status">): boolean {
+  return status !== "active" && status !== "blocked";
+}
+
+export function needsPerson(run: Standing): boolean {
+  return run.status === "blocked" || (run.status === "active" && Boolean(run.pendingDecision ?? run.pendingQuestion));
+}
+
+export function isWorking(run: Standing): boolean {
+  return run.status === "active" && !needsPerson(run);
+}
+
+/** The files that every mode has. */
+export const FILES = {
+  goal: "goal.md",
+  /** The goal without its secrets, for one that is too long for the checkpoint. */
+  shownGoal: "goal.redacted.md",
+  settings: "settings.json",
+  commands: "commands.json",
+  screen: "approval.md",
+  brief: "brief.md",
+  verify: "verify.md",
+  report: "decision-report.md",
+} as const;

@@ -1,0 +1,45 @@
+import { rulesOf } from "./modes.ts";
+import type { TaskView } from "./ralph/state.ts";
+import type { Checkpoint, Decision } from "./run.ts";
+
+const SHOWN = [
+  "schemaVersion",
+  "id",
+  "mode",
+  "goal",
+  "status",
+  "phase",
+  "dir",
+  "branch",
+  "worktree",
+  "workflowId",
+  "base",
+  "head",
+  "pendingQuestion",
+  "blocker",
+  "waiting",
+  "spend",
+  "budget",
+  "links",
+  "seq",
+  "createdAt",
+  "updatedAt",
+] as const;
+
+type Shown = Pick<Checkpoint, (typeof SHOWN)[number]>;
+
+/** A run as `--json` prints it and `snapshot.json` holds it. Fields are only ever added. */
+export interface Snapshot extends Shown {
+  pendingDecision: Omit<Decision, "covers"> | null;
+  tasks?: TaskView[];
+}
+
+export function snapshotOf(state: Checkpoint): Snapshot {
+  const shown = Object.fromEntries(SHOWN.map((key) => [key, state[key]])) as Shown;
+  const { covers: _, ...decision } = state.pendingDecision ?? {};
+  return {
+    ...shown,
+    pendingDecision: state.pendingDecision && (decision as Omit<Decision, "covers">),
+    ...rulesOf(state.mode).view(state),
+  };
+}

@@ -1,0 +1,136 @@
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { dirname, join, resolve, sep } from "node:path";
+import { apply } from "../domain/apply.ts";
+import { KapiError, messageOf } from "../domain/errors.ts";
+import type { RecordedEvent } from "../domain/events.ts";
+import type { Evidence, Reference } from "../domain/evidence.ts";
+import { type Checkpoint, FILES, SCHEMA_VERSION } from "../domain/run.ts";
+import { type Snapshot, snapshotOf } from "../domain/snapshot.ts";
+import { readFile, readJson, sha256, unlessMissing, writeFile, writeJson } from "../system/files.ts";
+import { appendEvents, lastLine, readLines } from "./event-log.ts";
+
+export const STATE = "state.json";
+export const EVENTS = "events.jsonl";
+export const SNAPSHOT = "snapshot.json";
+
+/** `.ilchul/workflows/<mode>/<id>`: a run's state, events and artifacts. */
+export class RunFolder {
+  readonly dir: string;
+
+  constructor(dir: string) {
+    this.dir = dir;
+  }
+
+  exists(): boolean {
+    return existsSync(join(this.dir, STATE));
+  }
+
+  /** The path of a file of this run. No name leads outside, not even through a link. */
+  path(name: string): string {
+    const path = resolve(this.dir, name);
+    let existing = path;
+    while (!existsSync(existing)) existing = dirname(existing);
+    const inside = (inner: string, outer: string): boolean => `${inner}${sep}`.startsWith(`${outer}${sep}`);
+    if (
+      path !== this.dir &&
+      inside(path, this.dir) &&
+      (!inside(existing, this.dir) || inside(realpathSync(existing), realpathSync(this.dir)))
+    ) {
+      return path;
+    }
+    throw new KapiError("outside_run", `${name} is not inside the run's folder.`, "Give a name such as verify.md.");
+  }
+
+  read(name: string): string | undefined {
+    return readFile(this.path(name));
+  }
+
+  readJson<T>(name: string): T | undefined {
+    return readJson<T>(this.path(name));
+  }
+
+  write(name: string, content: string): Reference {
+    writeFile(this.path(name), content);
+    return { ref: `artifact://${name}`, sha256: sha256(content) };
+  }
+
+  writeJson(name: string, value: unknown): Reference {
+    return this.write(name, `${JSON.stringify(value, null, 2)}\n`);
+  }
+
+  /** SHA-256 by name, for those of the files that exist. */
+  hashes(names: readonly string[]): Record<string, string> {
+    return Object.fromEntries(
+      names.flatMap((name) => {
+        const bytes = unlessMissing(() => readFileSync(this.path(name)));
+        return bytes ? [[name, sha256(bytes)]] : [];
+      }),
+    );
+  }
+
+  events(): RecordedEvent[] {
+    return readLines(join(this.dir, EVENTS));
+  }
+
+  evidence(): Evidence[] {
+    return this.events().flatMap((event) => (event.type === "evidence_recorded" ? event.evidence : []));
+  }
+
+  /** `state.json`, and any events that were appended just before a crash. */
+  state(): Checkpoint {
+    const stored = { ...this.#stored<Checkpoint>(STATE), dir: this.dir };
+    const last = lastLine<RecordedEvent>(join(this.dir, EVENTS))?.seq ?? 0;
+    return last > stored.seq ? foldNew(stored, this.events()) : stored;
+  }
+
+  snapshot(): Snapshot {
+    try {
+      return { ...this.#stored<Snapshot>(SNAPSHOT), dir: this.dir };
+    } catch {
+      return this.#snapshotOf(this.state());
+    }
+  }
+
+  /** Events first, then the state, then the snapshot: each can be made again from the one before. Safe to repeat. */
+  save(before: Checkpoint, events: readonly RecordedEvent[]): Checkpoint {
+    const state = foldNew(before, events);
+    appendEvents(join(this.dir, EVENTS), events);
+    writeJson(join(this.dir, STATE), state);
+    writeJson(join(this.dir, SNAPSHOT), this.#snapshotOf(state));
+    return state;
+  }
+
+  #snapshotOf(state: Checkpoint): Snapshot {
+    const goal = (state.goal.endsWith("…") && this.read(FILES.shownGoal)) || state.goal;
+    return { ...snapshotOf(state), goal };
+  }
+
+  #stored<T extends { schemaVersion: number }>(name: string): T {
+    const path = join(this.dir, name);
+    let stored: T | undefined;
+    try {
+      stored = readJson<T>(path);
+    } catch (error) {
+      throw damaged(path, messageOf(error));
+    }
+    if (typeof stored?.schemaVersion !== "number") throw damaged(path, "it is missing or holds no run");
+    if (stored.schemaVersion <= SCHEMA_VERSION) return stored;
+    throw new KapiError(
+      "newer_format",
+      `${path} has format ${stored.schemaVersion}, and this Kapi reads up to ${SCHEMA_VERSION}.`,
+      "Upgrade Kapi. Nothing was changed.",
+    );
+  }
+}
+
+export function foldNew(state: Checkpoint, events: readonly RecordedEvent[]): Checkpoint {
+  return events.reduce((folded, event) => (event.seq > folded.seq ? apply(folded, event) : folded), state);
+}
+
+function damaged(path: string, why: string): KapiError {
+  return new KapiError(
+    "damaged_run",
+    `${path} cannot be read: ${why}.`,
+    "Restore the file, or move the run's folder away.",
+  );
+}

@@ -1,0 +1,32 @@
+import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
+import { join } from "node:path";
+import type { Signature } from "../domain/commands.ts";
+import { readFile, writeFileOnce } from "../system/files.ts";
+
+/** What is signed: a message means something for one workflow and under one name only. */
+export interface Message {
+  workflowId: string;
+  name: string;
+  payload: unknown;
+}
+
+export function sign(home: string, message: Message): Signature {
+  const receipt = { nonce: randomBytes(9).toString("hex"), sentAt: Date.now() };
+  return { ...receipt, mac: macOf(home, message, receipt) };
+}
+
+export function isSigned(home: string, message: Message, signature: Partial<Signature> | undefined): boolean {
+  if (typeof signature?.mac !== "string") return false;
+  const [given, expected] = [Buffer.from(signature.mac), Buffer.from(macOf(home, message, signature))];
+  return given.length === expected.length && timingSafeEqual(given, expected);
+}
+
+function macOf(home: string, { workflowId, name, payload }: Message, { nonce, sentAt }: Partial<Signature>): string {
+  const path = join(home, "signing.key");
+  if (readFile(path) === undefined) writeFileOnce(path, randomBytes(32).toString("hex"));
+  const key = readFile(path);
+  if (!key) throw new Error(`${path} is empty. Delete it, and Kapi makes a new key.`);
+  return createHmac("sha256", key)
+    .update(JSON.stringify([workflowId, name, payload, nonce, sentAt]))
+    .digest("hex");
+}
