@@ -1,0 +1,37 @@
+import { Context } from "@temporalio/activity";
+import type { Signature, Start } from "../src/domain/commands.ts";
+import type { Checkpoint } from "../src/domain/run.ts";
+import { Locker } from "../src/store/locker.ts";
+import { isSigned } from "../src/store/signing.ts";
+import { remove } from "../src/system/files.ts";
+import { endProcesses } from "../src/system/process.ts";
+import type { Dependencies, Site } from "./site.ts";
+
+export interface AccessActivities {
+  /** The state to go on from, or null for a start that the owner did not sign. `chain` is the first execution's id. */
+  admit(start: Partial<Start> | null, chain: string): Promise<Checkpoint | null>;
+}
+
+export function createAccessActivities({ home }: Dependencies): AccessActivities {
+  return {
+    async admit(start, chain) {
+      const { workflowId = "", runId = "" } = Context.current().info.workflowExecution ?? {};
+      const { checkpoint, signature } = start ?? {};
+      const uid = checkpoint?.uid ?? "";
+      if (!signature || !isSigned(home, { workflowId, name: "start", payload: uid }, signature)) return null;
+      const locker = new Locker(home, uid);
+      if (!locker.claimStart(signature.nonce, chain)) return null;
+      await endProcesses({ run: uid });
+      remove(locker.spool);
+      locker.setExecution(runId);
+      // The files, not the input: after a Reset in the Web UI the input is older than they are.
+      const folder = locker.place()?.folder;
+      const state = folder?.exists() ? folder.state() : undefined;
+      return state?.uid === uid ? state : null;
+    },
+  };
+}
+
+export function authenticate(site: Site, signal: { name: string; payload: unknown; signature: Signature }): boolean {
+  return isSigned(site.home, { ...signal, workflowId: site.state.workflowId }, signal.signature);
+}

@@ -1,0 +1,85 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Placement } from "../src/domain/calls.ts";
+import type { Evidence, EvidenceKind } from "../src/domain/evidence.ts";
+import { code } from "../src/domain/markdown.ts";
+import { duration, oneLine } from "../src/domain/text.ts";
+import { evidenceOutput } from "../src/store/references.ts";
+import { remove } from "../src/system/files.ts";
+import type { Env } from "../src/system/paths.ts";
+import { runProcess } from "../src/system/process.ts";
+import { evidenceId, sealEvidence } from "./evidence.ts";
+import type { Site } from "./site.ts";
+import { Transcript } from "./transcript.ts";
+import type { Worktree } from "./worktree.ts";
+
+const SHELL = existsSync("/bin/bash") ? "/bin/bash" : "/bin/sh";
+
+export interface CommandRun extends Placement {
+  kind: EvidenceKind;
+  /** The commit that the worktree holds. */
+  commit: string;
+  timeoutSeconds?: number;
+  onLine?: (line: string, stream: "stdout" | "stderr") => void;
+}
+
+/** The run's environment, marked so that nothing started under it can approve. */
+export function roleEnv({ env, state }: Site, role: string, task: string | undefined): Env {
+  return { ...env, KAPI_ROLE: role, KAPI_RUN: state.id, KAPI_TASK: task };
+}
+
+/** Runs shell text in a worktree, and returns what happened as evidence. */
+export async function runCommand(site: Site, tree: Worktree, command: string, run: CommandRun): Promise<Evidence> {
+  const id = evidenceId(site, run.step);
+  const spool = join(site.locker.spool, id);
+  const timeoutSeconds = run.timeoutSeconds ?? site.settings.checkTimeoutSeconds;
+  const transcript = new Transcript(site, run, { workspace: tree.path, backend: "shell", log: evidenceOutput(id) });
+  transcript.doing(`$ ${command}`);
+  // A retry has reset the worktree, so what an earlier try of this command left there is gone, and it must run again.
+  remove(spool);
+  const { exitCode, timedOut, seconds } = await runProcess({
+    argv: [SHELL, "-c", command],
+    cwd: tree.path,
+    env: roleEnv(site, "check", run.task),
+    spool,
+    owner: tree.owner,
+    timeoutMs: timeoutSeconds * 1000,
+    signal: site.signal,
+    onStart: (pid) => transcript.started(pid),
+    onLine: (line, stream) => {
+      transcript.add(line);
+      run.onLine?.(line, stream);
+    },
+  }).finally(() => {
+    transcript.close();
+    remove(spool);
+  });
+  const passed = exitCode === 0 && !timedOut;
+  const failure = timedOut ? `timed out after ${duration(timeoutSeconds)}` : `failed (exit ${exitCode ?? "by signal"})`;
+  return sealEvidence(site, id, {
+    kind: run.kind,
+    summary: `${code(oneLine(command))} ${passed ? "passed" : failure}`,
+    verdict: passed ? "pass" : "fail",
+    command,
+    exitCode,
+    commit: run.commit,
+    task: run.task,
+    worker: String(run.slot),
+    seconds,
+  });
+}
+
+/** One after the other. Setup stops at its first failure; checks all run, so that a builder hears of every one. */
+export async function runCommands(
+  site: Site,
+  tree: Worktree,
+  commands: readonly string[],
+  run: CommandRun,
+): Promise<Evidence[]> {
+  const evidence: Evidence[] = [];
+  for (const [index, command] of commands.entries()) {
+    evidence.push(await runCommand(site, tree, command, { ...run, step: `${run.step}-${run.kind}-${index + 1}` }));
+    if (run.kind === "setup" && evidence.at(-1)?.verdict === "fail") break;
+  }
+  return evidence;
+}

@@ -1,0 +1,124 @@
+import { join } from "node:path";
+import { KapiError } from "../src/domain/errors.ts";
+import { oneLine } from "../src/domain/text.ts";
+import { makeFolder, remove } from "../src/system/files.ts";
+import type { Change } from "../src/system/git.ts";
+import { approvedCommands, type Site } from "./site.ts";
+import type { Worktree } from "./worktree.ts";
+
+export interface CommitMessage {
+  subject: string;
+  body?: string;
+  /** Beside `Kapi-Run`, which every commit has. */
+  trailers: Record<string, string | number>;
+}
+
+export function formatMessage(site: Site, { subject, body, trailers }: CommitMessage): string {
+  const lines = Object.entries({ Run: site.state.id, ...trailers }).map(([name, value]) => `Kapi-${name}: ${value}`);
+  // A trailer in an agent's summary must not pass for one of Kapi's.
+  const prose = body
+    ?.replaceAll("\0", "")
+    .replace(/^(?=Kapi-)/gim, "> ")
+    .trim();
+  return site.redact.all([oneLine(subject, 100), prose, lines.join("\n")].filter(Boolean).join("\n\n"));
+}
+
+/** Commits what is staged, as a child of `parents` whatever HEAD has become. A hook's objection comes back as text. */
+export async function commitStaged(
+  site: Site,
+  tree: Worktree,
+  parents: readonly [string, ...string[]],
+  message: CommitMessage,
+): Promise<{ commit: string; hookOutput?: string }> {
+  const { hooks, sign } = approvedCommands(site);
+  const input = formatMessage(site, message);
+  const hookOutput = hooks ? await runHooks(tree, parents[0], input) : undefined;
+  const written = await tree.git.run(["write-tree"]);
+  const args = [
+    "commit-tree",
+    sign ? "--gpg-sign" : "--no-gpg-sign",
+    ...parents.flatMap((parent) => ["-p", parent]),
+    written,
+  ];
+  const { ok, stdout: commit, stderr } = await tree.git.attempt(args, { input });
+  if (!ok)
+    throw new KapiError(
+      "commit_failed",
+      `git could not commit: ${oneLine(stderr, 400)}`,
+      "Mend that, or turn git.sign off in the config.",
+    );
+  // The ref keeps a rejected attempt, and the commit that its evidence names, from being collected.
+  const updates = [
+    `option no-deref\nupdate HEAD ${commit}`,
+    `update refs/kapi/${site.state.uid}/${commit.slice(0, 12)} ${commit}`,
+  ];
+  await tree.git.run(["update-ref", "--stdin"], { input: `${updates.join("\n")}\n` });
+  return { commit, hookOutput };
+}
+
+/** Hooks expect a real `git commit`. What they stage stays staged; that commit itself is not used. */
+async function runHooks(tree: Worktree, parent: string, input: string): Promise<string | undefined> {
+  await tree.git.run(["update-ref", "--no-deref", "HEAD", parent]);
+  const args = ["commit", "--quiet", "--allow-empty", "--no-gpg-sign", "--file=-"];
+  const { ok, stdout, stderr } = await tree.git.attempt(args, { input, hooks: true });
+  return ok ? undefined : `${stdout}\n${stderr}`.trim();
+}
+
+/** A commit on top of `base` with only some of the changes that lead to `commit`. No folder is touched. */
+export async function partialCommit(
+  site: Site,
+  tree: Worktree,
+  { base, commit, changes }: { base: string; commit: string; changes: readonly Change[] },
+  message: CommitMessage,
+): Promise<string> {
+  if (changes.length === 0) return base;
+  makeFolder(site.locker.spool);
+  const env = { GIT_INDEX_FILE: join(site.locker.spool, `index-${site.invocation}`), GIT_LITERAL_PATHSPECS: "1" };
+  await tree.git.run(["read-tree", base], { env });
+  const input = changes.map(({ path }) => `${path}\0`).join("");
+  await tree.git.run(["reset", "--quiet", "--pathspec-from-file=-", "--pathspec-file-nul", commit], { env, input });
+  const written = await tree.git.run(["write-tree"], { env });
+  remove(env.GIT_INDEX_FILE);
+  const partial = await tree.git.run(["commit-tree", "--no-gpg-sign", "-p", base, written], {
+    input: formatMessage(site, message),
+  });
+  await tree.git.run(["update-ref", `refs/kapi/${site.state.uid}/${partial.slice(0, 12)}`, partial]);
+  return partial;
+}
+
+/** Merges `theirs` into `ours` in the worktree without committing. Returns the files that conflict. */
+export async function startMerge(tree: Worktree, ours: string, theirs: string): Promise<string[]> {
+  await tree.checkout(ours);
+  const merge = await tree.git.attempt([
+    "merge",
+    "--quiet",
+    "--no-commit",
+    "--no-ff",
+    "--no-verify-signatures",
+    theirs,
+  ]);
+  if (merge.ok) return [];
+  const conflicts = await tree.git.list(["diff", "--name-only", "--diff-filter=U", "-z"]);
+  if (conflicts.length === 0) throw new Error(`git merge failed in ${tree.path}: ${oneLine(merge.stderr, 600)}`);
+  return conflicts;
+}
+
+/** The files of `commit` with a conflict marker that none of its parents has. */
+export async function leftoverMarkers(tree: Worktree, commit: string, parents: readonly string[]): Promise<string[]> {
+  const markersIn = async (revision: string): Promise<string[]> => {
+    const found = await tree.git.ask([
+      "grep",
+      "-I",
+      "-z",
+      "--no-line-number",
+      "--no-column",
+      "-E",
+      "^(<{7}|>{7}|\\|{7})( |$)",
+      revision,
+    ]);
+    return (found?.split("\n") ?? []).map((line) => line.slice(revision.length + 1));
+  };
+  const [now = [], ...before] = await Promise.all([commit, ...parents].map(markersIn));
+  const inherited = new Set(before.flat());
+  return [...new Set(now.filter((line) => !inherited.has(line)).map((line) => line.split("\0")[0] ?? ""))];
+}

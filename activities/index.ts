@@ -1,0 +1,30 @@
+import { authenticate, createAccessActivities } from "./access.ts";
+import { consult } from "./agent.ts";
+import { openBranch, shelve } from "./branch.ts";
+import { adoptPlan, draftPlan, presentPlan } from "./ralph/plan.ts";
+import { buildTask, landTask, proveTask, resolveTask, reviewTask } from "./ralph/task.ts";
+import { checkBase, checkBranch } from "./ralph/verify.ts";
+import { type Bound, bindSteps, type Dependencies } from "./site.ts";
+import { hashFiles, save, settle } from "./store.ts";
+
+const STEPS = {
+  ...{ authenticate, save, hashFiles, settle, shelve, consult, openBranch },
+  ...{
+    draftPlan,
+    adoptPlan,
+    presentPlan,
+    checkBase,
+    buildTask,
+    proveTask,
+    reviewTask,
+    landTask,
+    resolveTask,
+    checkBranch,
+  },
+};
+
+export type Activities = Bound<typeof STEPS> & ReturnType<typeof createAccessActivities>;
+
+export function createActivities(deps: Dependencies): Activities {
+  return { ...bindSteps(deps, STEPS), ...createAccessActivities(deps) };
+}

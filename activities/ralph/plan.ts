@@ -1,0 +1,141 @@
+import type { CallOutcome, Given, RoleCall } from "../../src/domain/calls.ts";
+import type { Commands } from "../../src/domain/config.ts";
+import type { Reference } from "../../src/domain/evidence.ts";
+import { blocks, bullets, section } from "../../src/domain/markdown.ts";
+import { safeName } from "../../src/domain/names.ts";
+import { planPage, planScreen } from "../../src/domain/ralph/pages.ts";
+import { afterFinished, outlineOf, type Plan, planProblems, planSchema } from "../../src/domain/ralph/plan.ts";
+import { RALPH_FILES, type TaskOutline } from "../../src/domain/ralph/state.ts";
+import { listFindings, type Result } from "../../src/domain/results.ts";
+import { type Decision, FILES } from "../../src/domain/run.ts";
+import { badDocument, readDocument } from "../../src/system/documents.ts";
+import { remove } from "../../src/system/files.ts";
+import { callRole } from "../agent.ts";
+import { offer } from "../decision.ts";
+import { renderGiven, textOf } from "../prompt.ts";
+import { approvedText, forHistory, type Site } from "../site.ts";
+
+type RalphSite = Site<"ralph">;
+
+/** The page as Kapi last wrote it, to tell whether a person has rewritten the real one. */
+const PAGE_AS_WRITTEN = `drafts/${RALPH_FILES.page}`;
+
+export function approvedPlan(site: RalphSite): Plan {
+  return planSchema.parse(JSON.parse(approvedText(site, RALPH_FILES.plan)));
+}
+
+export function editedPage({ folder }: RalphSite): string | undefined {
+  const page = folder.read(RALPH_FILES.page);
+  return page === folder.read(PAGE_AS_WRITTEN) ? undefined : page;
+}
+
+export function storedPlan({ folder }: RalphSite): Plan | undefined {
+  return folder.readJson<Plan>(RALPH_FILES.plan);
+}
+
+function commandsOf({ folder }: RalphSite): Commands {
+  return folder.readJson<Commands>(FILES.commands) as Commands;
+}
+
+function mergedIds({ state }: RalphSite): Set<string> {
+  return new Set(state.work.tasks.filter(({ status }) => status === "completed").map(({ id }) => id));
+}
+
+export type Draft = { proposal: Reference } | { refusal: Reference; summary: string };
+
+/** The planner's next draft, or Kapi's reasons for refusing it. */
+export function draftPlan(
+  site: RalphSite,
+  call: RoleCall & { commit: string; given: Given },
+): Promise<CallOutcome<Draft>> {
+  return callRole(site, call, {
+    role: "planner",
+    commit: call.commit,
+    inputs: () => blocks(renderGiven(site, call.given), progress(site)),
+    conclude: (result): Draft => {
+      const merged = mergedIds(site);
+      const plan = afterFinished(storedPlan(site)?.tasks.filter(({ id }) => merged.has(id)) ?? [], result);
+      const problems = planProblems(plan, commandsOf(site).verify);
+      const name = `drafts/${safeName(call.step)}`;
+      if (problems.length === 0) return { proposal: site.folder.writeJson(`${name}.json`, plan) };
+      const refusal = site.folder.write(
+        `${name}.md`,
+        `Kapi refused the planner's last draft:\n\n${bullets(problems)}\n`,
+      );
+      return { refusal, summary: forHistory(site, problems.join("; ")) };
+    },
+  });
+}
+
+/** For a plan that replaces another: where that one stands. */
+function progress(site: RalphSite): string {
+  const merged = [...mergedIds(site)];
+  const stuck = site.state.work.tasks.flatMap(({ id, rejection }) => (rejection ? [{ id, rejection }] : []));
+  return blocks(
+    site.folder.read(RALPH_FILES.plan) &&
+      renderGiven(site, { "The plan that is being revised": [`artifact://${RALPH_FILES.plan}`] }),
+    section("That plan as the user rewrote it", editedPage(site)),
+    section(
+      "Already merged",
+      merged.length > 0 &&
+        `Plan only what is left. These tasks are done, and their ids are taken: ${merged.join(", ")}`,
+    ),
+    ...stuck.map(({ id, rejection }) =>
+      section(`Why task ${id} failed`, rejection.summary, renderGiven(site, { Output: rejection.details })),
+    ),
+  );
+}
+
+export function adoptPlan(site: RalphSite, draft: Reference): void {
+  const edited = editedPage(site);
+  if (edited) site.folder.write(`drafts/rewritten-${site.state.work.plannings}.md`, edited);
+  site.folder.write(RALPH_FILES.plan, textOf(site, draft));
+  remove(site.folder.path(RALPH_FILES.page));
+}
+
+/** Reads the plan afresh, since a person may have edited it, and puts it up for approval. */
+export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskOutline[] } {
+  const { folder, state, settings } = site;
+  const commands = commandsOf(site);
+  const source = { kind: "plan", path: folder.path(RALPH_FILES.plan) };
+  const plan = readDocument(source, planSchema, "refuse").value;
+  const problems = planProblems(plan, commands.verify);
+  if (problems.length > 0) throw badDocument(source, problems.join("; "), "Correct the file.");
+  folder.writeJson(RALPH_FILES.plan, plan);
+
+  const edited = editedPage(site);
+  if (edited === undefined)
+    for (const name of [PAGE_AS_WRITTEN, RALPH_FILES.page]) folder.write(name, planPage(plan, commands.verify));
+  const screen = planScreen({
+    title: `Plan for ${state.id}`,
+    goal: state.goal,
+    run: state,
+    settings,
+    commands,
+    plan,
+    edited,
+    merged: mergedIds(site),
+    revisions: state.revisions.map((revision) => textOf(site, revision)),
+    objections: describeObjections(site),
+  });
+  const files = [FILES.goal, FILES.commands, RALPH_FILES.plan, RALPH_FILES.page];
+  const decision = offer(site, {
+    kind: "approve_ralph_plan",
+    ...screen,
+    contested: state.work.objections.length > 0,
+    files,
+  });
+  return { decision, tasks: plan.tasks.map((task) => outlineOf({ ...task, title: forHistory(site, task.title) })) };
+}
+
+export function describeObjections(site: RalphSite): string {
+  const describe = (objection: Reference): string => {
+    const text = textOf(site, objection);
+    if (!objection.ref.endsWith(".json")) return text.trim();
+    const opinion: Result<"critic"> | Result<"arbiter"> = JSON.parse(text);
+    return "rationale" in opinion
+      ? `The arbiter says ${opinion.verdict}: ${opinion.rationale}`
+      : listFindings(opinion.findings);
+  };
+  return blocks(...site.state.work.objections.map(describe));
+}

@@ -1,0 +1,86 @@
+import type { Commands } from "../../src/domain/config.ts";
+import { blocks, bullets, code, table } from "../../src/domain/markdown.ts";
+import { closingChecks, type Plan, planRisk } from "../../src/domain/ralph/plan.ts";
+import { RALPH_FILES } from "../../src/domain/ralph/state.ts";
+import type { Account } from "../../src/domain/reports.ts";
+import { FILES, SCHEMA_VERSION } from "../../src/domain/run.ts";
+import { count, short } from "../../src/domain/text.ts";
+import type { Site } from "../site.ts";
+import { describeObjections, storedPlan } from "./plan.ts";
+
+function checksOf({ folder }: Site<"ralph">, plan: Plan | undefined): string[] {
+  return plan ? closingChecks(plan, folder.readJson<Commands>(FILES.commands)?.verify ?? []) : [];
+}
+
+/** All that someone needs to take the branch further without this run. */
+export function writeHandoff(site: Site<"ralph">, plan: Plan): void {
+  const { id, goal, base, branch, head, approvals, links, work } = site.state;
+  site.folder.writeJson(RALPH_FILES.handoff, {
+    schemaVersion: SCHEMA_VERSION,
+    run: id,
+    goal,
+    base,
+    branch,
+    head,
+    plan,
+    criteria: plan.tasks.flatMap(({ acceptance }) => acceptance),
+    checks: checksOf(site, plan),
+    approvals,
+    sources: links,
+    tasks: work.tasks.map((task) => ({
+      id: task.id,
+      status: task.status,
+      base: task.base,
+      commit: task.status === "completed" ? task.commit : null,
+    })),
+  });
+}
+
+export function ralphAccount(site: Site<"ralph">): Account {
+  const { state, folder } = site;
+  const { tasks } = state.work;
+  const isApproved =
+    state.approvals.at(-1)?.covers[RALPH_FILES.plan] === folder.hashes([RALPH_FILES.plan])[RALPH_FILES.plan];
+  const plan = isApproved ? storedPlan(site) : undefined;
+  if (plan) writeHandoff(site, plan);
+  const checks = checksOf(site, plan);
+  const rejected = folder.events().flatMap((event) => (event.type === "attempt_rejected" ? [event] : []));
+  const remarks = folder
+    .evidence()
+    .filter(({ kind, verdict, summary }) => kind === "review" && verdict === "approve" && summary.includes(":"));
+  return {
+    inspected: table(
+      ["Task", "Title", "Status", "Attempts", "Commit"],
+      tasks.map(({ id, title, status, attempts, commit }) => [
+        id,
+        title,
+        status,
+        String(attempts),
+        commit ? short(commit) : "",
+      ]),
+    ),
+    conditions: bullets([
+      plan &&
+        "Each merged task stayed within its files, passed its checks on its own commit, and was approved by the reviewer",
+      ...tasks
+        .filter(({ red, status }) => red && status === "completed")
+        .map(({ id }) => `Task ${id}: its checks failed with the tests alone`),
+      ...checks.map((check) => `Required of the final commit: ${code(check)}`),
+    ]),
+    options: bullets(
+      rejected.map(
+        ({ task, attempt, rejection }) => `Rejected: task ${task}, attempt ${attempt}. ${rejection.summary}`,
+      ),
+    ),
+    rationale:
+      state.status === "completed"
+        ? `${count(tasks.length, "task")} merged, and every closing check passed at ${short(state.head)}.`
+        : "",
+    risks: blocks(bullets(plan ? planRisk(plan, checks).reasons : []), describeObjections(site)),
+    followUp: bullets([
+      state.status === "completed" &&
+        `Read the change: ${code(`git diff ${short(state.base.commit)} ${state.branch}`)}`,
+      ...remarks.map(({ task, summary }) => `Task ${task}: ${summary}`),
+    ]),
+  };
+}

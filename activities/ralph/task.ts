@@ -1,0 +1,240 @@
+import type { CallOutcome, Placement, RoleCall } from "../../src/domain/calls.ts";
+import { cite, type Evidence, failures, type Reference } from "../../src/domain/evidence.ts";
+import { LIMITS } from "../../src/domain/limits.ts";
+import { blocks, bullets, code, section } from "../../src/domain/markdown.ts";
+import { safeName } from "../../src/domain/names.ts";
+import { isTestFile } from "../../src/domain/project.ts";
+import { describeTask } from "../../src/domain/ralph/pages.ts";
+import { checksOf, repairTask, scopePatterns, type Task } from "../../src/domain/ralph/plan.ts";
+import { RALPH_FILES, type Rejection } from "../../src/domain/ralph/state.ts";
+import { FILES } from "../../src/domain/run.ts";
+import { matcher, scopeOf } from "../../src/domain/scope.ts";
+import { oneLine, someOf } from "../../src/domain/text.ts";
+import type { Change } from "../../src/system/git.ts";
+import { callRole } from "../agent.ts";
+import { type Landing, land } from "../branch.ts";
+import { type CommitMessage, commitStaged, leftoverMarkers, partialCommit, startMerge } from "../commits.ts";
+import { writeEvidence } from "../evidence.ts";
+import { renderDiff, renderGiven } from "../prompt.ts";
+import { reviewEvidence } from "../review.ts";
+import { checkCommit, makeReady } from "../setup.ts";
+import { approvedCommands, approvedText, forHistory, type Site } from "../site.ts";
+import { Worktree } from "../worktree.ts";
+import { approvedPlan, editedPage } from "./plan.ts";
+
+type RalphSite = Site<"ralph">;
+
+/** One attempt at a task: `commit` is where it stands, and `base` is what it was cut from. */
+export interface Attempt {
+  task: string;
+  attempt: number;
+  base: string;
+  commit: string;
+}
+
+/** What came of an agent's edits. `commit` is what the next step, or the next attempt, goes on from. */
+export interface Built {
+  commit: string;
+  /** What the agent says it did. It is shown, and decides nothing. */
+  claim?: string;
+  rejection?: Rejection;
+  evidence: Evidence[];
+}
+
+function taskOf(site: RalphSite, id: string): { task: Task; checks: readonly string[]; summary: string } {
+  const plan = approvedPlan(site);
+  const { verify } = approvedCommands(site);
+  const task = plan.tasks.find((candidate) => candidate.id === id) ?? repairTask(id, plan, verify);
+  return { task, checks: checksOf(task, plan, verify), summary: plan.summary };
+}
+
+/** What the builder, the reviewer and the resolver are all told. */
+function context(site: RalphSite, id: string): string {
+  const { task, checks, summary } = taskOf(site, id);
+  return blocks(
+    section("The run's goal, of which the task is one part", approvedText(site, FILES.goal)),
+    renderGiven(site, { "What the user asked to change in the plan": site.state.revisions }),
+    section("The plan", editedPage(site) ? approvedText(site, RALPH_FILES.page) : summary),
+    section("The task", describeTask(task, checks)),
+  );
+}
+
+function message(subject: string, { task, attempt }: Attempt, body?: string): CommitMessage {
+  return { subject, body, trailers: { Task: task, Attempt: attempt } };
+}
+
+export function buildTask(
+  site: RalphSite,
+  call: RoleCall & Attempt & { rejection?: Rejection },
+): Promise<CallOutcome<Built>> {
+  const { task } = taskOf(site, call.task);
+  const failedBefore = failures(site.state.evidence).filter(({ kind }) => kind === "baseline");
+  return callRole(site, call, {
+    role: "builder",
+    commit: call.commit,
+    prepare: (tree) => makeReady(site, tree, call.commit, call),
+    inputs: () =>
+      blocks(
+        context(site, task.id),
+        renderGiven(site, { "Checks that already failed on the base, before any change": failedBefore }),
+        call.rejection &&
+          section(
+            "What is wrong so far",
+            call.rejection.summary,
+            call.commit !== call.base && "The last attempt's changes are in this folder. Go on from them.",
+            renderGiven(site, { "The real output": call.rejection.details }),
+          ),
+      ),
+    async conclude({ summary }, _, tree): Promise<Built> {
+      const changes = await tree.stage(call.base);
+      if (changes.length === 0)
+        return refuse(site, call, call.base, { reason: "empty", summary: "The builder changed nothing." }, summary);
+      const { commit, hookOutput } = await commitStaged(site, tree, [call.base], message(task.title, call, summary));
+      const outside = outOfScope(task, changes);
+      if (outside.length > 0) return dropOutOfScope(site, tree, { ...call, commit }, changes, outside);
+      if (hookOutput === undefined) return { commit, claim: oneLine(summary), evidence: [] };
+      return refuse(site, call, commit, { reason: "checks", summary: "A git hook rejected the commit." }, hookOutput);
+    },
+  });
+}
+
+function outOfScope(task: Task, changes: readonly Change[]): string[] {
+  const inScope = scopeOf(scopePatterns(task));
+  return changes.map(({ path }) => path).filter((path) => !inScope(path));
+}
+
+async function dropOutOfScope(
+  site: RalphSite,
+  tree: Worktree,
+  call: RoleCall & Attempt,
+  changes: Change[],
+  outside: string[],
+): Promise<Built> {
+  const patch = await tree.git.patch(call.base, call.commit, LIMITS.documentBytes, ["--binary"]);
+  site.folder.write(`patches/${safeName(call.step)}.patch`, site.redact.certain(`${patch}\n`));
+  const dropped = new Set(outside);
+  const within = changes.filter(({ path }) => !dropped.has(path));
+  const commit = await partialCommit(
+    site,
+    tree,
+    { ...call, changes: within },
+    { subject: `Task ${call.task}, within its scope`, trailers: {} },
+  );
+  const summary = `The change went outside the task's files: ${someOf(outside)}. That part was dropped.`;
+  return refuse(site, call, commit, { reason: "scope", summary }, outside.join("\n"));
+}
+
+function refuse(
+  site: RalphSite,
+  call: RoleCall & Attempt,
+  commit: string,
+  why: Omit<Rejection, "details">,
+  output: string,
+): Built {
+  const summary = forHistory(site, why.summary);
+  const evidence = writeEvidence(
+    site,
+    call.step,
+    { kind: "scope", verdict: "fail", summary, task: call.task, commit },
+    output,
+  );
+  return { commit, evidence: [evidence], rejection: { ...why, summary, details: [cite(evidence)] } };
+}
+
+/** Runs the task's checks on its commit; with `red`, first on the base plus its tests alone. */
+export async function proveTask(site: RalphSite, input: Placement & Attempt & { red: boolean }): Promise<Evidence[]> {
+  const { task, checks } = taskOf(site, input.task);
+  const red: Evidence[] = [];
+  if (input.red) {
+    const isTest = matcher(task.tests);
+    const changes = (await site.git.changes(input.base, input.commit)).filter(({ path }) => isTest(path));
+    const tree = await Worktree.open(site, input.slot);
+    const commit = await partialCommit(
+      site,
+      tree,
+      { ...input, changes },
+      { subject: `The tests of task ${task.id} alone`, trailers: {} },
+    );
+    red.push(...(await checkCommit(site, checks, { ...input, step: `${input.step}-red`, kind: "red", commit })));
+  }
+  return [...red, ...(await checkCommit(site, checks, { ...input, kind: "check" }))];
+}
+
+export function reviewTask(
+  site: RalphSite,
+  call: RoleCall & Attempt & { proof: Reference[] },
+): Promise<CallOutcome<Evidence>> {
+  const { task } = taskOf(site, call.task);
+  const isNamed = matcher(task.tests);
+  return callRole(site, call, {
+    role: "reviewer",
+    commit: call.commit,
+    async inputs(tree) {
+      const diff = await renderDiff(tree.git, call.base, call.commit);
+      const unnamed = diff.changes.filter(
+        ({ status, path }) => status !== "A" && isTestFile(path) && !isNamed(path) && !task.files.includes(path),
+      );
+      return blocks(
+        context(site, task.id),
+        section(
+          "Existing tests that changed, though the plan does not name them",
+          bullets(unnamed.map(({ status, path }) => `${code(path)} was ${status === "D" ? "deleted" : "changed"}`)),
+          unnamed.length > 0 &&
+            "Approve only if the task called for each of these, and no test was weakened to make a check pass.",
+        ),
+        renderGiven(site, { "The checks, as Kapi ran them (red: on the base plus the tests alone)": call.proof }),
+        section("The change", diff.text),
+      );
+    },
+    conclude: (review) => reviewEvidence(site, call, review),
+  });
+}
+
+export function landTask(site: RalphSite, input: Placement & Attempt): Promise<Landing> {
+  return land(site, input, { subject: `Merge task ${input.task}`, trailers: { Merge: input.task } });
+}
+
+/** Merges the branch's `tip` into a task's commit, with the resolver's help. */
+export function resolveTask(
+  site: RalphSite,
+  call: RoleCall & Attempt & { tip: string; files: string[] },
+): Promise<CallOutcome<Built>> {
+  const { task } = taskOf(site, call.task);
+  const parents = [call.tip, call.commit] as const;
+  return callRole(site, call, {
+    role: "resolver",
+    commit: call.tip,
+    async prepare(tree) {
+      await makeReady(site, tree, call.tip, call);
+      await startMerge(tree, ...parents);
+    },
+    inputs: async (tree) =>
+      blocks(
+        context(site, task.id),
+        section("Files that conflict", bullets(call.files.map(code))),
+        section("What was merged meanwhile (ours)", (await renderDiff(tree.git, call.base, call.tip)).text),
+        section("What the task changed (theirs)", (await renderDiff(tree.git, call.base, call.commit)).text),
+      ),
+    async conclude({ summary }, _, tree): Promise<Built> {
+      const outside = outOfScope(task, await tree.stage(call.tip)).filter((path) => !call.files.includes(path));
+      const { commit } = await commitStaged(site, tree, parents, {
+        subject: `Merge task ${task.id}`,
+        body: summary,
+        trailers: { Merge: task.id },
+      });
+      const markers = await leftoverMarkers(tree, commit, parents);
+      const problems = [
+        markers.length > 0 && `left conflict markers in ${someOf(markers)}`,
+        outside.length > 0 && `changed ${someOf(outside)}, outside the task's files`,
+      ].filter(Boolean);
+      if (problems.length === 0) return { commit, evidence: [] };
+      return refuse(
+        site,
+        call,
+        commit,
+        { reason: "conflict", summary: `The resolver ${problems.join(" and ")}.` },
+        summary,
+      );
+    },
+  });
+}

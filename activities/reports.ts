@@ -1,0 +1,15 @@
+import { type Account, decisionReport, verifyPage } from "../src/domain/reports.ts";
+import { FILES, type Mode } from "../src/domain/run.ts";
+import { ralphAccount } from "./ralph/report.ts";
+import type { Site } from "./site.ts";
+
+/** Each writes its mode's own closing artifacts, and returns its part of the decision report. */
+const ACCOUNTS: { [M in Mode]: (site: Site<M>) => Account } = { ralph: ralphAccount };
+
+export function writeReports<M extends Mode>(site: Site<M>): void {
+  const { folder, state, redact } = site;
+  const account = ACCOUNTS[state.mode](site);
+  const events = folder.events();
+  folder.write(FILES.verify, redact.all(verifyPage(state, folder.evidence())));
+  folder.write(FILES.report, redact.all(decisionReport(state, events, account)));
+}

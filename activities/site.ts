@@ -1,0 +1,144 @@
+import { ApplicationFailure, Context } from "@temporalio/activity";
+import { BLOCKED, SUPERSEDED } from "../src/domain/calls.ts";
+import type { Commands, Settings } from "../src/domain/config.ts";
+import { KapiError, messageOf } from "../src/domain/errors.ts";
+import { LIMITS } from "../src/domain/limits.ts";
+import { digest, numberOf } from "../src/domain/names.ts";
+import { createRedactor, type Redactor } from "../src/domain/redact.ts";
+import { type Blocker, type Checkpoint, FILES, type Mode } from "../src/domain/run.ts";
+import { clip } from "../src/domain/text.ts";
+import { Locker } from "../src/store/locker.ts";
+import type { Project } from "../src/store/project.ts";
+import type { RunFolder } from "../src/store/run-folder.ts";
+import { sha256 } from "../src/system/files.ts";
+import { Git, withoutCheckout } from "../src/system/git.ts";
+import type { Env } from "../src/system/paths.ts";
+
+export interface Dependencies {
+  /** KAPI_HOME. */
+  home: string;
+}
+
+/** One run, as an activity sees it on this machine. */
+export interface Site<M extends Mode = Mode> {
+  home: string;
+  project: Project;
+  folder: RunFolder;
+  locker: Locker;
+  /** As last saved, which may be a few events behind the workflow. */
+  state: Checkpoint<M>;
+  settings: Settings;
+  /** That of the command which started or last resumed the run. */
+  env: Env;
+  redact: Redactor;
+  /** In the user's own checkout, so only for refs and objects. */
+  git: Git;
+  signal: AbortSignal;
+  /** The same for every retry of this activity, and different for any other. */
+  invocation: string;
+}
+
+// biome-ignore lint/suspicious/noExplicitAny: a step names its own mode and input
+type Step = (site: Site<any>, input: any) => unknown;
+
+/** Each step as an activity, which takes the run's uid where the step takes its site. */
+export type Bound<Steps extends Record<string, Step>> = {
+  [Name in keyof Steps]: Steps[Name] extends (site: never, ...input: infer Input) => infer Output
+    ? (run: string, ...input: Input) => Promise<Awaited<Output>>
+    : never;
+};
+
+const HEARTBEAT_MS = 500;
+const TRIES_BEFORE_BLOCKING = 3;
+
+export function bindSteps<Steps extends Record<string, Step>>(deps: Dependencies, steps: Steps): Bound<Steps> {
+  const running = new Map<string, Promise<unknown>>();
+  const bind = (step: Step) => async (uid: string, input: unknown) => {
+    const context = Context.current();
+    const key = invocationOf(context);
+    const heartbeat = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
+    // After a server outage or a laptop's sleep, a retry can arrive while the try before it is still winding down.
+    const work = Promise.allSettled([running.get(key)]).then(() => perform(deps, uid, (site) => step(site, input)));
+    running.set(key, work);
+    try {
+      return await work;
+    } finally {
+      clearInterval(heartbeat);
+      if (running.get(key) === work) running.delete(key);
+    }
+  };
+  return Object.fromEntries(Object.entries(steps).map(([name, step]) => [name, bind(step)])) as Bound<Steps>;
+}
+
+async function perform(deps: Dependencies, uid: string, step: (site: Site) => unknown): Promise<unknown> {
+  const context = Context.current();
+  let site: Site | undefined;
+  try {
+    site = openSite(deps, uid, context);
+    return await step(site);
+  } catch (error) {
+    if (context.cancellationSignal.aborted) return await context.cancelled;
+    if (error instanceof ApplicationFailure) throw error;
+    const message = clip((site?.redact ?? createRedactor({})).all(messageOf(error)), LIMITS.historyChars);
+    const resume = `kapi resume ${site ? numberOf(site.state.id) : "<run>"}`;
+    const known = error instanceof KapiError;
+    const blocker: Blocker = {
+      reason: known ? error.code : "error",
+      message,
+      next: `${known ? error.next : "Mend the cause."} Then: ${resume}`,
+    };
+    // Events must reach the disk in the end, however long it stays full.
+    const giveUp = context.info.activityType !== "save" && (known || context.info.attempt >= TRIES_BEFORE_BLOCKING);
+    throw ApplicationFailure.create({ type: BLOCKED, message, details: [blocker], nonRetryable: giveUp });
+  }
+}
+
+function invocationOf({ info }: Context): string {
+  return digest(`${info.workflowExecution?.runId}/${info.activityId}`);
+}
+
+function openSite({ home }: Dependencies, uid: string, context: Context): Site {
+  const locker = new Locker(home, uid);
+  const place = locker.place();
+  if (!place || locker.execution() !== context.info.workflowExecution?.runId) {
+    throw ApplicationFailure.nonRetryable(
+      "This execution was reset, so it no longer matches the run's files.",
+      SUPERSEDED,
+    );
+  }
+  const state = place.folder.state();
+  const settings = place.folder.readJson<Settings>(FILES.settings);
+  if (state.uid !== uid || !settings)
+    throw ApplicationFailure.nonRetryable("The run's folder has been replaced.", SUPERSEDED);
+  const env = withoutCheckout(locker.env() ?? {});
+  const git = new Git(place.project.root, env);
+  const signal = context.cancellationSignal;
+  return {
+    home,
+    ...place,
+    locker,
+    state,
+    settings,
+    env,
+    redact: createRedactor(env),
+    git,
+    signal,
+    invocation: invocationOf(context),
+  };
+}
+
+/** A file exactly as it was last approved. Whoever changed it since, it is not used. */
+export function approvedText({ folder, state }: Site, name: string): string {
+  const text = folder.read(name);
+  if (text !== undefined && sha256(text) === state.approvals.at(-1)?.covers[name]) return text;
+  throw new KapiError("approval_stale", `${name} changed after it was approved.`, "It needs a new approval.");
+}
+
+export function approvedCommands(site: Site): Commands {
+  return JSON.parse(approvedText(site, FILES.commands));
+}
+
+/** Safe to put in Temporal's history. */
+export function forHistory({ redact }: Site, text: string): string {
+  return clip(redact.all(text.slice(0, LIMITS.historyChars * 2)), LIMITS.historyChars);
+}

@@ -1,0 +1,119 @@
+import { condition } from "@temporalio/workflow";
+import type { Activities } from "../../activities/index.ts";
+import type { AgentFailure } from "../../src/domain/agent.ts";
+import { exhausted, gauges, WARNING_SHARE } from "../../src/domain/budget.ts";
+import type { CallOutcome, Given, Opinion, Placement, RoleCall } from "../../src/domain/calls.ts";
+import type { CallReport } from "../../src/domain/events.ts";
+import { LIMITS } from "../../src/domain/limits.ts";
+import type { Result } from "../../src/domain/results.ts";
+import type { Role } from "../../src/domain/roles.ts";
+import { step } from "./activities.ts";
+import { Blocked, type Run } from "./run.ts";
+
+/** An agent gave no result. It blocks the run, unless the caller counts it as a failed attempt. */
+export class AgentFailed extends Blocked {
+  /** Whether another go at the same work could end better. If not, the backend is at fault. */
+  readonly worthAnotherAttempt: boolean;
+
+  constructor(run: Run, { role, adapter }: CallReport, { kind, message, next }: AgentFailure) {
+    const resume = `kapi resume ${run.number}`;
+    super({
+      reason: REASONS[kind] ?? "agent_failed",
+      message: `The ${role} (${adapter}) failed: ${message}`,
+      next: next ? `${next} Then: ${resume}` : resume,
+    });
+    this.worthAnotherAttempt = !(kind in REASONS);
+  }
+}
+
+const REASONS: Partial<Record<AgentFailure["kind"], string>> = {
+  rate_limit: "rate_limit",
+  credentials: "credentials",
+  missing: "agent_missing",
+  server: "backend_down",
+};
+
+const PATIENCE: Partial<Record<AgentFailure["kind"], { name: string; waits: number; firstSeconds: number }>> = {
+  rate_limit: { name: "rate limit", waits: LIMITS.rateLimitWaits, firstSeconds: 30 },
+  server: { name: "server error", waits: LIMITS.serverErrorWaits, firstSeconds: 2 },
+};
+
+export type Place = Placement & { attempt: number };
+
+export function requireBudget(run: Run): void {
+  const blocker = exhausted(run.number, run.state.budget, run.state.spend);
+  if (blocker) throw new Blocked(blocker);
+}
+
+/** Runs an activity that calls a role: within the budget, through the role's fallbacks, and past rate limits. */
+export async function callAgent<T>(
+  run: Run,
+  place: Place,
+  invoke: (activities: Activities, call: RoleCall) => Promise<CallOutcome<T>>,
+): Promise<T> {
+  const done = `${place.step}/agent`;
+  const tries = { backend: 0, waits: 0 };
+  for (;;) {
+    if (!run.state.steps.includes(done)) requireBudget(run);
+    const outcome = await invoke(step(place.label), { ...place, phase: run.state.phase, backend: tries.backend });
+    const { call, total, failure } = outcome;
+    run.record({
+      type: "agent_finished",
+      label: place.label,
+      task: place.task,
+      call,
+      total,
+      step: failure ? undefined : done,
+    });
+    warnOfBudget(run);
+    if (!outcome.failure) return outcome.value;
+    await recover(run, outcome, tries);
+  }
+}
+
+/** Moves on to the next backend, or waits and starts over with the first. Throws when neither can help. */
+async function recover(
+  run: Run,
+  { call, failure, fallback }: { call: CallReport; failure: AgentFailure; fallback?: string },
+  tries: { backend: number; waits: number },
+): Promise<void> {
+  const patience = PATIENCE[failure.kind];
+  if (fallback && (patience || failure.kind === "missing")) {
+    run.record({ type: "fell_back", role: call.role, from: call.adapter, to: fallback, reason: failure.kind });
+    tries.backend++;
+    return;
+  }
+  if (!patience || tries.waits >= patience.waits) throw new AgentFailed(run, call, failure);
+  const backOff = Math.min(patience.firstSeconds * 2 ** tries.waits++, LIMITS.longestBackOffSeconds);
+  await wait(run, failure.retryAfterSeconds ?? backOff, `${call.adapter}: ${patience.name}`);
+  tries.backend = 0;
+}
+
+/** Asks a role that only reads. */
+export function consult<R extends Role>(
+  run: Run,
+  role: R,
+  place: Place,
+  about: { commit: string; given: Given },
+): Promise<Opinion<Result<R>>> {
+  return callAgent(run, place, (activities, call) =>
+    activities.consult(run.uid, { ...call, role, ...about }),
+  ) as Promise<Opinion<Result<R>>>;
+}
+
+/** A durable timer, which `kapi resume` cuts short. */
+async function wait(run: Run, seconds: number, reason: string): Promise<void> {
+  const milliseconds = Math.ceil(Math.min(Math.max(seconds, 0.1), LIMITS.longestWaitSeconds) * 1000);
+  const until = new Date(Date.now() + milliseconds).toISOString();
+  const commands = run.state.receipts;
+  run.record({ type: "wait_started", until, reason });
+  await condition(() => run.state.receipts !== commands, milliseconds);
+  if (run.state.waiting?.until === until) run.record({ type: "wait_ended" });
+}
+
+function warnOfBudget(run: Run): void {
+  for (const { name, share, reading } of gauges(run.state.budget, run.state.spend)) {
+    if (share >= WARNING_SHARE && !run.state.warnings.includes(name))
+      run.record({ type: "budget_warning", gauge: name, reading });
+  }
+}

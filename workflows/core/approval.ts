@@ -1,0 +1,18 @@
+import { yesCovers } from "../../src/domain/risk.ts";
+import type { Decision } from "../../src/domain/run.ts";
+import type { Run } from "./run.ts";
+
+export function isApproved(run: Run, decision: Decision): boolean {
+  return run.state.approvals.at(-1)?.id === decision.id;
+}
+
+/** Puts a decision to a person. False when they asked for changes, or for it to be shown afresh. */
+export async function approval(run: Run, decision: Decision): Promise<boolean> {
+  if (isApproved(run, decision)) return true;
+  if (run.state.pendingDecision?.id !== decision.id) run.record({ type: "decision_requested", decision });
+  if (run.state.autoApprove && yesCovers(decision.risk) && !decision.contested) {
+    run.record({ type: "approved", decision, by: "--yes" });
+  }
+  await run.until(({ pendingDecision }) => pendingDecision === null);
+  return isApproved(run, decision);
+}

@@ -1,0 +1,65 @@
+import type { Given } from "../../src/domain/calls.ts";
+import type { Reference } from "../../src/domain/evidence.ts";
+import type { Result } from "../../src/domain/results.ts";
+import { consult, type Place } from "./agent.ts";
+import type { Run } from "./run.ts";
+
+export interface Debate {
+  /** Unique in the run. */
+  name: string;
+  /** What people call it, such as "plan". */
+  subject: string;
+  rounds: number;
+  commit: string;
+  /** What all three sides are told. */
+  given: Given;
+  /** The thesis. Kapi may refuse one outright, which uses up the round and asks nobody else. */
+  propose(place: Place, given: Given): Promise<{ proposal: Reference } | { refusal: Reference; summary: string }>;
+}
+
+export interface Consensus {
+  rounds: number;
+  /** The last proposal that Kapi did not refuse, and the arbiter's ruling on it. */
+  last?: { proposal: Reference; ruling: Result<"arbiter"> };
+  /** Empty when the arbiter approved. */
+  objections: Reference[];
+  refusal?: string;
+}
+
+/** Thesis, antithesis, synthesis, until the arbiter stops asking for another round or the rounds run out. */
+export async function consensus(
+  run: Run,
+  { name, subject, rounds, commit, given, propose }: Debate,
+): Promise<Consensus> {
+  const outcome: Consensus = { rounds: 0, objections: [] };
+  let refusals: Reference[] = [];
+  while (outcome.rounds < rounds && (outcome.last?.ruling.verdict ?? "revise") === "revise") {
+    const round = ++outcome.rounds;
+    const place = (verb: string): Place => ({
+      step: `${name}-${round}-${verb}`,
+      label: `${verb} the ${subject}, round ${round}`,
+      slot: 1,
+      attempt: round,
+    });
+    const earlier = { "Objections to the last proposal": [...outcome.objections, ...refusals] };
+    const thesis = await propose(place("propose"), {
+      ...given,
+      "The last proposal": outcome.last ? [outcome.last.proposal] : [],
+      ...earlier,
+    });
+    refusals = "refusal" in thesis ? [thesis.refusal] : [];
+    if ("refusal" in thesis) {
+      outcome.refusal = thesis.summary;
+      continue;
+    }
+    const proposed = { ...given, ...earlier, "The proposal": [thesis.proposal] };
+    const critic = await consult(run, "critic", place("criticise"), { commit, given: proposed });
+    const arbiter = await consult(run, "arbiter", place("judge"), {
+      commit,
+      given: { ...proposed, "The critic's findings": [critic.reference] },
+    });
+    outcome.last = { proposal: thesis.proposal, ruling: arbiter.result };
+    outcome.objections = arbiter.result.verdict === "approve" ? [] : [critic.reference, arbiter.reference];
+  }
+  return outcome;
+}

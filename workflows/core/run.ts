@@ -1,0 +1,109 @@
+import { CancellationScope, condition, workflowInfo } from "@temporalio/workflow";
+import { apply } from "../../src/domain/apply.ts";
+import type { RecordedEvent, RunEvent } from "../../src/domain/events.ts";
+import type { Evidence } from "../../src/domain/evidence.ts";
+import { LIMITS } from "../../src/domain/limits.ts";
+import { numberOf } from "../../src/domain/names.ts";
+import type { Blocker, Checkpoint, Mode, Work } from "../../src/domain/run.ts";
+import { bookkeeping } from "./activities.ts";
+
+/** Thrown by a phase that cannot go on without a person. */
+export class Blocked extends Error {
+  readonly blocker: Blocker;
+
+  constructor(blocker: Blocker) {
+    super(blocker.message);
+    this.blocker = blocker;
+  }
+}
+
+/** Thrown out of a wait when the workflow must continue as new. The next execution enters the same phase again. */
+export class Renewal extends Error {}
+
+const EVENTS_PER_SAVE = 40;
+
+/** A run's state in its workflow. Events apply at once, and reach the files in order while the work goes on. */
+export class Run<M extends Mode = Mode> {
+  #state: Checkpoint<M>;
+  readonly #unsaved: RecordedEvent[] = [];
+  #superseded = false;
+
+  constructor(state: Checkpoint<M>) {
+    this.#state = state;
+    void CancellationScope.nonCancellable(() => this.#keepSaving());
+  }
+
+  get state(): Checkpoint<M> {
+    return this.#state;
+  }
+
+  get work(): Work[M] {
+    return this.#state.work;
+  }
+
+  get uid(): string {
+    return this.#state.uid;
+  }
+
+  /** What a person types to name this run. */
+  get number(): number {
+    return numberOf(this.#state.id);
+  }
+
+  /** Whether the files have moved on without this execution, as after a Reset in the Web UI. */
+  get superseded(): boolean {
+    return this.#superseded;
+  }
+
+  get mustRenew(): boolean {
+    const { historyLength, historySize } = workflowInfo();
+    return this.#superseded || historyLength > LIMITS.historyEvents || historySize > LIMITS.historyBytes;
+  }
+
+  supersede(): void {
+    this.#superseded = true;
+  }
+
+  record(event: RunEvent): void {
+    if (event.step && this.#state.steps.includes(event.step)) return;
+    const recorded = { seq: this.#state.seq + 1, at: new Date().toISOString(), ...event };
+    this.#state = apply(this.#state, recorded);
+    this.#unsaved.push(recorded);
+  }
+
+  /** Records evidence and hands it back. With a `step`, evidence that was stored earlier is not recorded twice. */
+  witness(evidence: Evidence[], step?: string): Evidence[] {
+    if (evidence.length > 0) this.record({ type: "evidence_recorded", evidence, step: step && `${step}/evidence` });
+    return evidence;
+  }
+
+  /** Needed before an activity that reads the latest state from the files. */
+  async saved(): Promise<void> {
+    await condition(() => this.#unsaved.length === 0 || this.#superseded);
+  }
+
+  /** Waits for a person, for as long as that takes. */
+  async until(done: (state: Checkpoint<M>) => boolean): Promise<void> {
+    await condition(() => done(this.#state) || this.mustRenew);
+    if (!done(this.#state)) throw new Renewal();
+  }
+
+  async #keepSaving(): Promise<void> {
+    try {
+      for (;;) {
+        await condition(() => this.#unsaved.length > 0);
+        const batch = this.#unsaved.slice(0, EVENTS_PER_SAVE);
+        await bookkeeping(
+          `save ${batch
+            .map(({ type }) => type)
+            .slice(0, 4)
+            .join(", ")}`,
+        ).save(this.uid, batch);
+        this.#unsaved.splice(0, batch.length);
+      }
+    } catch {
+      // Saving is retried without end, and fails only when this execution may no longer write.
+      this.supersede();
+    }
+  }
+}

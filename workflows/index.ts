@@ -1,0 +1,1 @@
+export { ralph } from "./ralph.ts";

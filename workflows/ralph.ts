@@ -1,0 +1,95 @@
+import type { Start } from "../src/domain/commands.ts";
+import { cite, failures } from "../src/domain/evidence.ts";
+import { LIMITS } from "../src/domain/limits.ts";
+import { closeoutBlocker, tasksBlocker } from "../src/domain/ralph/rules.ts";
+import { REPAIR_PREFIX } from "../src/domain/ralph/state.ts";
+import { FILES } from "../src/domain/run.ts";
+import { someOf } from "../src/domain/text.ts";
+import { step } from "./core/activities.ts";
+import { callAgent } from "./core/agent.ts";
+import { approval, isApproved } from "./core/approval.ts";
+import { followBranch, requireSetup } from "./core/branch.ts";
+import { conduct, type Ending } from "./core/conduct.ts";
+import { consensus } from "./core/consensus.ts";
+import { Blocked, type Run } from "./core/run.ts";
+import { runTasks } from "./ralph/tasks.ts";
+
+type Ralph = Run<"ralph">;
+
+/** plan (≤5 × planner → critic → arbiter) ──► approve_ralph_plan ──► run ⇄ review ──► closeout */
+export function ralph(start: Start): Promise<Ending> {
+  return conduct("ralph", start, { plan, run: build, closeout });
+}
+
+async function plan(run: Ralph): Promise<string> {
+  if (!run.work.drafted) await agreeOnPlan(run);
+  await run.saved();
+  const { decision, tasks } = await step("present the plan").presentPlan(run.uid);
+  if (!isApproved(run, decision) && !run.state.pendingDecision) run.record({ type: "tasks_planned", tasks });
+  return (await approval(run, decision)) ? "run" : "plan";
+}
+
+async function build(run: Ralph): Promise<string> {
+  await followBranch(run);
+  await checkBase(run);
+  await runTasks(run);
+  if (run.work.tasks.some(({ status }) => status !== "completed")) throw new Blocked(tasksBlocker(run.state));
+  return "closeout";
+}
+
+async function closeout(run: Ralph): Promise<string> {
+  await followBranch(run);
+  const place = { step: "closeout", label: "check the final commit", slot: 1, commit: run.state.head };
+  const failed = failures(run.witness(await step(place.label).checkBranch(run.uid, place)));
+  if (failed.length === 0) return "completed";
+  if (run.work.repairs >= LIMITS.closingRepairs) throw new Blocked(closeoutBlocker(run.state, failed));
+
+  const earlier = run.work.tasks.filter(({ id }) => id.startsWith(REPAIR_PREFIX)).length;
+  const summary = `On the merged result, ${someOf(failed.map((evidence) => evidence.summary))}.`;
+  run.record({
+    type: "repair_added",
+    task: `${REPAIR_PREFIX}${earlier + 1}`,
+    rejection: { reason: "checks", summary, details: failed.map(cite) },
+  });
+  return "run";
+}
+
+async function agreeOnPlan(run: Ralph): Promise<void> {
+  const commit = run.state.head;
+  const { last, rounds, objections, refusal } = await consensus(run, {
+    name: `plan-${run.work.plannings + 1}-${run.state.revisions.length}`,
+    subject: "plan",
+    rounds: LIMITS.planningRounds,
+    commit,
+    given: {
+      "The goal": [`artifact://${FILES.goal}`],
+      "Changes that the user asked for, oldest first": run.state.revisions,
+    },
+    propose: (place, given) =>
+      callAgent(run, place, (activities, call) => activities.draftPlan(run.uid, { ...call, commit, given })),
+  });
+  if (last) await step("adopt the plan").adoptPlan(run.uid, last.proposal);
+  run.record({ type: "planning_ended", drafted: Boolean(last), rounds, objections });
+  if (last) return;
+  throw new Blocked({
+    reason: "no_valid_plan",
+    message: `The planner gave no usable plan in ${rounds} rounds: ${refusal}.`,
+    next: `kapi revise ${run.number} "<what the planner should know>", or kapi resume ${run.number} to try again`,
+  });
+}
+
+/** Once for each approval, before any builder is paid for. */
+async function checkBase(run: Ralph): Promise<void> {
+  const approved = run.state.approvals.at(-1)?.id ?? "";
+  const hasMerged = run.work.tasks.some(({ status }) => status === "completed");
+  if (run.work.preparedFor === approved) return;
+  const place = {
+    step: "base",
+    label: "set up and check the base",
+    slot: 1,
+    commit: hasMerged ? run.state.base.commit : run.state.head,
+  };
+  requireSetup(run, run.witness(await step(place.label).checkBase(run.uid, place)));
+  run.record({ type: "base_prepared", approval: approved });
+  await run.saved();
+}

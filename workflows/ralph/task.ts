@@ -1,0 +1,155 @@
+import type { Attempt } from "../../activities/ralph/task.ts";
+import { cite, type Evidence, failures } from "../../src/domain/evidence.ts";
+import { gaps } from "../../src/domain/gates.ts";
+import { LIMITS } from "../../src/domain/limits.ts";
+import { safeName } from "../../src/domain/names.ts";
+import { mergeGate, proofGate } from "../../src/domain/ralph/rules.ts";
+import type { Rejection, TaskState } from "../../src/domain/ralph/state.ts";
+import { someOf } from "../../src/domain/text.ts";
+import { step } from "../core/activities.ts";
+import { AgentFailed, callAgent, type Place, requireBudget } from "../core/agent.ts";
+import type { Run } from "../core/run.ts";
+
+export interface Assignment {
+  run: Run<"ralph">;
+  id: string;
+  slot: number;
+  /** Merges into the run's branch take turns. */
+  merging<T>(work: () => Promise<T>): Promise<T>;
+}
+
+/** Attempts a task until it is merged or its attempts are used up. */
+export async function completeTask(assignment: Assignment): Promise<void> {
+  const { run, id, slot } = assignment;
+  for (let task = taskOf(assignment); task.status !== "completed"; task = taskOf(assignment)) {
+    const spent = task.rejected - task.forgiven;
+    if (spent >= run.state.budget.maxAttempts || (spent > 0 && task.rejection?.final)) {
+      return run.record({ type: "task_blocked", task: id });
+    }
+    const base = task.base ?? run.state.head;
+    const attempt: Attempt = { task: id, attempt: task.rejected + 1, base, commit: task.commit ?? base };
+    if (attempt.attempt > task.attempts) requireBudget(run);
+    run.record({ type: "attempt_started", task: id, attempt: attempt.attempt, base, worker: slot });
+    const rejection = await tryOnce(assignment, attempt).catch(agentFailure("agent"));
+    if (rejection)
+      run.record({ type: "attempt_rejected", task: id, attempt: attempt.attempt, commit: attempt.commit, rejection });
+  }
+}
+
+/** builder → scope → commit → checks → reviewer → merge. Keeps `attempt.commit` at the latest work. */
+async function tryOnce(assignment: Assignment, attempt: Attempt): Promise<Rejection | undefined> {
+  const { run, id } = assignment;
+  const task = taskOf(assignment);
+
+  const building = placeOf(assignment, attempt, "build");
+  const built = await callAgent(run, building, (activities, call) =>
+    activities.buildTask(run.uid, { ...call, ...attempt, rejection: task.rejection }),
+  );
+  attempt.commit = built.commit;
+  run.witness(built.evidence, building.step);
+  if (built.rejection) return built.rejection;
+  run.record({
+    type: "attempt_built",
+    task: id,
+    attempt: attempt.attempt,
+    commit: built.commit,
+    claim: built.claim ?? "",
+  });
+
+  const proof = await prove(assignment, attempt, task.red);
+  if (gaps(proofGate(task), factsOf(attempt, proof)).length > 0) return unproven(proof);
+
+  run.record({ type: "review_started", task: id, attempt: attempt.attempt });
+  const reviewing = placeOf(assignment, attempt, "review");
+  const checks = proof.filter(({ kind }) => kind !== "setup").map(cite);
+  const review = await callAgent(run, reviewing, (activities, call) =>
+    activities.reviewTask(run.uid, { ...call, ...attempt, proof: checks }),
+  );
+  run.witness([review], reviewing.step);
+  if (gaps(mergeGate(task), factsOf(attempt, [...proof, review])).length > 0) {
+    return {
+      reason: "review",
+      summary: `The checks pass, but ${review.summary}`,
+      details: [cite(review)],
+      final: review.verdict === "block",
+    };
+  }
+  return merge(assignment, attempt).catch(agentFailure("conflict"));
+}
+
+/** A conflict goes to the resolver, and its resolution through the checks again. */
+async function merge(assignment: Assignment, reviewed: Attempt): Promise<Rejection | undefined> {
+  const { run, id, merging } = assignment;
+  for (let attempt = reviewed, resolutions = 0; ; resolutions++) {
+    const conflict = await merging(async () => {
+      const place = placeOf(assignment, attempt, "merge");
+      const landing = await step(place.label).landTask(run.uid, { ...place, ...attempt });
+      if (!landing.conflict)
+        run.record({ type: "task_completed", task: id, commit: reviewed.commit, head: landing.head });
+      return landing.conflict;
+    });
+    if (!conflict) return undefined;
+    if (resolutions === LIMITS.resolutions) {
+      return {
+        reason: "conflict",
+        summary: `The change kept conflicting with other tasks in ${someOf(conflict.files)}.`,
+        details: [],
+      };
+    }
+    const place = placeOf(assignment, attempt, "resolve");
+    const resolving = { ...place, step: `${place.step}-${conflict.tip.slice(0, 12)}` };
+    const resolved = await callAgent(run, resolving, (activities, call) =>
+      activities.resolveTask(run.uid, { ...call, ...attempt, ...conflict }),
+    );
+    run.witness(resolved.evidence, resolving.step);
+    if (resolved.rejection) return resolved.rejection;
+    attempt = { ...attempt, base: conflict.tip, commit: resolved.commit };
+    const proof = await prove(assignment, attempt, false);
+    if (gaps(proofGate({ red: false }), factsOf(attempt, proof)).length > 0)
+      return { ...unproven(proof), reason: "conflict" };
+  }
+}
+
+async function prove(assignment: Assignment, attempt: Attempt, red: boolean): Promise<Evidence[]> {
+  const { run } = assignment;
+  const place = placeOf(assignment, attempt, "check");
+  return run.witness(await step(place.label).proveTask(run.uid, { ...place, ...attempt, red }));
+}
+
+function unproven(proof: readonly Evidence[]): Rejection {
+  const failed = failures(proof).filter(({ kind }) => kind !== "red");
+  if (failed.length > 0)
+    return { reason: "checks", summary: `${someOf(failed.map(({ summary }) => summary))}.`, details: failed.map(cite) };
+  return {
+    reason: "red",
+    summary: "The checks pass with the task's tests alone, without the rest of the change, so they prove nothing.",
+    details: proof.filter(({ kind }) => kind === "red").map(cite),
+  };
+}
+
+/** An agent that crashed or ran out of time costs an attempt. A backend that is down blocks the run, and costs none. */
+function agentFailure(reason: Rejection["reason"]): (error: unknown) => Rejection {
+  return (error) => {
+    if (error instanceof AgentFailed && error.worthAnotherAttempt)
+      return { reason, summary: error.message, details: [] };
+    throw error;
+  };
+}
+
+function taskOf({ run, id }: Assignment): TaskState {
+  return run.work.tasks.find((task) => task.id === id) as TaskState;
+}
+
+function placeOf({ id, slot }: Assignment, { attempt }: Attempt, verb: string): Place {
+  return {
+    step: `${verb}-${safeName(id)}-${attempt}`,
+    label: `${verb} task ${id}, attempt ${attempt}`,
+    slot,
+    task: id,
+    attempt,
+  };
+}
+
+function factsOf({ commit }: Attempt, evidence: readonly Evidence[]): Parameters<typeof gaps>[1] {
+  return { commit, evidence, files: {}, approvals: [] };
+}
