@@ -14,6 +14,8 @@ interface Watched {
   env: Env;
   worker: RunningWorker;
   target: Target;
+  /** As it was when the worker took over. By the first tick its record may be deleted. */
+  server: ServerRecord | undefined;
   isIdle: () => boolean;
   signal: AbortSignal;
 }
@@ -22,12 +24,12 @@ interface Watched {
 export async function watch(watched: Watched): Promise<"done" | "moved"> {
   const { env, worker, target, signal } = watched;
   const hasStopped = stopFlag(worker);
-  let server = liveRecord(env, "server");
+  let { server } = watched;
   for (let tick = 1; !signal.aborted && !hasStopped(); tick++) {
     if (readRecord(env, "worker")?.pid !== process.pid) return abandon(watched, server);
     if (watched.isIdle() && (await retire(watched))) return "done";
     if (target.embedded && tick % TICKS_PER_SERVER_CHECK === 0) {
-      server = await revivedServer(watched);
+      server = (await revivedServer(watched)) ?? server;
       if (hasMoved(server, target)) return "moved";
     }
     await sleep(TICK_MS, undefined, { signal }).catch(() => {});

@@ -53,8 +53,8 @@ async function serve(options: WorkerOptions, signal: AbortSignal): Promise<void>
   const clock = idleClock(env, options.hasTimers);
   const isIdle = () => kind === "background" && clock.isIdle();
   for (;;) {
-    const { worker, target } = await withRuntimeLock(env, () => takeOver(options, kind, clock), signal);
-    const outcome = await watch({ env, worker, target, isIdle, signal }).finally(worker.stop);
+    const { worker, target, server } = await withRuntimeLock(env, () => takeOver(options, kind, clock), signal);
+    const outcome = await watch({ env, worker, target, server, isIdle, signal }).finally(worker.stop);
     if (outcome === "done") return;
   }
 }
@@ -74,9 +74,10 @@ async function takeOver(options: WorkerOptions, kind: WorkerKind, clock: IdleClo
     await stopWorker(env);
   }
   const buildId = isThisOne ? recorded.buildId : currentBuildId();
+  const server = liveRecord(env, "server");
   const worker = await startPolling(options, target, clock);
   writeRecord(env, "worker", { ...markOf(process.pid), kind, buildId, link: linkTo(target) });
-  return { worker, target };
+  return { worker, target, server };
 }
 
 function linkTo(target: Target) {

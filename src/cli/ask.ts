@@ -1,0 +1,58 @@
+import { isCancel, select, text } from "@clack/prompts";
+import type { Kapi, Snapshot } from "../client/index.ts";
+import { yesCovers } from "../domain/risk.ts";
+import { printable } from "../domain/text.ts";
+import { paintMarkdown } from "../report/style.ts";
+import type { Terminal } from "./terminal.ts";
+
+/** Puts the run's question or decision to the person at the terminal. False when they leave it for later. */
+export async function askInPlace(terminal: Terminal, kapi: Kapi, run: Snapshot): Promise<boolean> {
+  if (run.pendingQuestion) {
+    const answer = await askText(terminal, printable(run.pendingQuestion.text));
+    if (answer !== undefined) await kapi.answer(run.id, answer, { questionId: run.pendingQuestion.id });
+    return answer !== undefined;
+  }
+  if (!run.pendingDecision) return false;
+  const { id, risk, contested } = run.pendingDecision;
+  terminal.say(`\n${paintMarkdown(kapi.screen(run.id) ?? "", terminal.paint)}\n`);
+  const choice = await choose(terminal, `Approve this? Its risk is ${risk}.`, {
+    initial: yesCovers(risk) && !contested ? "approve" : "later",
+    options: { approve: "Approve", revise: "Ask for changes", later: "Decide later", cancel: "Cancel the run" },
+  });
+  if (choice === "approve") await kapi.approve(run.id, { decisionId: id });
+  if (choice === "cancel") await kapi.cancel(run.id);
+  if (choice !== "revise") return choice === "approve" || choice === "cancel";
+  const changes = await askText(terminal, "What should change?");
+  if (changes !== undefined) await kapi.revise(run.id, changes);
+  return changes !== undefined;
+}
+
+export async function choose(
+  terminal: Terminal,
+  message: string,
+  { options, initial }: { options: Record<string, string>; initial?: string },
+): Promise<string | undefined> {
+  await dropTypedAhead(terminal);
+  const listed = Object.entries(options).map(([value, label]) => ({ value, label }));
+  const choice = await select({ message, options: listed, initialValue: initial, ...streamsOf(terminal) });
+  return isCancel(choice) ? undefined : choice;
+}
+
+async function askText(terminal: Terminal, message: string): Promise<string | undefined> {
+  const validate = (value: string | undefined): string | undefined =>
+    value?.trim() ? undefined : "Type a few words, or press Esc to leave it for later.";
+  const answer = await text({ message, validate, ...streamsOf(terminal) });
+  return isCancel(answer) ? undefined : answer;
+}
+
+/** An Enter pressed before the screen was there is no answer to it. */
+async function dropTypedAhead({ host: { stdin } }: Terminal): Promise<void> {
+  const drop = (): void => {};
+  stdin.on("data", drop).resume();
+  await new Promise((resolve) => setTimeout(resolve, 30));
+  stdin.off("data", drop).pause();
+}
+
+function streamsOf({ host }: Terminal): Pick<Parameters<typeof text>[0], "input" | "output"> {
+  return { input: host.stdin, output: host.stderr };
+}

@@ -1,0 +1,71 @@
+import type { Kapi, Snapshot, Update, WaitOptions } from "../client/index.ts";
+import { isWorking } from "../domain/run.ts";
+import { narrate } from "../report/narrate.ts";
+import { liveLines } from "../report/run.ts";
+import type { Terminal } from "./terminal.ts";
+
+const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
+
+/** Follows a run, telling its events as they come. On a terminal, what it is doing now stays below them. */
+export async function watch(
+  terminal: Terminal,
+  kapi: Kapi,
+  id: string,
+  options: WaitOptions & { hint: string },
+): Promise<Snapshot> {
+  const view = terminal.isLive ? await liveView(terminal, kapi, options.hint) : undefined;
+  try {
+    return await kapi.wait(id, {
+      ...options,
+      onUpdate(update) {
+        for (const line of update.events.flatMap((event) => narrate(event, terminal.paint))) terminal.say(line);
+        view?.draw(update);
+      },
+    });
+  } finally {
+    view?.close();
+  }
+}
+
+async function liveView(
+  terminal: Terminal,
+  kapi: Kapi,
+  hint: string,
+): Promise<{ draw(update: Update): void; close(): void }> {
+  const [{ createLogUpdate }, { default: truncate }] = await Promise.all([
+    import("log-update"),
+    import("cli-truncate"),
+  ]);
+  const { stderr } = terminal.host;
+  const { paint, say } = terminal;
+  const block = createLogUpdate(stderr, { showCursor: true });
+  let frame = 0;
+  terminal.say = (line) => {
+    block.clear();
+    say(line);
+  };
+  return {
+    draw(update) {
+      if (!isWorking(update.run)) return;
+      const [headline, ...doing] = liveLines(update, Date.now(), paint);
+      const lines = [
+        "",
+        `${paint("code", SPINNER[frame++ % SPINNER.length] ?? "")} ${headline}`,
+        ...doing,
+        paint("faint", `  ${hint}`),
+      ];
+      const url = kapi.uiUrl(update.run);
+      // The link is left whole, since half of one is no use.
+      block(
+        [
+          ...lines.map((line) => truncate(line, (stderr.columns || 80) - 1)),
+          ...(url ? [paint("faint", `  ${url}`)] : []),
+        ].join("\n"),
+      );
+    },
+    close() {
+      block.clear();
+      terminal.say = say;
+    },
+  };
+}

@@ -1,0 +1,36 @@
+import type { Command } from "commander";
+import { type RuntimeStatus, runtimeStatus, serveAsWorker, startRuntime, stopRuntime } from "../client/runtime.ts";
+import { runtimeLine } from "../report/run.ts";
+import { examples } from "./options.ts";
+import type { Terminal } from "./terminal.ts";
+
+export function addRuntime(program: Command, terminal: Terminal): void {
+  const { env } = terminal.host;
+  const show = (status: RuntimeStatus): void => terminal.result(status, () => [runtimeLine(status)]);
+  const runtime = program
+    .command("runtime")
+    .description("Start, stop or show the Temporal server and the worker")
+    .addHelpText("after", examples("kapi runtime status --json", "kapi runtime stop"));
+  runtime
+    .command("start")
+    .description("Start them now; any command that needs them does so too")
+    .action(async () => show(await startRuntime(env, (message) => terminal.progress(message))));
+  runtime
+    .command("stop")
+    .description("Stop them; runs pause, and go on with the next command")
+    .action(async () => show(await stopRuntime(env)));
+  runtime
+    .command("status")
+    .description("Show whether they run, and where")
+    .action(() => show(runtimeStatus(env)));
+
+  program
+    .command("worker")
+    .description("Run the worker in the foreground, as a service or a container does")
+    .addHelpText("after", examples("TEMPORAL_ADDRESS=localhost:7233 kapi worker"))
+    .action(async () => {
+      terminal.progress("The worker runs until you stop it with Ctrl-C.");
+      await serveAsWorker(env);
+      show(runtimeStatus(env));
+    });
+}

@@ -1,0 +1,112 @@
+import type { Command } from "commander";
+import type { Kapi, Snapshot, StartOptions } from "../client/index.ts";
+import { MODES } from "../domain/modes.ts";
+import { paintMarkdown } from "../report/style.ts";
+import { accompany, conclude, showRun } from "./accompany.ts";
+import { type BudgetFlags, budgetOf, examples, projectAction, withBudgetFlags } from "./options.ts";
+import type { Terminal } from "./terminal.ts";
+
+interface Detach {
+  detach?: boolean;
+}
+
+type StartFlags = Omit<StartOptions, "mode"> & BudgetFlags & Detach & { dryRun?: boolean };
+
+/** The commands that start a run or change its course. */
+export function addSteering(program: Command, terminal: Terminal): void {
+  const followed = (usage: string, description: string): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .option("--detach", "return once it is recorded, without following the run");
+
+  async function follow(kapi: Kapi, run: Snapshot, after: number, { detach }: Detach): Promise<void> {
+    if (detach) showRun(terminal, kapi, run);
+    else conclude(terminal, kapi, await accompany(terminal, kapi, run.id, after));
+  }
+
+  function steer<Args extends [string, ...unknown[]], Flags>(
+    change: (kapi: Kapi, args: Args, flags: Flags) => Promise<Snapshot>,
+  ): (this: Command) => Promise<void> {
+    return projectAction<Args, Flags & Detach>(terminal, async (kapi, args, flags) => {
+      const before = kapi.status(args[0]).seq;
+      await follow(kapi, await change(kapi, args, flags), before, flags);
+    });
+  }
+
+  withBudgetFlags(followed("start <mode> [goal...]", `Start a run: ${MODES.join(", ")}`))
+    .option("--goal-file <file>", "read the goal from a file")
+    .option("--plan <file>", "ralph: use this plan and skip planning")
+    .option("--slug <slug>", "name the run and its branch")
+    .option("--base <ref>", "start from here (default: dev if it exists, else HEAD)")
+    .option("--agent <name>", "the backend for every role")
+    .option("--yes", "approve without asking, if the risk is low or medium")
+    .option("--dry-run", "show what would happen, and change nothing")
+    .addHelpText(
+      "after",
+      examples(
+        'kapi start ralph "Accept ISO week dates in the parser"',
+        "kapi start ralph --plan plan.yaml --yes --max-cost 5",
+        "kapi start ralph --goal-file issue.md --detach --json",
+      ),
+    )
+    .action(
+      projectAction<[string, string[]], StartFlags>(terminal, async (kapi, [mode, goal], flags) => {
+        const options = {
+          ...flags,
+          mode: mode.toLowerCase() as StartOptions["mode"],
+          goal: goal.join(" "),
+          budget: budgetOf(flags),
+        };
+        if (!flags.dryRun) return follow(kapi, await kapi.start(options), 0, flags);
+        const preview = await kapi.preview(options);
+        terminal.result(preview, (paint) => [paintMarkdown(preview.screen, paint)]);
+      }),
+    );
+
+  followed("approve <run>", "Approve the pending decision")
+    .option("--decision <id>", "only if this is still the pending decision")
+    .addHelpText("after", examples("kapi approve 2", "kapi approve parse-dates --decision 3f9a1c07be42"))
+    .action(
+      steer<[string], { decision?: string }>((kapi, [run], { decision }) =>
+        kapi.approve(run, { decisionId: decision }),
+      ),
+    );
+
+  followed("revise <run> <text...>", "Ask for changes to the pending decision, or to a blocked run")
+    .addHelpText("after", examples('kapi revise 2 "Leave the public API as it is"'))
+    .action(steer<[string, string[]], unknown>((kapi, [run, text]) => kapi.revise(run, text.join(" "))));
+
+  followed("answer <run> <text...>", "Answer the run's question")
+    .addHelpText("after", examples('kapi answer 1 "Only ISO 8601, no locale formats"'))
+    .action(steer<[string, string[]], unknown>((kapi, [run, text]) => kapi.answer(run, text.join(" "))));
+
+  withBudgetFlags(followed("resume <run>", "Go on after a block, an interrupt or a crash"))
+    .option("--agent <name>", "go on with another backend")
+    .addHelpText("after", examples("kapi resume 2", "kapi resume 2 --max-cost 10"))
+    .action(
+      steer<[string], BudgetFlags & { agent?: string }>((kapi, [run], flags) =>
+        kapi.resume(run, { budget: budgetOf(flags), agent: flags.agent }),
+      ),
+    );
+
+  program
+    .command("interrupt <run>")
+    .description("End the current step; resume goes on from there")
+    .addHelpText("after", examples("kapi interrupt 2"))
+    .action(
+      projectAction<[string], unknown>(terminal, async (kapi, [run]) =>
+        showRun(terminal, kapi, await kapi.interrupt(run)),
+      ),
+    );
+
+  program
+    .command("cancel <run>")
+    .description("End a run for good; its branch and files stay")
+    .addHelpText("after", examples("kapi cancel 2"))
+    .action(
+      projectAction<[string], unknown>(terminal, async (kapi, [run]) =>
+        showRun(terminal, kapi, await kapi.cancel(run)),
+      ),
+    );
+}

@@ -1,0 +1,83 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { RecordedEvent } from "../domain/events.ts";
+import { numberOf } from "../domain/names.ts";
+import { isWorking } from "../domain/run.ts";
+import type { Snapshot } from "../domain/snapshot.ts";
+import { followLines } from "../store/event-log.ts";
+import { EVENTS, type RunFolder, SNAPSHOT } from "../store/run-folder.ts";
+import { readWorkers, type WorkerRecord } from "../store/workers.ts";
+
+export interface Update {
+  run: Snapshot;
+  /** Those that are new since the last update. */
+  events: RecordedEvent[];
+  /** What is running now. */
+  workers: WorkerRecord[];
+}
+
+export interface WaitOptions {
+  /** After this long, the run is returned as it stands. */
+  timeoutSeconds?: number;
+  /** Stops following, not the run. */
+  signal?: AbortSignal;
+  /** Called on every change, and a few times a second besides. */
+  onUpdate?(update: Update): void;
+  /** Events up to this `seq` are not reported. By default, all that happened before the call. */
+  after?: number;
+}
+
+const POLL_MS = 20;
+const UPDATE_MS = 200;
+const HEALTH_MS = 1500;
+
+/** Follows a run through its files until it needs a person or ends. `isRunning` also restarts a runtime that has died. */
+export async function follow(
+  folder: RunFolder,
+  isRunning: (run: Snapshot) => Promise<boolean>,
+  options: WaitOptions,
+): Promise<Snapshot> {
+  const deadline = Date.now() + (options.timeoutSeconds ?? Number.POSITIVE_INFINITY) * 1000;
+  const read = whenChanged(folder);
+  const report = reporter(folder, options.after ?? read().seq, options.onUpdate);
+  for (let checkedAt = 0; ; await sleep(POLL_MS)) {
+    const run = read();
+    report(run);
+    if (!isWorking(run) || options.signal?.aborted || Date.now() >= deadline) return run;
+    if (Date.now() - checkedAt < HEALTH_MS) continue;
+    if (!(await isRunning(run)) && isWorking(read())) return orphaned(read());
+    checkedAt = Date.now();
+  }
+}
+
+function whenChanged(folder: RunFolder): () => Snapshot {
+  let last: { stamp: string; run: Snapshot } | undefined;
+  return () => {
+    const stats = statSync(join(folder.dir, SNAPSHOT), { throwIfNoEntry: false });
+    const stamp = `${stats?.ino}:${stats?.mtimeMs}:${stats?.size}`;
+    if (last?.stamp !== stamp) last = { stamp, run: folder.snapshot() };
+    return last.run;
+  };
+}
+
+function reporter(folder: RunFolder, after: number, onUpdate: WaitOptions["onUpdate"]): (run: Snapshot) => void {
+  const newEvents = followLines<RecordedEvent>(join(folder.dir, EVENTS));
+  let reported = { run: undefined as Snapshot | undefined, at: 0 };
+  return (run) => {
+    if (!onUpdate || (run === reported.run && Date.now() - reported.at < UPDATE_MS)) return;
+    reported = { run, at: Date.now() };
+    const workers = isWorking(run) ? readWorkers(folder).filter(({ endedAt }) => endedAt === null) : [];
+    onUpdate({ run, events: newEvents().filter(({ seq }) => seq > after), workers });
+  };
+}
+
+/** The files say that the run is at work, but no workflow will ever move it. Looking changes nothing, so this is not saved. */
+function orphaned(run: Snapshot): Snapshot {
+  const message = "The run has no workflow: it was terminated, or the server's history is gone. Its files are whole.";
+  return {
+    ...run,
+    status: "blocked",
+    blocker: { reason: "workflow_gone", message, next: `kapi resume ${numberOf(run.id)}` },
+  };
+}

@@ -1,0 +1,50 @@
+import { realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import { KapiError } from "../domain/errors.ts";
+import { changedFiles } from "../domain/gates.ts";
+import { numberOf } from "../domain/names.ts";
+import type { Checkpoint } from "../domain/run.ts";
+import { Locker } from "../store/locker.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import type { Env } from "../system/paths.ts";
+import type { Context } from "./context.ts";
+
+export function refuseIfAgent(env: Env): void {
+  if (!env.KAPI_ROLE) return;
+  throw new KapiError(
+    "inside_agent",
+    `This process runs as Kapi's ${env.KAPI_ROLE}, and only a person may start, approve or steer a run.`,
+    "Run the command from your own shell.",
+  );
+}
+
+export function refuseIfEdited(folder: RunFolder, { id, pendingDecision }: Checkpoint): void {
+  const covers = pendingDecision?.covers ?? {};
+  const changed = changedFiles(covers, folder.hashes(Object.keys(covers)));
+  if (changed.length === 0) return;
+  throw new KapiError(
+    "stale_decision",
+    `${changed.join(" and ")} changed after the decision was shown.`,
+    `kapi resume ${numberOf(id)} shows it afresh.`,
+  );
+}
+
+/** Two workers must never write one run: not from a copy of the project, and not from another KAPI_HOME. */
+export function refuseIfForeign({ home }: Context, folder: RunFolder, run: Checkpoint): void {
+  const original = new Locker(home, run.uid).place();
+  if (original?.folder.exists() && realpathSync(original.folder.dir) !== realpathSync(folder.dir)) {
+    throw new KapiError(
+      "foreign_run",
+      `Run ${run.id} belongs to ${original.project.root}, of which this is a copy.`,
+      "Run the command there.",
+    );
+  }
+  const firstHome = resolve(run.worktree, "../../..");
+  if (!original && new Locker(firstHome, run.uid).place()) {
+    throw new KapiError(
+      "foreign_run",
+      `Run ${run.id} was started with another KAPI_HOME.`,
+      `Set KAPI_HOME=${firstHome}.`,
+    );
+  }
+}

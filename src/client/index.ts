@@ -1,0 +1,11 @@
+export type { Budget, Spend } from "../domain/budget.ts";
+export { KapiError } from "../domain/errors.ts";
+export type { RecordedEvent } from "../domain/events.ts";
+export type { Evidence } from "../domain/evidence.ts";
+export type { Blocker, Mode, Status } from "../domain/run.ts";
+export type { Snapshot } from "../domain/snapshot.ts";
+export type { Update, WaitOptions } from "./follow.ts";
+export type { StartOptions } from "./intake/intake.ts";
+export { Kapi, type KapiOptions, type ResumeOptions } from "./kapi.ts";
+export { type RuntimeStatus, runtimeStatus, startRuntime, stopRuntime } from "./runtime.ts";
+export type { Preview } from "./start.ts";

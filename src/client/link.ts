@@ -1,0 +1,156 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  isGrpcServiceError,
+  WorkflowExecutionAlreadyStartedError,
+  type WorkflowHandle,
+  WorkflowNotFoundError,
+} from "@temporalio/client";
+import { type Command, decide, type Start } from "../domain/commands.ts";
+import { KapiError } from "../domain/errors.ts";
+import { rulesOf } from "../domain/modes.ts";
+import { numberOf } from "../domain/names.ts";
+import { type Checkpoint, hasEnded } from "../domain/run.ts";
+import { oneLine } from "../domain/text.ts";
+import { ensureRuntime, type Runtime } from "../runtime/ensure.ts";
+import { runtimeStatus } from "../runtime/status.ts";
+import { Locker } from "../store/locker.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import { sign } from "../store/signing.ts";
+import type { Context } from "./context.ts";
+
+const POLL_MS = 10;
+const RESEND_MS = 3000;
+const MOST_SENDS = 20;
+/** How long a runtime that was seen up is trusted to stay up. It is far below the idle time. */
+const FRESH_MS = 30_000;
+
+/** All that the client says to Temporal. */
+export class Link {
+  readonly #context: Context;
+  #open: { runtime: Promise<Runtime>; at: number } | undefined;
+  readonly #retired = new Set<Promise<Runtime>>();
+
+  constructor(context: Context) {
+    this.#context = context;
+  }
+
+  /** A runtime that is up, started or restarted if need be. */
+  async runtime(): Promise<Runtime> {
+    const { env, onProgress } = this.#context;
+    const open = this.#open;
+    const known = await open?.runtime.catch(() => undefined);
+    if (open !== this.#open) return this.runtime();
+    const now = runtimeStatus(env);
+    if (open && known && Date.now() - open.at < FRESH_MS && now.running && now.address === known.status.address)
+      return known;
+    // A call may still be under way on the connection that is being replaced, so each is closed one turn later.
+    void this.#closeRetired();
+    if (open) this.#retired.add(open.runtime);
+    this.#open = { runtime: ensureRuntime(env, onProgress), at: Date.now() };
+    return this.#open.runtime;
+  }
+
+  async close(): Promise<void> {
+    if (this.#open) this.#retired.add(this.#open.runtime);
+    this.#open = undefined;
+    await this.#closeRetired();
+  }
+
+  async #closeRetired(): Promise<void> {
+    const runtimes = [...this.#retired];
+    this.#retired.clear();
+    await Promise.allSettled(runtimes.map(async (runtime) => (await runtime).close()));
+  }
+
+  /** Whether the run has a workflow. It has none after a Terminate in the Web UI, or when the server's data is gone. */
+  async isRunning({ workflowId }: Pick<Checkpoint, "workflowId">): Promise<boolean> {
+    try {
+      const { status } = await this.#call(workflowId, (handle) => handle.describe());
+      return status.name === "RUNNING" || status.name === "CONTINUED_AS_NEW";
+    } catch (error) {
+      if (error instanceof WorkflowNotFoundError) return false;
+      throw error;
+    }
+  }
+
+  /** Starts the run's workflow from its files. */
+  async launch(folder: RunFolder): Promise<void> {
+    const { client, taskQueue } = await this.runtime();
+    const checkpoint = folder.state();
+    const { workflowId, uid, mode, goal } = checkpoint;
+    const start: Start = {
+      checkpoint,
+      signature: sign(this.#context.home, { workflowId, name: "start", payload: uid }),
+    };
+    await client.workflow
+      .start(rulesOf(mode).workflow, { workflowId, taskQueue, args: [start], staticSummary: oneLine(goal, 100) })
+      .catch((error: unknown) => {
+        if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
+      });
+  }
+
+  /** Sends a command, and returns once the run has recorded it. Throws if the run has meanwhile moved past it. */
+  async send(folder: RunFolder, command: Command): Promise<void> {
+    const { workflowId } = folder.state();
+    const { name, ...payload } = command;
+    const signature = sign(this.#context.home, { workflowId, name, payload });
+    await this.#insist(
+      folder,
+      (handle) => handle.signal(name, { ...payload, signature }),
+      (state) => {
+        if (state.receipts.some(({ nonce }) => nonce === signature.nonce)) return true;
+        decide(state, command);
+        return false;
+      },
+    );
+  }
+
+  cancel(folder: RunFolder): Promise<void> {
+    return this.#insist(folder, (handle) => handle.cancel(), hasEnded);
+  }
+
+  /** Says something to the workflow, again if need be, until the files show that it was heard. A repeat counts once. */
+  async #insist(
+    folder: RunFolder,
+    say: (handle: WorkflowHandle) => Promise<unknown>,
+    heard: (state: Checkpoint) => boolean,
+  ): Promise<void> {
+    const run = folder.state();
+    this.#register(folder, run);
+    for (let sends = 0; sends < MOST_SENDS; sends++) {
+      if (!(await this.isRunning(run)) && !hasEnded(folder.state())) await this.launch(folder);
+      await this.#call(run.workflowId, say).catch((error: unknown) => {
+        if (!(error instanceof WorkflowNotFoundError)) throw error;
+      });
+      for (const until = Date.now() + RESEND_MS; Date.now() < until; await sleep(POLL_MS)) {
+        const state = folder.state();
+        if (folder.snapshot().seq >= state.seq && heard(state)) return;
+      }
+    }
+    throw new KapiError(
+      "not_recorded",
+      `Run ${run.id} has not recorded the command yet. Temporal keeps it.`,
+      `See ${this.#context.home}/logs, then kapi wait ${numberOf(run.id)}.`,
+    );
+  }
+
+  /** Tells the worker where the run is now, since its project may have been moved. */
+  #register(folder: RunFolder, run: Checkpoint): void {
+    const { home, project, env } = this.#context;
+    const locker = new Locker(home, run.uid);
+    if (locker.place()?.folder.dir !== folder.dir) locker.setPlace(project, run);
+    if (!locker.env() && !hasEnded(run)) locker.setEnv(env);
+  }
+
+  /** A server that dies under a call is restarted, and the call is made once more. */
+  async #call<T>(workflowId: string, call: (handle: WorkflowHandle) => Promise<T>, retry = true): Promise<T> {
+    const { client } = await this.runtime();
+    try {
+      return await client.withDeadline(Date.now() + RESEND_MS * 3, () => call(client.workflow.getHandle(workflowId)));
+    } catch (error) {
+      if (!retry || error instanceof WorkflowNotFoundError || !isGrpcServiceError((error as Error).cause)) throw error;
+      await this.close();
+      return this.#call(workflowId, call, false);
+    }
+  }
+}

@@ -1,0 +1,135 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { z } from "zod";
+import { BUILT_IN_AGENTS, installHint, isInstalled } from "../agents/installed.ts";
+import type { Budget } from "../domain/budget.ts";
+import {
+  type AgentChoice,
+  type Backend,
+  budgetSchema,
+  type Commands,
+  type Config,
+  configSchema,
+  DEFAULTS,
+  mergeConfig,
+  type Settings,
+  workersSchema,
+} from "../domain/config.ts";
+import { conform, fold } from "../domain/conform.ts";
+import { KapiError } from "../domain/errors.ts";
+import { findChecks, findSetup } from "../domain/project.ts";
+import { ROLES, type Role } from "../domain/roles.ts";
+import { unique } from "../domain/text.ts";
+import { readDocument } from "../system/documents.ts";
+import type { Context } from "./context.ts";
+import { gitHabits, gitOf, rootFilesAt } from "./repository.ts";
+
+/** The project's config over the user's. */
+export function loadConfig({ home, project }: Pick<Context, "home" | "project">): Config {
+  return [home, project.dir]
+    .map((dir) => join(dir, "config.json"))
+    .filter((path) => existsSync(path))
+    .map((path) => readDocument({ kind: "config", path }, configSchema, "refuse").value)
+    .reduce(mergeConfig, {});
+}
+
+export function checkBudget(given: Partial<Budget> = {}): Partial<Budget> {
+  const read = conform(z.object({ ...budgetSchema.shape, maxWorkers: workersSchema.optional() }), given, "refuse");
+  if ("value" in read) return read.value;
+  throw new KapiError("bad_budget", `The budget cannot be used: ${read.problems.join(", ")}.`, "Give another value.");
+}
+
+/** All that a run takes from the config and the repository, as they are now. */
+export async function resolveSettings(
+  context: Context,
+  base: string,
+  choice: AgentChoice,
+): Promise<{ settings: Settings; commands: Commands }> {
+  const config = loadConfig(context);
+  const git = gitOf(context);
+  const [habits, files] = await Promise.all([gitHabits(git), rootFilesAt(git, base)]);
+  const { runtime = {} } = config;
+  const roles = Object.keys(ROLES).map((role) => [role, backendsOf(context, config, choice, role as Role)]);
+  return {
+    settings: {
+      choice,
+      roles: Object.fromEntries(roles),
+      configuredBudget: mergeConfig<Budget>(DEFAULTS.budget, {
+        ...config.budget,
+        maxWorkers: runtime.maxWorkers,
+      } as Budget),
+      agentTimeoutSeconds: runtime.agentTimeoutSeconds ?? DEFAULTS.agentTimeoutSeconds,
+      checkTimeoutSeconds: runtime.checkTimeoutSeconds ?? DEFAULTS.checkTimeoutSeconds,
+      ...habits,
+    },
+    commands: {
+      setup: runtime.setup ?? null,
+      baseSetup: runtime.setup ?? findSetup(files),
+      copy: runtime.copy ?? [],
+      verify: config.verification?.commands ?? findChecks(files),
+      hooks: config.git?.hooks ?? false,
+      sign: config.git?.sign ?? false,
+    },
+  };
+}
+
+/** Refuses at once, rather than after an approval, when a role that will be needed has no program to play it. */
+export function requireAgents({ env, project }: Context, settings: Settings, roles: readonly Role[]): void {
+  for (const role of roles) {
+    const backends = settings.roles[role];
+    if (backends.some((backend) => isInstalled(backend.adapter, backend, env, project.root))) continue;
+    const name = backends[0]?.adapter ?? "pi";
+    throw new KapiError(
+      "no_agent",
+      `No agent can play the ${role}: ${name} is not installed, or not on PATH.`,
+      `${installHint(name)} To see Kapi work without one, run kapi demo.`,
+    );
+  }
+}
+
+function backendsOf(context: Context, config: Config, { agent, session }: AgentChoice, role: Role): Backend[] {
+  const [general, own] = [config.roles?.default ?? {}, config.roles?.[role] ?? {}];
+  const usual = general.adapter ?? session?.adapter ?? installedAgent(context, config);
+  const configured = own.adapter ?? usual;
+  const first = backendNamed(config, agent ?? configured);
+  // A model's name means something to one backend only.
+  const isFor = (adapter: string | undefined): boolean =>
+    adapter !== undefined && fold(adapter) === fold(first.adapter);
+  const inherited = isFor(session?.adapter) ? session : undefined;
+  const model =
+    (isFor(configured) ? own.model : undefined) ?? (isFor(usual) ? general.model : undefined) ?? inherited?.model;
+  const tools = own.tools ?? general.tools;
+  const fallbacks = (own.fallback ?? general.fallback ?? []).map((name) => ({ ...backendNamed(config, name), tools }));
+  return [{ ...inherited, ...first, model, tools }, ...fallbacks.filter(({ adapter }) => adapter !== first.adapter)];
+}
+
+function agentNames(config: Config): string[] {
+  return unique([...BUILT_IN_AGENTS, ...Object.keys(config.adapters ?? {})]);
+}
+
+function installedAgent({ env, project }: Context, config: Config): string {
+  const enabled = agentNames(config).filter((name) => config.adapters?.[name]?.enabled !== false);
+  return (
+    enabled.find((name) => isInstalled(name, config.adapters?.[name] ?? {}, env, project.root)) ?? enabled[0] ?? "pi"
+  );
+}
+
+function backendNamed(config: Config, given: string): Backend {
+  const names = agentNames(config);
+  const adapter = names.find((name) => fold(name) === fold(given));
+  const settings = Object.entries(config.adapters ?? {}).find(([name]) => fold(name) === fold(given))?.[1] ?? {};
+  if (!adapter || !(settings.command || BUILT_IN_AGENTS.includes(adapter))) {
+    throw new KapiError(
+      "unknown_agent",
+      `There is no agent named "${given}".`,
+      `Use ${BUILT_IN_AGENTS.join(", ")}, or give adapters.${given}.command in .ilchul/config.json.`,
+    );
+  }
+  if (settings.enabled === false)
+    throw new KapiError(
+      "agent_disabled",
+      `The agent ${adapter} is turned off in the config.`,
+      `Set adapters.${adapter}.enabled to true, or choose another.`,
+    );
+  return { adapter, ...settings };
+}

@@ -1,0 +1,174 @@
+import { randomBytes } from "node:crypto";
+import { basename, join, resolve } from "node:path";
+import type { Budget } from "../domain/budget.ts";
+import type { Commands, Settings } from "../domain/config.ts";
+import { KapiError } from "../domain/errors.ts";
+import { LIMITS } from "../domain/limits.ts";
+import { MODES, rulesOf } from "../domain/modes.ts";
+import { changeType, checkSlug, chooseSlug, keywords, runId, slugOf } from "../domain/names.ts";
+import { createRedactor } from "../domain/redact.ts";
+import { type Base, type Checkpoint, FILES, type Mode, SCHEMA_VERSION, UNTOUCHED } from "../domain/run.ts";
+import { clip, oneLine } from "../domain/text.ts";
+import { changeInventory, list, readInventory } from "../store/inventory.ts";
+import { Locker } from "../store/locker.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import { readText } from "../system/documents.ts";
+import type { Context } from "./context.ts";
+import type { Intake, StartOptions, TakeIn } from "./intake/intake.ts";
+import { takeInRalph } from "./intake/ralph.ts";
+import { branchNames, findBase, gitOf } from "./repository.ts";
+import { checkBudget, requireAgents, resolveSettings } from "./settings.ts";
+
+const INTAKES: { [M in Mode]: TakeIn<M> } = { ralph: takeInRalph };
+
+/** A start that has passed every check. Nothing has been written yet. */
+export interface Prepared {
+  options: StartOptions;
+  intake: Intake<Mode>;
+  base: Base;
+  budget: Budget;
+  branches: string[];
+  settings: Settings;
+  commands: Commands;
+}
+
+/** What `--dry-run` gives. A mode may add fields. */
+export interface Preview extends Pick<Checkpoint, "id" | "mode" | "goal" | "branch" | "base" | "budget"> {
+  dryRun: true;
+  /** Markdown. */
+  screen: string;
+}
+
+export async function prepare(context: Context, options: StartOptions): Promise<Prepared> {
+  if (!MODES.includes(options.mode))
+    throw new KapiError("unknown_mode", `There is no mode "${options.mode}".`, `Use ${MODES.join(", ")}.`);
+  const goal = readGoal(context, options);
+  const raised = checkBudget(options.budget);
+  const git = gitOf(context);
+  const base = await findBase(git, options.base);
+  const [branches, { settings, commands }] = await Promise.all([
+    branchNames(git),
+    resolveSettings(context, base.commit, { agent: options.agent, session: options.defaultAgent }),
+  ]);
+  const intake = await INTAKES[options.mode](context, { ...options, goal }, commands);
+  if (intake.goal.trim() === "")
+    throw new KapiError("no_goal", `${options.mode} needs a goal.`, `kapi start ${options.mode} "<what you want>"`);
+  requireAgents(context, settings, intake.roles);
+  const prepared = {
+    options,
+    intake,
+    base,
+    budget: { ...settings.configuredBudget, ...raised },
+    branches,
+    settings,
+    commands,
+  };
+  namesFor(context, prepared);
+  return prepared;
+}
+
+export function preview(context: Context, prepared: Prepared): Preview {
+  const { id, mode, goal, branch, base, budget } = firstState(
+    context,
+    prepared,
+    readInventory(context.project).nextNumber,
+  );
+  const shown = prepared.intake.preview(`Dry run of ${id}: nothing was started`, {
+    ...prepared,
+    run: { base, branch, budget },
+  });
+  return {
+    dryRun: true,
+    id,
+    mode,
+    goal,
+    branch,
+    base,
+    budget,
+    ...shown,
+    screen: createRedactor(context.env).certain(shown.screen),
+  };
+}
+
+/** Writes the run's folder. From here on the run exists, whether or not its workflow has started. */
+export function create(context: Context, prepared: Prepared): Promise<RunFolder> {
+  const { intake, settings, commands } = prepared;
+  return changeInventory(context.project, (inventory) => {
+    const state = firstState(context, prepared, inventory.nextNumber);
+    const folder = context.project.folderOf(state);
+    const locker = new Locker(context.home, state.uid);
+    for (const [name, content] of Object.entries({ ...intake.files, [FILES.goal]: intake.goal }))
+      folder.write(name, content);
+    if (state.goal.endsWith("…")) folder.write(FILES.shownGoal, createRedactor(context.env).all(intake.goal));
+    folder.writeJson(FILES.settings, settings);
+    folder.writeJson(FILES.commands, commands);
+    locker.setPlace(context.project, state);
+    locker.setEnv(context.env);
+    folder.save(state, [
+      { seq: 1, at: state.createdAt, type: "run_started", mode: state.mode, goal: oneLine(state.goal) },
+    ]);
+    list(inventory, state);
+    return folder;
+  });
+}
+
+function readGoal({ cwd }: Context, { goal = "", goalFile }: StartOptions): string {
+  const fromFile =
+    goalFile === undefined ? "" : readText({ kind: "goal file", path: resolve(cwd, goalFile) }, LIMITS.goalBytes);
+  const whole = [goal.trim(), fromFile.trim()].filter(Boolean).join("\n\n");
+  if (Buffer.byteLength(whole) <= LIMITS.goalBytes) return whole;
+  throw new KapiError(
+    "goal_too_long",
+    `The goal is over ${LIMITS.goalBytes / 2 ** 20} MB.`,
+    "Commit the long part as a file, and name it in the goal.",
+  );
+}
+
+function namesFor(context: Context, { options, intake, branches }: Prepared): { slug: string; branch: string | null } {
+  const goal = createRedactor(context.env).all(intake.goal.slice(0, LIMITS.historyChars)).replaceAll("[redacted]", "");
+  // Git cannot have both a branch `fix` and a branch `fix/…`.
+  const type =
+    intake.changeType &&
+    [changeType(goal, intake.changeType), "feat", "chore", "build"].find((name) => !branches.includes(name));
+  const branchFor = (slug: string): string | null => (type ? `${type}/${options.mode}-${slug}` : null);
+  const used = new Set(context.project.entries().map(({ id }) => slugOf(id)));
+  const isTaken = (slug: string): boolean => used.has(slug) || branches.includes(branchFor(slug) ?? "");
+  const slug = options.slug === undefined ? chooseSlug(goal, isTaken) : checkSlug(options.slug);
+  if (isTaken(slug))
+    throw new KapiError(
+      "slug_taken",
+      `A run or a branch already has the slug ${slug}.`,
+      "Give another --slug, or none.",
+    );
+  return { slug, branch: branchFor(slug) };
+}
+
+function firstState(context: Context, prepared: Prepared, number: number): Checkpoint {
+  const { options, intake, base, budget } = prepared;
+  const { slug, branch } = namesFor(context, prepared);
+  const [id, uid, mode] = [runId(number, slug), randomBytes(5).toString("hex"), options.mode];
+  const project = basename(context.project.root);
+  const plainName = keywords(project).join("-") || "project";
+  const now = new Date().toISOString();
+  return {
+    schemaVersion: SCHEMA_VERSION,
+    id,
+    uid,
+    mode,
+    project,
+    workflowId: `kapi/${plainName}/${mode}/${id}/${uid}`,
+    goal: clip(createRedactor(context.env).all(intake.goal), LIMITS.historyChars),
+    dir: context.project.folderOf({ id, mode }).dir,
+    worktree: join(context.home, "worktrees", plainName, `${id}-${uid}`),
+    branch,
+    base,
+    head: base.commit,
+    createdAt: now,
+    updatedAt: now,
+    phase: rulesOf(mode).firstPhase,
+    budget,
+    autoApprove: options.yes ?? false,
+    ...UNTOUCHED,
+    work: intake.work,
+  };
+}

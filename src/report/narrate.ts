@@ -1,0 +1,87 @@
+import type { RecordedEvent } from "../domain/events.ts";
+import type { Evidence } from "../domain/evidence.ts";
+import { count, dollars, duration, oneLine, short, someOf } from "../domain/text.ts";
+import type { Paint, Tone } from "./style.ts";
+
+type Line = readonly [tone: Tone, text: string];
+
+const MARKS: Partial<Record<Tone, string>> = { good: "✓", bad: "✗", warn: "!" };
+
+/** An event in a person's words. Bookkeeping gives no line. */
+export function narrate(event: RecordedEvent, paint: Paint): string[] {
+  return linesOf(event).map(
+    ([tone, text]) =>
+      `${paint(tone, MARKS[tone] ?? "·")} ${paint(tone === "faint" ? tone : "plain", oneLine(text, 600))}`,
+  );
+}
+
+function linesOf(event: RecordedEvent): Line[] {
+  switch (event.type) {
+    case "agent_finished":
+      return callLines(event);
+    case "evidence_recorded":
+      return event.evidence.flatMap(evidenceLines);
+    case "approved":
+      return [["good", `Approved by ${event.by}`]];
+    case "revised":
+      return [["plain", `Changes asked for: ${event.summary}`]];
+    case "planning_ended":
+      return event.objections.length > 0
+        ? [["warn", `No agreement on the plan after ${count(event.rounds, "round")}`]]
+        : [];
+    case "attempt_built":
+      return event.claim ? [["plain", `Task ${event.task}: the builder says "${event.claim}"`]] : [];
+    case "attempt_rejected":
+      return [["bad", `Task ${event.task}: attempt ${event.attempt} rejected. ${event.rejection.summary}`]];
+    case "task_completed":
+      return [["good", `Task ${event.task}: merged as ${short(event.commit)}`]];
+    case "task_blocked":
+      return [["bad", `Task ${event.task}: blocked`]];
+    case "repair_added":
+      return [["warn", `Added the task ${event.task}, since the closing checks fail`]];
+    case "fell_back":
+      return [
+        ["warn", `The ${event.role} falls back from ${event.from} to ${event.to} (${event.reason.replace("_", " ")})`],
+      ];
+    case "wait_started":
+      return [["warn", `Waiting until ${clockTime(event.until)} (${event.reason})`]];
+    case "budget_warning":
+      return [["warn", `Most of the ${event.gauge} budget is used: ${event.reading}`]];
+    default:
+      return [];
+  }
+}
+
+export function clockTime(iso: string): string {
+  return new Date(iso).toTimeString().slice(0, 8);
+}
+
+function callLines({ label, call }: Extract<RecordedEvent, { type: "agent_finished" }>): Line[] {
+  const facts = [call.adapter, duration(call.seconds), ...(call.costUsd ? [dollars(call.costUsd)] : [])].join(", ");
+  const line: Line =
+    call.outcome === "ok"
+      ? ["faint", `${label} (${facts})`]
+      : ["warn", `${label}: ${call.outcome.replace("_", " ")} (${facts})`];
+  return call.discarded
+    ? [line, ["warn", `The ${call.role} may only read, but changed ${someOf(call.discarded)}. That was thrown away.`]]
+    : [line];
+}
+
+function evidenceLines({ kind, task, summary, verdict }: Evidence): Line[] {
+  const passed = verdict === "pass" || verdict === "approve";
+  switch (kind) {
+    case "baseline":
+      return [[passed ? "good" : "warn", `On the base: ${summary}`]];
+    case "red":
+      return passed ? [] : [["good", `Task ${task}: red. With the tests alone, ${summary}`]];
+    case "check":
+    case "review":
+      return passed ? [["good", task ? `Task ${task}: ${summary}` : summary]] : [];
+    case "closeout":
+      return [[passed ? "good" : "bad", `On the final commit: ${summary}`]];
+    case "setup":
+      return [[passed ? "faint" : "bad", `Setup: ${summary}`]];
+    default:
+      return [];
+  }
+}

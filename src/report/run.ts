@@ -1,0 +1,115 @@
+import type { RuntimeStatus, Update } from "../client/index.ts";
+import { describeCost } from "../domain/budget.ts";
+import { numberOf } from "../domain/names.ts";
+import { isWorking } from "../domain/run.ts";
+import type { Snapshot } from "../domain/snapshot.ts";
+import { count, duration, oneLine, printable, short } from "../domain/text.ts";
+import { clockTime } from "./narrate.ts";
+import { columns, type Paint, type Tone } from "./style.ts";
+
+const TONES: Record<string, Tone> = {
+  completed: "good",
+  integrated: "good",
+  blocked: "bad",
+  failed: "bad",
+  cancelled: "faint",
+  pending: "faint",
+  repair_required: "warn",
+};
+
+/** Where a run stands, in a few words. */
+export function standing(run: Snapshot): string {
+  if (run.status !== "active") return run.status;
+  if (run.pendingDecision) return "needs approval";
+  if (run.pendingQuestion) return "needs an answer";
+  return run.waiting ? `waits until ${clockTime(run.waiting.until)}` : `working: ${run.phase}`;
+}
+
+function toneOf(text: string): Tone {
+  return TONES[text] ?? (text.startsWith("needs") ? "warn" : "plain");
+}
+
+function progress(run: Snapshot): string {
+  const { tasks = [] } = run;
+  return tasks.length > 0
+    ? `${tasks.filter(({ status }) => status === "completed").length}/${count(tasks.length, "task")}`
+    : "";
+}
+
+export function runTable(runs: readonly Snapshot[], paint: Paint): string[] {
+  const rows = runs.map((run) => [
+    run.id,
+    run.mode,
+    standing(run),
+    progress(run),
+    describeCost(run.spend),
+    oneLine(run.goal, 40),
+  ]);
+  return columns([["RUN", "MODE", "STATE", "PROGRESS", "COST", "GOAL"], ...rows], paint, (cell, column, row) =>
+    row === 0 ? "faint" : column === 2 ? toneOf(cell) : "plain",
+  );
+}
+
+export function runDetail(run: Snapshot, uiUrl: string | null, paint: Paint): string[] {
+  const { spend, tasks = [] } = run;
+  const facts = [
+    ["Goal", oneLine(run.goal, 300)],
+    ["Branch", run.branch ? `${run.branch}, from ${oneLine(run.base.name)} at ${short(run.base.commit)}` : ""],
+    ["Spend", `${count(spend.agentCalls, "agent call")}, ${describeCost(spend)}, ${duration(spend.activeSeconds)}`],
+    ["Files", printable(run.dir)],
+    ["Web UI", uiUrl ?? ""],
+  ].filter(([, value]) => value);
+  const taskRows = tasks.map(({ id, status, attempts, commit, title }) =>
+    [id, status, attempts > 0 ? count(attempts, "attempt") : "", commit ? short(commit) : "", title].map(printable),
+  );
+  const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+  return [
+    `${paint("strong", run.id)}  ${run.mode}  ${paint(toneOf(standing(run)), standing(run))}`,
+    ...indent(columns(facts, paint, (_, column) => (column === 0 ? "faint" : "plain"))),
+    ...(taskRows.length > 0
+      ? ["", ...indent(columns(taskRows, paint, (cell, column) => (column === 1 ? toneOf(cell) : "plain")))]
+      : []),
+    ...(run.blocker ? ["", paint("bad", printable(run.blocker.message))] : []),
+    ...(run.pendingQuestion ? ["", paint("strong", printable(run.pendingQuestion.text))] : []),
+  ];
+}
+
+/** The command that takes the run further. */
+export function nextStep(run: Snapshot): string | undefined {
+  const number = numberOf(run.id);
+  if (run.blocker) return printable(run.blocker.next);
+  if (run.pendingDecision)
+    return `kapi approve ${number} --decision ${run.pendingDecision.id}, or kapi revise ${number} "<what to change>"`;
+  if (run.pendingQuestion) return `kapi answer ${number} "<your answer>"`;
+  if (isWorking(run)) return `kapi wait ${number}`;
+  return run.status === "completed" && run.branch ? `git diff ${short(run.base.commit)} ${run.branch}` : undefined;
+}
+
+/** A few lines on what the run is doing now. */
+export function liveLines({ run, workers }: Update, now: number, paint: Paint): string[] {
+  const since = (iso: string): number => Math.max(0, now - Date.parse(iso)) / 1000;
+  const seconds = run.spend.activeSeconds + (isWorking(run) && !run.waiting ? since(run.updatedAt) : 0);
+  const headline = [
+    paint("strong", run.id),
+    paint(toneOf(standing(run)), standing(run)),
+    progress(run),
+    duration(seconds),
+    describeCost(run.spend),
+  ];
+  return [
+    headline.filter(Boolean).join(" · "),
+    ...workers.map(
+      ({ label, startedAt, doing }) =>
+        `  ${oneLine(label)} ${paint("faint", `${duration(since(startedAt))}  ${oneLine(doing)}`)}`,
+    ),
+  ];
+}
+
+export function runtimeLine({ running, address, uiUrl, serverPid, workerPid }: RuntimeStatus): string {
+  if (running) return `The runtime is up at ${address} (worker ${workerPid}).${uiUrl ? ` Web UI: ${uiUrl}` : ""}`;
+  const state =
+    serverPid === null && workerPid === null
+      ? "is stopped"
+      : `has lost its ${serverPid === null ? "server" : "worker"}`;
+  return `The runtime ${state}. The next command that needs it starts it.`;
+}

@@ -1,0 +1,4 @@
+import { serve } from "./serve.ts";
+
+await serve(process.env);
+process.exit(0);
