@@ -21,7 +21,7 @@ import { readFile, remove, writeFile } from "../src/system/files.ts";
 import { hasFinished } from "../src/system/process.ts";
 import { projectBrief } from "./brief.ts";
 import { roleEnv } from "./command.ts";
-import { askAgain, composePrompt, renderGiven, textOf } from "./prompt.ts";
+import { askAgain, composePrompt, describeIntent, renderGiven, textOf } from "./prompt.ts";
 import { forHistory, type Site } from "./site.ts";
 import { Transcript } from "./transcript.ts";
 import { Worktree } from "./worktree.ts";
@@ -105,7 +105,12 @@ async function play<R extends Role, T>(
   const salvaged = hasFinished(join(spoolOf(site), "1"));
   if (!salvaged) await (job.prepare ? job.prepare(tree) : tree.checkout(commit));
   const skills = skillsFor(site.state.mode, call.phase, role).map((skill) => loadSkill(site.project, site.home, skill));
-  const prompt = composePrompt(role, { brief: await projectBrief(site), skills, inputs: await job.inputs(tree) });
+  const prompt = composePrompt(role, {
+    brief: await projectBrief(site),
+    intent: describeIntent(site),
+    skills,
+    inputs: await job.inputs(tree),
+  });
   const log = `logs/${safeName(call.step)}`;
   site.folder.write(`${log}.prompt.md`, site.redact.all(prompt));
 

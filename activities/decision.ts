@@ -1,6 +1,6 @@
 import type { Risk } from "../src/domain/risk.ts";
 import { type Decision, type DecisionKind, FILES } from "../src/domain/run.ts";
-import { sha256 } from "../src/system/files.ts";
+import { remove, sha256 } from "../src/system/files.ts";
 import type { Site } from "./site.ts";
 
 export interface Proposal {
@@ -18,4 +18,25 @@ export function offer({ folder, redact, state }: Site, { kind, text, risk, conte
   const covers = folder.hashes(files);
   const id = sha256(JSON.stringify([state.uid, kind, state.revisions.length, screen.sha256, covers])).slice(0, 12);
   return { kind, id, risk: risk.level, contested, covers };
+}
+
+/** A page that Kapi wrote for approval, if a person has rewritten it since. */
+export function editedPage({ folder }: Site, name: string): string | undefined {
+  const page = folder.read(name);
+  return page === folder.read(`drafts/${name}`) ? undefined : page;
+}
+
+/** Writes a page, unless a person has rewritten it. Returns the page as it now is. */
+export function writePage(site: Site, name: string, text: string): string {
+  const edited = editedPage(site, name);
+  if (edited !== undefined) return edited;
+  for (const path of [`drafts/${name}`, name]) site.folder.write(path, text);
+  return text;
+}
+
+/** Makes way for a new draft. A person's rewrite, which that draft has taken in, is kept among the drafts. */
+export function discardPage(site: Site, name: string): void {
+  const edited = editedPage(site, name);
+  if (edited !== undefined) site.folder.write(`drafts/rewritten-${site.state.seq}-${name}`, edited);
+  remove(site.folder.path(name));
 }

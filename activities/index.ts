@@ -1,6 +1,7 @@
 import { authenticate, createAccessActivities } from "./access.ts";
 import { consult } from "./agent.ts";
 import { openBranch, shelve } from "./branch.ts";
+import { assess, presentSpec } from "./interview.ts";
 import { adoptPlan, draftPlan, presentPlan } from "./ralph/plan.ts";
 import { buildTask, landTask, proveTask, resolveTask, reviewTask } from "./ralph/task.ts";
 import { checkBase, checkBranch } from "./ralph/verify.ts";
@@ -9,6 +10,7 @@ import { hashFiles, save, settle } from "./store.ts";
 
 const STEPS = {
   ...{ authenticate, save, hashFiles, settle, shelve, consult, openBranch },
+  ...{ assess, presentSpec },
   ...{
     draftPlan,
     adoptPlan,

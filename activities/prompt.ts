@@ -5,13 +5,17 @@ import { LIMITS } from "../src/domain/limits.ts";
 import { blocks, bullets, fenced, page, section } from "../src/domain/markdown.ts";
 import { isGenerated } from "../src/domain/project.ts";
 import { ROLES, type Role } from "../src/domain/roles.ts";
+import { FILES } from "../src/domain/run.ts";
 import { excerpt, withoutColour } from "../src/domain/text.ts";
 import { resolveReference } from "../src/store/references.ts";
 import type { Skill } from "../src/store/skills.ts";
 import type { Change, Git } from "../src/system/git.ts";
 import type { Site } from "./site.ts";
 
-export function composePrompt(role: Role, parts: { brief: string; skills: readonly Skill[]; inputs: string }): string {
+export function composePrompt(
+  role: Role,
+  parts: { brief: string; intent: string; skills: readonly Skill[]; inputs: string },
+): string {
   return page(
     `You are Kapi's ${role}`,
     section("Project brief", parts.brief),
@@ -21,6 +25,7 @@ export function composePrompt(role: Role, parts: { brief: string; skills: readon
       ROLES[role].assignment,
       ROLES[role].access === "read" && "You only read. Any change that you make is thrown away.",
     ),
+    parts.intent,
     parts.inputs,
     section("Your result", "End by giving your result in the required schema. Nothing else that you write is read."),
   );
@@ -53,7 +58,33 @@ export function renderGiven(site: Site, given: Given): string {
   );
 }
 
-function render(site: Site, source: string | Reference): string {
+/** All that the user has said they want. Every role is told it. */
+export function describeIntent(site: Site): string {
+  const { folder, state } = site;
+  return blocks(
+    section("The run's goal", folder.read(FILES.goal)),
+    section(
+      "The spec that the user approved, whose success criteria the result must meet",
+      folder
+        .read(FILES.spec)
+        ?.replace(/^# Spec\n+/, "")
+        .replace(/^#/gm, "##"),
+    ),
+    section("What the user has answered", describeAnswers(site)),
+    renderGiven(site, { "Changes that the user asked for, oldest first": state.revisions }),
+  );
+}
+
+export function describeAnswers(site: Site): string {
+  return blocks(
+    ...site.state.answers.map(({ question, answer }, index) =>
+      blocks(`### Question ${index + 1}`, question.text, "Answer:", textOf(site, answer)),
+    ),
+  );
+}
+
+function render(site: Site, source: Given[string][number]): string {
+  if (typeof source !== "string" && "text" in source) return source.text;
   const ref = typeof source === "string" ? source : source.ref;
   const text = textOf(site, source);
   if (!ref.startsWith("evidence://")) return ref.endsWith(".json") ? fenced(text, "json") : text;

@@ -1,1 +1,2 @@
+export { deepInterview } from "./deep-interview.ts";
 export { ralph } from "./ralph.ts";

@@ -3,14 +3,13 @@ import { cite, failures } from "../src/domain/evidence.ts";
 import { LIMITS } from "../src/domain/limits.ts";
 import { closeoutBlocker, tasksBlocker } from "../src/domain/ralph/rules.ts";
 import { REPAIR_PREFIX } from "../src/domain/ralph/state.ts";
-import { FILES } from "../src/domain/run.ts";
 import { someOf } from "../src/domain/text.ts";
 import { step } from "./core/activities.ts";
 import { callAgent } from "./core/agent.ts";
-import { approval, isApproved } from "./core/approval.ts";
 import { followBranch, requireSetup } from "./core/branch.ts";
 import { conduct, type Ending } from "./core/conduct.ts";
 import { consensus } from "./core/consensus.ts";
+import { approval, ask, isApproved } from "./core/person.ts";
 import { Blocked, type Run } from "./core/run.ts";
 import { runTasks } from "./ralph/tasks.ts";
 
@@ -22,8 +21,10 @@ export function ralph(start: Start): Promise<Ending> {
 }
 
 async function plan(run: Ralph): Promise<string> {
-  if (!run.work.drafted) await agreeOnPlan(run);
-  await run.saved();
+  while (!run.work.drafted) {
+    await agreeOnPlan(run);
+    await run.saved();
+  }
   const { decision, tasks } = await step("present the plan").presentPlan(run.uid);
   if (!isApproved(run, decision) && !run.state.pendingDecision) run.record({ type: "tasks_planned", tasks });
   return (await approval(run, decision)) ? "run" : "plan";
@@ -56,18 +57,15 @@ async function closeout(run: Ralph): Promise<string> {
 
 async function agreeOnPlan(run: Ralph): Promise<void> {
   const commit = run.state.head;
-  const { last, rounds, objections, refusal } = await consensus(run, {
-    name: `plan-${run.work.plannings + 1}-${run.state.revisions.length}`,
+  const { last, rounds, objections, refusal, question } = await consensus(run, {
+    name: `plan-${run.work.plannings + 1}-${run.state.revisions.length}-${run.state.answers.length}`,
     subject: "plan",
     rounds: LIMITS.planningRounds,
     commit,
-    given: {
-      "The goal": [`artifact://${FILES.goal}`],
-      "Changes that the user asked for, oldest first": run.state.revisions,
-    },
     propose: (place, given) =>
       callAgent(run, place, (activities, call) => activities.draftPlan(run.uid, { ...call, commit, given })),
   });
+  if (question) return ask(run, question);
   if (last) await step("adopt the plan").adoptPlan(run.uid, last.proposal);
   run.record({ type: "planning_ended", drafted: Boolean(last), rounds, objections });
   if (last) return;

@@ -1,6 +1,7 @@
-import type { CallOutcome, Given, RoleCall } from "../../src/domain/calls.ts";
+import type { CallOutcome, Given, RoleCall, Thesis } from "../../src/domain/calls.ts";
 import type { Commands } from "../../src/domain/config.ts";
 import type { Reference } from "../../src/domain/evidence.ts";
+import { LIMITS } from "../../src/domain/limits.ts";
 import { blocks, bullets, section } from "../../src/domain/markdown.ts";
 import { safeName } from "../../src/domain/names.ts";
 import { planPage, planScreen } from "../../src/domain/ralph/pages.ts";
@@ -9,24 +10,15 @@ import { RALPH_FILES, type TaskOutline } from "../../src/domain/ralph/state.ts";
 import { listFindings, type Result } from "../../src/domain/results.ts";
 import { type Decision, FILES } from "../../src/domain/run.ts";
 import { badDocument, readDocument } from "../../src/system/documents.ts";
-import { remove } from "../../src/system/files.ts";
 import { callRole } from "../agent.ts";
-import { offer } from "../decision.ts";
+import { discardPage, editedPage, offer, writePage } from "../decision.ts";
 import { renderGiven, textOf } from "../prompt.ts";
 import { approvedText, forHistory, type Site } from "../site.ts";
 
 type RalphSite = Site<"ralph">;
 
-/** The page as Kapi last wrote it, to tell whether a person has rewritten the real one. */
-const PAGE_AS_WRITTEN = `drafts/${RALPH_FILES.page}`;
-
 export function approvedPlan(site: RalphSite): Plan {
   return planSchema.parse(JSON.parse(approvedText(site, RALPH_FILES.plan)));
-}
-
-export function editedPage({ folder }: RalphSite): string | undefined {
-  const page = folder.read(RALPH_FILES.page);
-  return page === folder.read(PAGE_AS_WRITTEN) ? undefined : page;
 }
 
 export function storedPlan({ folder }: RalphSite): Plan | undefined {
@@ -41,21 +33,24 @@ function mergedIds({ state }: RalphSite): Set<string> {
   return new Set(state.work.tasks.filter(({ status }) => status === "completed").map(({ id }) => id));
 }
 
-export type Draft = { proposal: Reference } | { refusal: Reference; summary: string };
-
 /** The planner's next draft, or Kapi's reasons for refusing it. */
 export function draftPlan(
   site: RalphSite,
   call: RoleCall & { commit: string; given: Given },
-): Promise<CallOutcome<Draft>> {
+): Promise<CallOutcome<Thesis>> {
   return callRole(site, call, {
     role: "planner",
     commit: call.commit,
     inputs: () => blocks(renderGiven(site, call.given), progress(site)),
-    conclude: (result): Draft => {
+    conclude: ({ question, ...result }): Thesis => {
+      const mayAsk = site.state.answers.length < LIMITS.plannerQuestions;
+      if (question && result.tasks.length === 0 && mayAsk) return { question: forHistory(site, question) };
       const merged = mergedIds(site);
       const plan = afterFinished(storedPlan(site)?.tasks.filter(({ id }) => merged.has(id)) ?? [], result);
-      const problems = planProblems(plan, commandsOf(site).verify);
+      const problems =
+        result.tasks.length > 0
+          ? planProblems(plan, commandsOf(site).verify)
+          : ["no more questions can be asked, so plan with what you know"];
       const name = `drafts/${safeName(call.step)}`;
       if (problems.length === 0) return { proposal: site.folder.writeJson(`${name}.json`, plan) };
       const refusal = site.folder.write(
@@ -74,7 +69,7 @@ function progress(site: RalphSite): string {
   return blocks(
     site.folder.read(RALPH_FILES.plan) &&
       renderGiven(site, { "The plan that is being revised": [`artifact://${RALPH_FILES.plan}`] }),
-    section("That plan as the user rewrote it", editedPage(site)),
+    section("That plan as the user rewrote it", editedPage(site, RALPH_FILES.page)),
     section(
       "Already merged",
       merged.length > 0 &&
@@ -87,10 +82,8 @@ function progress(site: RalphSite): string {
 }
 
 export function adoptPlan(site: RalphSite, draft: Reference): void {
-  const edited = editedPage(site);
-  if (edited) site.folder.write(`drafts/rewritten-${site.state.work.plannings}.md`, edited);
   site.folder.write(RALPH_FILES.plan, textOf(site, draft));
-  remove(site.folder.path(RALPH_FILES.page));
+  discardPage(site, RALPH_FILES.page);
 }
 
 /** Reads the plan afresh, since a person may have edited it, and puts it up for approval. */
@@ -103,9 +96,7 @@ export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskO
   if (problems.length > 0) throw badDocument(source, problems.join("; "), "Correct the file.");
   folder.writeJson(RALPH_FILES.plan, plan);
 
-  const edited = editedPage(site);
-  if (edited === undefined)
-    for (const name of [PAGE_AS_WRITTEN, RALPH_FILES.page]) folder.write(name, planPage(plan, commands.verify));
+  writePage(site, RALPH_FILES.page, planPage(plan, commands.verify));
   const screen = planScreen({
     title: `Plan for ${state.id}`,
     goal: state.goal,
@@ -113,12 +104,13 @@ export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskO
     settings,
     commands,
     plan,
-    edited,
+    edited: editedPage(site, RALPH_FILES.page),
+    interview: state.links.interview,
     merged: mergedIds(site),
     revisions: state.revisions.map((revision) => textOf(site, revision)),
     objections: describeObjections(site),
   });
-  const files = [FILES.goal, FILES.commands, RALPH_FILES.plan, RALPH_FILES.page];
+  const files = [FILES.goal, FILES.spec, FILES.commands, RALPH_FILES.plan, RALPH_FILES.page];
   const decision = offer(site, {
     kind: "approve_ralph_plan",
     ...screen,

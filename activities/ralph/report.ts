@@ -1,4 +1,6 @@
 import type { Commands } from "../../src/domain/config.ts";
+import { INTERVIEW_FILES } from "../../src/domain/interview/rules.ts";
+import type { Spec } from "../../src/domain/interview/spec.ts";
 import { blocks, bullets, code, table } from "../../src/domain/markdown.ts";
 import { closingChecks, type Plan, planRisk } from "../../src/domain/ralph/plan.ts";
 import { RALPH_FILES } from "../../src/domain/ralph/state.ts";
@@ -23,7 +25,10 @@ export function writeHandoff(site: Site<"ralph">, plan: Plan): void {
     branch,
     head,
     plan,
-    criteria: plan.tasks.flatMap(({ acceptance }) => acceptance),
+    criteria: [
+      ...(site.folder.readJson<Spec>(INTERVIEW_FILES.spec)?.successCriteria ?? []),
+      ...plan.tasks.flatMap(({ acceptance }) => acceptance),
+    ],
     checks: checksOf(site, plan),
     approvals,
     sources: links,

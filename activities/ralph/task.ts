@@ -7,20 +7,20 @@ import { isTestFile } from "../../src/domain/project.ts";
 import { describeTask } from "../../src/domain/ralph/pages.ts";
 import { checksOf, repairTask, scopePatterns, type Task } from "../../src/domain/ralph/plan.ts";
 import { RALPH_FILES, type Rejection } from "../../src/domain/ralph/state.ts";
-import { FILES } from "../../src/domain/run.ts";
 import { matcher, scopeOf } from "../../src/domain/scope.ts";
 import { oneLine, someOf } from "../../src/domain/text.ts";
 import type { Change } from "../../src/system/git.ts";
 import { callRole } from "../agent.ts";
 import { type Landing, land } from "../branch.ts";
 import { type CommitMessage, commitStaged, leftoverMarkers, partialCommit, startMerge } from "../commits.ts";
+import { editedPage } from "../decision.ts";
 import { writeEvidence } from "../evidence.ts";
 import { renderDiff, renderGiven } from "../prompt.ts";
 import { reviewEvidence } from "../review.ts";
 import { checkCommit, makeReady } from "../setup.ts";
 import { approvedCommands, approvedText, forHistory, type Site } from "../site.ts";
 import { Worktree } from "../worktree.ts";
-import { approvedPlan, editedPage } from "./plan.ts";
+import { approvedPlan } from "./plan.ts";
 
 type RalphSite = Site<"ralph">;
 
@@ -52,10 +52,8 @@ function taskOf(site: RalphSite, id: string): { task: Task; checks: readonly str
 function context(site: RalphSite, id: string): string {
   const { task, checks, summary } = taskOf(site, id);
   return blocks(
-    section("The run's goal, of which the task is one part", approvedText(site, FILES.goal)),
-    renderGiven(site, { "What the user asked to change in the plan": site.state.revisions }),
-    section("The plan", editedPage(site) ? approvedText(site, RALPH_FILES.page) : summary),
-    section("The task", describeTask(task, checks)),
+    section("The plan", editedPage(site, RALPH_FILES.page) ? approvedText(site, RALPH_FILES.page) : summary),
+    section("The task, which is one part of the goal", describeTask(task, checks)),
   );
 }
 

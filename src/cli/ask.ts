@@ -8,7 +8,11 @@ import type { Terminal } from "./terminal.ts";
 /** Puts the run's question or decision to the person at the terminal. False when they leave it for later. */
 export async function askInPlace(terminal: Terminal, kapi: Kapi, run: Snapshot): Promise<boolean> {
   if (run.pendingQuestion) {
-    const answer = await askText(terminal, printable(run.pendingQuestion.text));
+    const answer = await askText(
+      terminal,
+      printable(run.pendingQuestion.text),
+      run.mode === "deep-interview" ? "or done, to see the spec now" : undefined,
+    );
     if (answer !== undefined) await kapi.answer(run.id, answer, { questionId: run.pendingQuestion.id });
     return answer !== undefined;
   }
@@ -38,10 +42,10 @@ export async function choose(
   return isCancel(choice) ? undefined : choice;
 }
 
-async function askText(terminal: Terminal, message: string): Promise<string | undefined> {
+async function askText(terminal: Terminal, message: string, placeholder?: string): Promise<string | undefined> {
   const validate = (value: string | undefined): string | undefined =>
     value?.trim() ? undefined : "Type a few words, or press Esc to leave it for later.";
-  const answer = await text({ message, validate, ...streamsOf(terminal) });
+  const answer = await text({ message, placeholder, validate, ...streamsOf(terminal) });
   return isCancel(answer) ? undefined : answer;
 }
 

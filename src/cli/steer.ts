@@ -1,6 +1,7 @@
 import type { Command } from "commander";
-import type { Kapi, Snapshot, StartOptions } from "../client/index.ts";
+import { type Kapi, KapiError, type Snapshot, type StartOptions } from "../client/index.ts";
 import { MODES } from "../domain/modes.ts";
+import { oneLine } from "../domain/text.ts";
 import { paintMarkdown } from "../report/style.ts";
 import { accompany, conclude, showRun } from "./accompany.ts";
 import { type BudgetFlags, budgetOf, examples, projectAction, withBudgetFlags } from "./options.ts";
@@ -29,7 +30,7 @@ export function addSteering(program: Command, terminal: Terminal): void {
     change: (kapi: Kapi, args: Args, flags: Flags) => Promise<Snapshot>,
   ): (this: Command) => Promise<void> {
     return projectAction<Args, Flags & Detach>(terminal, async (kapi, args, flags) => {
-      const before = kapi.status(args[0]).seq;
+      const before = kapi.linked(args[0]).seq;
       await follow(kapi, await change(kapi, args, flags), before, flags);
     });
   }
@@ -37,6 +38,8 @@ export function addSteering(program: Command, terminal: Terminal): void {
   withBudgetFlags(followed("start <mode> [goal...]", `Start a run: ${MODES.join(", ")}`))
     .option("--goal-file <file>", "read the goal from a file")
     .option("--plan <file>", "ralph: use this plan and skip planning")
+    .option("--interview <run>", "ralph, autoresearch: take over this interview's spec")
+    .option("--depth <depth>", "deep-interview: quick, standard or deep", (text) => text.toLowerCase())
     .option("--slug <slug>", "name the run and its branch")
     .option("--base <ref>", "start from here (default: dev if it exists, else HEAD)")
     .option("--agent <name>", "the backend for every role")
@@ -45,6 +48,7 @@ export function addSteering(program: Command, terminal: Terminal): void {
     .addHelpText(
       "after",
       examples(
+        'kapi start deep-interview "Something better for dates"',
         'kapi start ralph "Accept ISO week dates in the parser"',
         "kapi start ralph --plan plan.yaml --yes --max-cost 5",
         "kapi start ralph --goal-file issue.md --detach --json",
@@ -58,6 +62,7 @@ export function addSteering(program: Command, terminal: Terminal): void {
           goal: goal.join(" "),
           budget: budgetOf(flags),
         };
+        options.interview ??= await offerInterviews(terminal, kapi, options, !flags.dryRun);
         if (!flags.dryRun) return follow(kapi, await kapi.start(options), 0, flags);
         const preview = await kapi.preview(options);
         terminal.result(preview, (paint) => [paintMarkdown(preview.screen, paint)]);
@@ -109,4 +114,35 @@ export function addSteering(program: Command, terminal: Terminal): void {
         showRun(terminal, kapi, await kapi.cancel(run)),
       ),
     );
+}
+
+/** Lists the approved interviews that resemble the goal. On a terminal, the person may pick one. */
+async function offerInterviews(
+  terminal: Terminal,
+  kapi: Kapi,
+  options: StartOptions,
+  mayAsk: boolean,
+): Promise<string | undefined> {
+  const hasOwnSubject = !options.goal && (options.goalFile ?? options.plan) !== undefined;
+  if (!["ralph", "autoresearch"].includes(options.mode) || hasOwnSubject) return undefined;
+  const offers = kapi
+    .interviewsFor(options.goal ?? "")
+    .map(({ id, goal }, index) => [id, `${index + 1}. ${id}: ${oneLine(goal, 60)}`] as const);
+  if (offers.length === 0) return undefined;
+  if (!mayAsk || !terminal.canAsk || options.yes) {
+    terminal.progress(
+      [
+        "Approved interviews that may fit; --interview <run> takes one over:",
+        ...offers.map(([, line]) => `  ${line}`),
+      ].join("\n"),
+    );
+    return undefined;
+  }
+  const { choose } = await import("./ask.ts");
+  const choice = await choose(terminal, "Take over the spec of an approved interview?", {
+    options: { ...Object.fromEntries(offers), none: "No, start without one" },
+  });
+  if (choice === undefined)
+    throw new KapiError("not_started", "Nothing was started.", "Run the command again when you have decided.");
+  return choice === "none" ? undefined : choice;
 }

@@ -1,29 +1,25 @@
-import { randomBytes } from "node:crypto";
-import { userInfo } from "node:os";
 import { resolve } from "node:path";
-import type { Budget } from "../domain/budget.ts";
-import { type Command, decide, refuseIfEnded } from "../domain/commands.ts";
-import type { Settings } from "../domain/config.ts";
-import { KapiError, messageOf } from "../domain/errors.ts";
+import { messageOf } from "../domain/errors.ts";
 import type { RecordedEvent } from "../domain/events.ts";
-import type { Evidence, Reference } from "../domain/evidence.ts";
-import { LIMITS } from "../domain/limits.ts";
-import { createRedactor } from "../domain/redact.ts";
-import { type Checkpoint, FILES } from "../domain/run.ts";
+import type { Evidence } from "../domain/evidence.ts";
+import { guidanceFor } from "../domain/guidance.ts";
+import { FILES } from "../domain/run.ts";
 import type { Snapshot } from "../domain/snapshot.ts";
-import { oneLine } from "../domain/text.ts";
 import { runtimeStatus, workflowUrl } from "../runtime/status.ts";
-import { Locker } from "../store/locker.ts";
 import type { RunFolder } from "../store/run-folder.ts";
-import { remove, sha256 } from "../system/files.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
+import { type Artifact, listArtifacts, readArtifact } from "./artifacts.ts";
 import type { Context } from "./context.ts";
 import { follow, type WaitOptions } from "./follow.ts";
-import { refuseIfAgent, refuseIfEdited, refuseIfForeign } from "./guards.ts";
+import { refuseIfAgent } from "./guards.ts";
 import type { StartOptions } from "./intake/intake.ts";
+import { interviewsLike, sequelOf } from "./interviews.ts";
 import type { Link } from "./link.ts";
 import { locateProject } from "./locate.ts";
 import type { Preview } from "./start.ts";
+import type { ResumeOptions, Steering } from "./steering.ts";
+import type { Validation } from "./validate.ts";
+import { type CleanupCandidate, cleanupCandidates } from "./worktrees.ts";
 
 export interface KapiOptions {
   /** A folder in the repository. By default the current one. */
@@ -34,12 +30,6 @@ export interface KapiOptions {
   env?: Env;
   /** Hears of slow steps, such as installing the server, and of anything that was skipped. */
   onProgress?(message: string): void;
-}
-
-export interface ResumeOptions {
-  budget?: Partial<Budget>;
-  /** Another backend for every role. */
-  agent?: string;
 }
 
 /**
@@ -94,6 +84,41 @@ export class Kapi {
     return workflowUrl(runtimeStatus(this.#context.env), run.workflowId);
   }
 
+  /** The run that an interview is linked to, or else the run itself. */
+  linked(run: string): Snapshot {
+    const named = this.status(run);
+    return this.status(sequelOf(named) ?? named.id);
+  }
+
+  /** The approved, unlinked interviews that resemble a goal, best first. With no goal, all of them. */
+  interviewsFor(goal: string): Snapshot[] {
+    return interviewsLike(this.#context.project, this.list(), goal);
+  }
+
+  artifacts(run: string): Artifact[] {
+    return listArtifacts(this.#folder(run));
+  }
+
+  readArtifact(run: string, name: string): string {
+    return readArtifact(this.#folder(run), name);
+  }
+
+  /** What an assistant that sits beside the run should know of its current phase. */
+  guidance(run: string): string {
+    return guidanceFor(this.#folder(run).state());
+  }
+
+  /** The worktrees of runs that have ended. */
+  cleanupCandidates(): CleanupCandidate[] {
+    return cleanupCandidates(this.root, this.list());
+  }
+
+  /** Checks the events against the snapshot, and the evidence against its hashes and the branch. */
+  async validate(run: string): Promise<Validation> {
+    const { validateRun } = await import("./validate.ts");
+    return validateRun(this.#context, this.#folder(run));
+  }
+
   /** What `start` would do. Writes nothing and starts nothing. */
   async preview(options: StartOptions): Promise<Preview> {
     const { prepare, preview } = await import("./start.ts");
@@ -112,61 +137,49 @@ export class Kapi {
   }
 
   /** With a `decisionId`, the approval holds only for the content that had that id. */
-  async approve(run: string, { decisionId }: { decisionId?: string } = {}): Promise<Snapshot> {
-    const { folder, state } = this.#steer(run);
-    const command: Command = {
-      name: "approve",
-      decisionId: decisionId ?? state.pendingDecision?.id ?? "",
-      by: this.#person(),
-    };
-    decide(state, command);
-    refuseIfEdited(folder, state);
-    return this.#send(folder, command);
+  approve(run: string, { decisionId }: { decisionId?: string } = {}): Promise<Snapshot> {
+    return this.#steer(run, (steering) => steering.approve(decisionId));
   }
 
   revise(run: string, text: string): Promise<Snapshot> {
-    const summary = oneLine(createRedactor(this.#context.env).all(text.slice(0, LIMITS.historyChars)));
-    return this.#sendText(run, text, (reference) => ({ name: "revise", text: reference, summary, by: this.#person() }));
+    return this.#steer(run, (steering) => steering.revise(text));
   }
 
+  /** With a `questionId`, the answer holds only for that question. */
   answer(run: string, text: string, { questionId }: { questionId?: string } = {}): Promise<Snapshot> {
-    return this.#sendText(run, text, (reference, state) => ({
-      name: "answer",
-      text: reference,
-      questionId: questionId ?? state.pendingQuestion?.id ?? "",
-    }));
+    return this.#steer(run, (steering) => steering.answer(text, questionId));
   }
 
-  /** Goes on with a run that is blocked or whose runtime died, with the config and the environment as they are now. */
+  /**
+   * Goes on with a run that is blocked or whose runtime died, with the config and the environment as they are now.
+   * For a linked interview, that is the run it is linked to.
+   */
   async resume(run: string, options: ResumeOptions = {}): Promise<Snapshot> {
-    const { folder, state } = this.#steer(run);
-    const { checkBudget, resolveSettings } = await import("./settings.ts");
-    const raised = checkBudget(options.budget);
-    const before = folder.readJson<Settings>(FILES.settings);
-    const choice = { ...before?.choice, ...(options.agent && { agent: options.agent }) };
-    const { settings, commands } = await resolveSettings(this.#context, state.base.commit, choice);
-    const reconfigured = Object.entries(settings.configuredBudget).filter(
-      ([key, value]) => before?.configuredBudget[key as keyof Budget] !== value,
-    );
-
-    folder.writeJson(FILES.settings, settings);
-    folder.writeJson(FILES.commands, commands);
-    new Locker(this.#context.home, state.uid).setEnv(this.#context.env);
-    return this.#send(folder, { name: "resume", budget: { ...Object.fromEntries(reconfigured), ...raised } });
+    return this.#steer(this.linked(run).id, (steering) => steering.resume(options));
   }
 
   /** Ends the current step, and returns once its processes are gone. */
-  async interrupt(run: string): Promise<Snapshot> {
-    const { folder, state } = this.#steer(run);
-    decide(state, { name: "interrupt" });
-    await this.#send(folder, { name: "interrupt" });
-    return this.wait(run);
+  interrupt(run: string): Promise<Snapshot> {
+    return this.#steer(run, (steering) => steering.interrupt());
   }
 
-  async cancel(run: string): Promise<Snapshot> {
-    const { folder } = this.#steer(run);
-    await (await this.#connect()).cancel(folder);
-    return folder.snapshot();
+  cancel(run: string): Promise<Snapshot> {
+    return this.#steer(run, (steering) => steering.cancel());
+  }
+
+  /** Ends a run as failed, with the reason on record. */
+  fail(run: string, reason: string): Promise<Snapshot> {
+    return this.#steer(run, (steering) => steering.fail(reason));
+  }
+
+  /** Writes a file in the run's folder. If it was approved, the run stops to ask for approval again. */
+  writeArtifact(run: string, name: string, content: string): Promise<Snapshot> {
+    return this.#steer(run, (steering) => steering.writeArtifact(name, content));
+  }
+
+  /** Adds a person's word to the evidence. It satisfies no check. */
+  addEvidence(run: string, text: string): Promise<Snapshot> {
+    return this.#steer(run, (steering) => steering.addEvidence(text));
   }
 
   /** Follows a run until it needs a person or ends. */
@@ -183,52 +196,16 @@ export class Kapi {
     return this.#context.project.find(String(run));
   }
 
-  #steer(run: string): { folder: RunFolder; state: Checkpoint } {
-    refuseIfAgent(this.#context.env);
+  async #steer(run: string, change: (steering: Steering) => Promise<void>): Promise<Snapshot> {
+    const { Steering } = await import("./steering.ts");
     const folder = this.#folder(run);
-    const state = folder.state();
-    refuseIfEnded(state);
-    refuseIfForeign(this.#context, folder, state);
-    return { folder, state };
+    await change(new Steering(this.#context, folder, () => this.#connect()));
+    return folder.snapshot();
   }
 
   /** Loaded only now: Temporal's client takes longer to import than a read takes to finish. */
   #connect(): Promise<Link> {
     this.#link ??= import("./link.ts").then(({ Link }) => new Link(this.#context));
     return this.#link;
-  }
-
-  async #send(folder: RunFolder, command: Command): Promise<Snapshot> {
-    await (await this.#connect()).send(folder, command);
-    return folder.snapshot();
-  }
-
-  /** A person's words go to a file, whole, and the signal carries a reference. */
-  async #sendText(
-    run: string,
-    text: string,
-    commandFor: (text: Reference, state: Checkpoint) => Command,
-  ): Promise<Snapshot> {
-    const { folder, state } = this.#steer(run);
-    if (text.trim() === "") throw new KapiError("no_text", "The text is empty.", "Say it in a few words.");
-    if (Buffer.byteLength(text) > LIMITS.goalBytes)
-      throw new KapiError("text_too_long", `The text is over ${LIMITS.goalBytes / 2 ** 20} MB.`, "Shorten it.");
-    const name = `messages/${state.seq}-${randomBytes(3).toString("hex")}.md`;
-    const command = commandFor({ ref: `artifact://${name}`, sha256: sha256(text) }, state);
-    decide(state, command);
-    folder.write(name, text);
-    return this.#send(folder, command).catch((error: unknown) => {
-      if (error instanceof KapiError && error.code !== "not_recorded") remove(folder.path(name));
-      throw error;
-    });
-  }
-
-  #person(): string {
-    try {
-      return this.#context.env.USER ?? userInfo().username;
-    } catch {
-      // A container's user may have no name.
-      return "the user";
-    }
   }
 }

@@ -109,6 +109,10 @@ export class Link {
     return this.#insist(folder, (handle) => handle.cancel(), hasEnded);
   }
 
+  untilEnded(folder: RunFolder): Promise<void> {
+    return this.#insist(folder, async () => {}, hasEnded);
+  }
+
   /** Says something to the workflow, again if need be, until the files show that it was heard. A repeat counts once. */
   async #insist(
     folder: RunFolder,

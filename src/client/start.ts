@@ -9,17 +9,26 @@ import { changeType, checkSlug, chooseSlug, keywords, runId, slugOf } from "../d
 import { createRedactor } from "../domain/redact.ts";
 import { type Base, type Checkpoint, FILES, type Mode, SCHEMA_VERSION, UNTOUCHED } from "../domain/run.ts";
 import { clip, oneLine } from "../domain/text.ts";
-import { changeInventory, list, readInventory } from "../store/inventory.ts";
+import { addEvent, changeInventory, list, readInventory } from "../store/inventory.ts";
 import { Locker } from "../store/locker.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { readText } from "../system/documents.ts";
 import type { Context } from "./context.ts";
 import type { Intake, StartOptions, TakeIn } from "./intake/intake.ts";
+import { takeInInterview } from "./intake/interview.ts";
 import { takeInRalph } from "./intake/ralph.ts";
+import { inheritance } from "./interviews.ts";
 import { branchNames, findBase, gitOf } from "./repository.ts";
 import { checkBudget, requireAgents, resolveSettings } from "./settings.ts";
 
-const INTAKES: { [M in Mode]: TakeIn<M> } = { ralph: takeInRalph };
+const INTAKES: { [M in Mode]: TakeIn<M> } = { "deep-interview": takeInInterview, ralph: takeInRalph };
+
+/** The options that only some modes take. */
+const TAKEN_BY: Partial<Record<keyof StartOptions, readonly string[]>> = {
+  depth: ["deep-interview"],
+  plan: ["ralph"],
+  interview: ["ralph", "autoresearch"],
+};
 
 /** A start that has passed every check. Nothing has been written yet. */
 export interface Prepared {
@@ -42,7 +51,9 @@ export interface Preview extends Pick<Checkpoint, "id" | "mode" | "goal" | "bran
 export async function prepare(context: Context, options: StartOptions): Promise<Prepared> {
   if (!MODES.includes(options.mode))
     throw new KapiError("unknown_mode", `There is no mode "${options.mode}".`, `Use ${MODES.join(", ")}.`);
-  const goal = readGoal(context, options);
+  refuseForeignOptions(options);
+  const inherited = options.interview === undefined ? undefined : inheritance(context.project.find(options.interview));
+  const goal = readGoal(context, options) || (inherited?.goal ?? "");
   const raised = checkBudget(options.budget);
   const git = gitOf(context);
   const base = await findBase(git, options.base);
@@ -50,7 +61,8 @@ export async function prepare(context: Context, options: StartOptions): Promise<
     branchNames(git),
     resolveSettings(context, base.commit, { agent: options.agent, session: options.defaultAgent }),
   ]);
-  const intake = await INTAKES[options.mode](context, { ...options, goal }, commands);
+  const budget = { ...settings.configuredBudget, ...raised };
+  const intake = await INTAKES[options.mode](context, { ...options, goal }, { base, commands, budget });
   if (intake.goal.trim() === "")
     throw new KapiError("no_goal", `${options.mode} needs a goal.`, `kapi start ${options.mode} "<what you want>"`);
   requireAgents(context, settings, intake.roles);
@@ -58,7 +70,7 @@ export async function prepare(context: Context, options: StartOptions): Promise<
     options,
     intake,
     base,
-    budget: { ...settings.configuredBudget, ...raised },
+    budget,
     branches,
     settings,
     commands,
@@ -94,10 +106,14 @@ export function preview(context: Context, prepared: Prepared): Preview {
 export function create(context: Context, prepared: Prepared): Promise<RunFolder> {
   const { intake, settings, commands } = prepared;
   return changeInventory(context.project, (inventory) => {
+    // Read again under the lock, so that two starts cannot both take one interview.
+    const interview =
+      prepared.options.interview === undefined ? undefined : context.project.find(prepared.options.interview);
+    const inherited = interview && inheritance(interview);
     const state = firstState(context, prepared, inventory.nextNumber);
     const folder = context.project.folderOf(state);
     const locker = new Locker(context.home, state.uid);
-    for (const [name, content] of Object.entries({ ...intake.files, [FILES.goal]: intake.goal }))
+    for (const [name, content] of Object.entries({ ...inherited?.files, ...intake.files, [FILES.goal]: intake.goal }))
       folder.write(name, content);
     if (state.goal.endsWith("…")) folder.write(FILES.shownGoal, createRedactor(context.env).all(intake.goal));
     folder.writeJson(FILES.settings, settings);
@@ -108,8 +124,19 @@ export function create(context: Context, prepared: Prepared): Promise<RunFolder>
       { seq: 1, at: state.createdAt, type: "run_started", mode: state.mode, goal: oneLine(state.goal) },
     ]);
     list(inventory, state);
+    if (interview && inherited) {
+      addEvent(inventory, folder, { type: "linked", links: { interview: inherited.id } });
+      addEvent(inventory, interview, { type: "linked", links: { [state.mode]: state.id } });
+    }
     return folder;
   });
+}
+
+function refuseForeignOptions(options: StartOptions): void {
+  for (const [name, modes] of Object.entries(TAKEN_BY)) {
+    if (options[name as keyof StartOptions] === undefined || modes.includes(options.mode)) continue;
+    throw new KapiError("usage", `${options.mode} takes no ${name}.`, `Leave it out, or start ${modes.join(" or ")}.`);
+  }
 }
 
 function readGoal({ cwd }: Context, { goal = "", goalFile }: StartOptions): string {

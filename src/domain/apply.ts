@@ -5,7 +5,7 @@ import { LIMITS } from "./limits.ts";
 import { rulesOf } from "./modes.ts";
 import { type Checkpoint, isWorking, type Mode } from "./run.ts";
 
-const NOT_WAITING = { pendingDecision: null, pendingQuestion: null, waiting: null, stopping: false } as const;
+const NOT_WAITING = { pendingDecision: null, pendingQuestion: null, waiting: null, stopping: null } as const;
 
 /** The only way that a run's state changes. The workflow and the files both fold their events through it. */
 export function apply<M extends Mode>(before: Checkpoint<M>, event: RecordedEvent): Checkpoint<M> {
@@ -75,8 +75,14 @@ function shared(state: Checkpoint, event: RecordedEvent): Change {
       return { evidence: latest(state.evidence, event.evidence) };
     case "head_moved":
       return { head: event.head };
-    case "interrupt_requested":
-      return { stopping: true };
+    case "artifact_written": {
+      const shown = state.pendingDecision ?? state.approvals.at(-1);
+      return shown && Object.hasOwn(shown.covers, event.artifact) ? { ...reopened, autoApprove: false } : {};
+    }
+    case "linked":
+      return { links: { ...state.links, ...event.links } };
+    case "stop_requested":
+      return { stopping: event.stop };
     case "resumed": {
       const warnings = Object.keys(event.budget).length > 0 ? [] : state.warnings;
       return {
@@ -87,8 +93,11 @@ function shared(state: Checkpoint, event: RecordedEvent): Change {
       };
     }
     case "blocked":
-    case "failed":
-      return { ...NOT_WAITING, ...spent(state, event.total), status: event.type, blocker: event.blocker };
+    case "failed": {
+      // A wish to fail the run outlasts a block that happened to come first.
+      const stopping = event.type === "blocked" && state.stopping?.type === "failed" ? state.stopping : null;
+      return { ...NOT_WAITING, ...spent(state, event.total), status: event.type, blocker: event.blocker, stopping };
+    }
     case "completed":
     case "cancelled":
       return { ...NOT_WAITING, ...spent(state, event.total), status: event.type, blocker: null };

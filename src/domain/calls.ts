@@ -27,7 +27,7 @@ export type CallOutcome<T> = { call: CallReport; total: AgentSpend } & (
 );
 
 /** Sections of a prompt, by heading. A plain string is a reference whose content may change. */
-export type Given = Record<string, readonly (string | Reference)[]>;
+export type Given = Record<string, readonly (string | Reference | { text: string })[]>;
 
 /** A role's result, cut down to fit Temporal's history, and where the whole of it is. */
 export interface Opinion<T> {
@@ -39,3 +39,6 @@ export interface Opinion<T> {
 export const SUPERSEDED = "Superseded";
 /** The failure type of an activity that a person must help. Its detail is a `Blocker`. */
 export const BLOCKED = "Blocked";
+
+/** What opens a round of consensus: a proposal, Kapi's refusal of one, or a question that must be answered first. */
+export type Thesis = { proposal: Reference } | { refusal: Reference; summary: string } | { question: string };

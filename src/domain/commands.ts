@@ -1,21 +1,33 @@
 import type { Budget } from "./budget.ts";
 import { KapiError } from "./errors.ts";
 import type { RunEvent } from "./events.ts";
-import type { Reference } from "./evidence.ts";
+import type { Evidence, Reference } from "./evidence.ts";
 import { LIMITS } from "./limits.ts";
 import { rulesOf } from "./modes.ts";
 import { numberOf } from "./names.ts";
-import { type Checkpoint, hasEnded, isWorking, type Receipt } from "./run.ts";
+import { type Blocker, type Checkpoint, hasEnded, isWorking, type Receipt } from "./run.ts";
 
 /** What a person can ask of a run. `name` is the signal's name, and the rest is its payload. */
 export type Command =
   | { name: "approve"; decisionId: string; by: string }
   | { name: "revise"; text: Reference; summary: string; by: string }
-  | { name: "answer"; questionId: string; text: Reference }
+  | { name: "answer"; questionId: string; text: Reference; summary: string }
   | { name: "interrupt" }
+  | { name: "fail"; reason: string }
+  | { name: "amend"; artifact: string; sha256: string; by: string }
+  | { name: "note"; evidence: Evidence }
   | { name: "resume"; budget: Partial<Budget> };
 
-export const COMMAND_NAMES: readonly Command["name"][] = ["approve", "revise", "answer", "interrupt", "resume"];
+export const COMMAND_NAMES: readonly Command["name"][] = [
+  "approve",
+  "revise",
+  "answer",
+  "interrupt",
+  "fail",
+  "amend",
+  "note",
+  "resume",
+];
 
 export interface Signature extends Receipt {
   mac: string;
@@ -43,7 +55,7 @@ export function decide(state: Checkpoint, command: Command): RunEvent {
       throw refusal(state, "nothing_to_revise", "has nothing to revise");
     case "answer":
       if (state.pendingQuestion?.id === command.questionId) {
-        return { type: "answered", question: state.pendingQuestion, answer: command.text };
+        return { type: "answered", question: state.pendingQuestion, answer: command.text, summary: command.summary };
       }
       throw refusal(
         state,
@@ -51,11 +63,25 @@ export function decide(state: Checkpoint, command: Command): RunEvent {
         state.pendingQuestion ? "has moved on to another question" : "has asked nothing",
       );
     case "interrupt":
-      if (isWorking(state)) return { type: "interrupt_requested" };
-      throw refusal(state, "not_working", "has nothing to interrupt");
+      if (!isWorking(state)) throw refusal(state, "not_working", "has nothing to interrupt");
+      return stop("blocked", {
+        reason: "interrupted",
+        message: "The run was interrupted.",
+        next: `kapi resume ${numberOf(state.id)}`,
+      });
+    case "fail":
+      return stop("failed", { reason: "failed_by_user", message: command.reason, next: `kapi start ${state.mode}` });
+    case "amend":
+      return { type: "artifact_written", artifact: command.artifact, sha256: command.sha256, by: command.by };
+    case "note":
+      return { type: "evidence_recorded", evidence: [{ ...command.evidence, verifiedBy: "person" }] };
     case "resume":
       return { type: "resumed", budget: command.budget };
   }
+}
+
+function stop(type: "blocked" | "failed", blocker: Blocker): RunEvent {
+  return { type: "stop_requested", stop: { type, blocker } };
 }
 
 function approve(state: Checkpoint, { decisionId, by }: Extract<Command, { name: "approve" }>): RunEvent {

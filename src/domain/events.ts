@@ -2,9 +2,10 @@ import type { FailureKind } from "./agent.ts";
 import type { AgentSpend, Budget } from "./budget.ts";
 import type { Evidence, Reference } from "./evidence.ts";
 import type { Stage } from "./gates.ts";
+import type { InterviewEvent } from "./interview/rules.ts";
 import type { RalphEvent } from "./ralph/state.ts";
 import type { Role } from "./roles.ts";
-import type { Blocker, Decision, Mode, Question, Receipt } from "./run.ts";
+import type { Blocker, Checkpoint, Decision, Mode, Question, Receipt } from "./run.ts";
 
 /** One call of a role, however it went. */
 export interface CallReport {
@@ -27,7 +28,7 @@ export type CoreEvent =
   | { type: "approved"; decision: Decision; by: string }
   | { type: "revised"; text: Reference; summary: string; by: string }
   | { type: "question_asked"; question: Question }
-  | { type: "answered"; question: Question; answer: Reference }
+  | { type: "answered"; question: Question; answer: Reference; summary: string }
   | { type: "agent_finished"; label: string; task?: string; call: CallReport; total: AgentSpend }
   | { type: "fell_back"; role: Role; from: string; to: string; reason: string }
   | { type: "wait_started"; until: string; reason: string }
@@ -36,7 +37,9 @@ export type CoreEvent =
   | { type: "evidence_recorded"; evidence: Evidence[] }
   | { type: "event_lost" }
   | { type: "head_moved"; head: string }
-  | { type: "interrupt_requested" }
+  | { type: "artifact_written"; artifact: string; sha256: string; by: string }
+  | { type: "linked"; links: Record<string, string> }
+  | { type: "stop_requested"; stop: NonNullable<Checkpoint["stopping"]> }
   | { type: "resumed"; budget: Partial<Budget> }
   | Stop;
 
@@ -47,7 +50,7 @@ export type Stop = { total?: AgentSpend } & (
   | { type: "cancelled" }
 );
 
-export type RunEvent = (CoreEvent | RalphEvent) & {
+export type RunEvent = (CoreEvent | InterviewEvent | RalphEvent) & {
   /** Names a step that may be entered again. Its event counts once. */
   step?: string;
   /** The command that caused this. */

@@ -22,6 +22,8 @@ export interface Evidence extends Reference {
   at: string;
   /** Only what Kapi saw for itself can open a gate. */
   verifiedBy: "kapi" | "person";
+  /** The person's name. */
+  by?: string;
 }
 
 export function failures(evidence: readonly Evidence[]): Evidence[] {

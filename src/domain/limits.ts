@@ -11,6 +11,7 @@ export const LIMITS = {
   workers: 32,
 
   planningRounds: 5,
+  plannerQuestions: 5,
   resultRetries: 2,
   closingRepairs: 2,
   resolutions: 3,

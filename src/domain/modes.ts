@@ -1,5 +1,6 @@
 import type { RecordedEvent } from "./events.ts";
 import type { Gate } from "./gates.ts";
+import { interviewRules } from "./interview/rules.ts";
 import { ralphRules } from "./ralph/rules.ts";
 import type { Checkpoint, Mode } from "./run.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -11,6 +12,8 @@ export interface ModeRules<M extends Mode> {
   firstPhase: string;
   /** One for each phase, and one named `completed`. */
   gates: Readonly<Record<string, Gate>>;
+  /** For each phase, what an assistant beside the run should know. */
+  guidance: Readonly<Record<string, string>>;
   /** What an event changes beyond the shared state. */
   apply(state: Checkpoint<M>, event: RecordedEvent): Partial<Checkpoint<M>>;
   /** Whether `revise` makes sense for a run that is blocked. */
@@ -19,7 +22,7 @@ export interface ModeRules<M extends Mode> {
   view(state: Checkpoint<M>): Partial<Snapshot>;
 }
 
-const RULES: { [M in Mode]: ModeRules<M> } = { ralph: ralphRules };
+const RULES: { [M in Mode]: ModeRules<M> } = { "deep-interview": interviewRules, ralph: ralphRules };
 
 export const MODES = Object.keys(RULES) as Mode[];
 

@@ -1,6 +1,7 @@
 import { z } from "zod";
+import { assessmentSchema } from "./interview/spec.ts";
 import { bullets } from "./markdown.ts";
-import { planSchema } from "./ralph/plan.ts";
+import { draftSchema } from "./ralph/plan.ts";
 import type { Role } from "./roles.ts";
 
 const findingSchema = z.object({
@@ -15,7 +16,9 @@ const verdict = z.enum(["approve", "revise", "block"]);
 const summary = z.object({ summary: z.string().default("").describe("What you changed, and why.") });
 
 export const RESULTS = {
-  planner: planSchema,
+  interviewer: z.object({ question: z.string().trim().min(1) }),
+  assessor: assessmentSchema,
+  planner: draftSchema,
   critic: z.object({ findings: z.array(findingSchema) }),
   arbiter: z.object({
     verdict,

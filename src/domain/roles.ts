@@ -11,6 +11,11 @@ interface RoleSpec {
 }
 
 const SPECS = {
+  interviewer: { access: "read", assignment: "Ask the user the one question that would make the goal clearest." },
+  assessor: {
+    access: "read",
+    assignment: "Rate how clear the goal has become, and write the spec from what was said.",
+  },
   planner: {
     access: "read",
     executable: true,
@@ -36,6 +41,7 @@ const REVIEW = ["code-review", "code-simplifier"];
 
 /** The first row that fits wins. A row without `phase` or `role` fits all. */
 const ROUTES: readonly { mode: Mode; phase?: string; role?: Role; skills: readonly string[] }[] = [
+  { mode: "deep-interview", skills: ["deep-interview"] },
   { mode: "ralph", role: "reviewer", skills: REVIEW },
   { mode: "ralph", phase: "plan", skills: ["ralplan"] },
   { mode: "ralph", skills: ["ralph"] },

@@ -1,5 +1,6 @@
 import { type Budget, NO_SPEND, type Spend } from "./budget.ts";
 import type { Evidence, Reference } from "./evidence.ts";
+import type { InterviewWork } from "./interview/rules.ts";
 import type { RalphWork } from "./ralph/state.ts";
 import type { RiskLevel } from "./risk.ts";
 
@@ -7,12 +8,13 @@ export const SCHEMA_VERSION = 1;
 
 /** What each mode keeps beside the state that all modes share. */
 export interface Work {
+  "deep-interview": InterviewWork;
   ralph: RalphWork;
 }
 
 export type Mode = keyof Work;
 export type Status = "active" | "blocked" | "completed" | "failed" | "cancelled" | "integrated";
-export type DecisionKind = "approve_ralph_plan";
+export type DecisionKind = "approve_interview_spec" | "approve_ralph_plan";
 
 export interface Decision {
   kind: DecisionKind;
@@ -82,8 +84,8 @@ export interface Checkpoint<M extends Mode = Mode> {
   blocker: Blocker | null;
   /** Set while an agent's backend refuses calls. */
   waiting: { until: string; reason: string } | null;
-  /** Set from an interrupt until the step has ended. */
-  stopping: boolean;
+  /** How a person has asked the run to stop, until its step has ended. */
+  stopping: { type: "blocked" | "failed"; blocker: Blocker } | null;
 
   budget: Budget;
   spend: Spend;
@@ -115,7 +117,7 @@ export const UNTOUCHED = {
   pendingQuestion: null,
   blocker: null,
   waiting: null,
-  stopping: false,
+  stopping: null,
   spend: NO_SPEND,
   warnings: [],
   approvals: [],
@@ -147,6 +149,8 @@ export const FILES = {
   goal: "goal.md",
   /** The goal without its secrets, for one that is too long for the checkpoint. */
   shownGoal: "goal.redacted.md",
+  /** The approved spec of a linked interview. */
+  spec: "spec.md",
   settings: "settings.json",
   commands: "commands.json",
   screen: "approval.md",

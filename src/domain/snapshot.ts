@@ -31,7 +31,11 @@ type Shown = Pick<Checkpoint, (typeof SHOWN)[number]>;
 /** A run as `--json` prints it and `snapshot.json` holds it. Fields are only ever added. */
 export interface Snapshot extends Shown {
   pendingDecision: Omit<Decision, "covers"> | null;
+  /** Ralph. */
   tasks?: TaskView[];
+  /** An interview: the answers so far, and the latest rating from 0 to 1. */
+  rounds?: number;
+  ambiguity?: number | null;
 }
 
 export function snapshotOf(state: Checkpoint): Snapshot {

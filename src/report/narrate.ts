@@ -25,6 +25,8 @@ function linesOf(event: RecordedEvent): Line[] {
       return [["good", `Approved by ${event.by}`]];
     case "revised":
       return [["plain", `Changes asked for: ${event.summary}`]];
+    case "assessed":
+      return [["plain", `Ambiguity is ${event.ambiguity.toFixed(2)}`]];
     case "planning_ended":
       return event.objections.length > 0
         ? [["warn", `No agreement on the plan after ${count(event.rounds, "round")}`]]

@@ -30,7 +30,8 @@ function toneOf(text: string): Tone {
 }
 
 function progress(run: Snapshot): string {
-  const { tasks = [] } = run;
+  const { tasks = [], ambiguity } = run;
+  if (typeof ambiguity === "number") return `ambiguity ${ambiguity.toFixed(2)}`;
   return tasks.length > 0
     ? `${tasks.filter(({ status }) => status === "completed").length}/${count(tasks.length, "task")}`
     : "";
@@ -55,6 +56,8 @@ export function runDetail(run: Snapshot, uiUrl: string | null, paint: Paint): st
   const facts = [
     ["Goal", oneLine(run.goal, 300)],
     ["Branch", run.branch ? `${run.branch}, from ${oneLine(run.base.name)} at ${short(run.base.commit)}` : ""],
+    ["Interview", run.rounds ? `${count(run.rounds, "answer")}, ${progress(run)}` : ""],
+    ["Linked to", Object.values(run.links).join(", ")],
     ["Spend", `${count(spend.agentCalls, "agent call")}, ${describeCost(spend)}, ${duration(spend.activeSeconds)}`],
     ["Files", printable(run.dir)],
     ["Web UI", uiUrl ?? ""],
@@ -82,7 +85,10 @@ export function nextStep(run: Snapshot): string | undefined {
     return `kapi approve ${number} --decision ${run.pendingDecision.id}, or kapi revise ${number} "<what to change>"`;
   if (run.pendingQuestion) return `kapi answer ${number} "<your answer>"`;
   if (isWorking(run)) return `kapi wait ${number}`;
-  return run.status === "completed" && run.branch ? `git diff ${short(run.base.commit)} ${run.branch}` : undefined;
+  if (run.status !== "completed") return undefined;
+  if (run.mode === "deep-interview")
+    return Object.keys(run.links).length > 0 ? undefined : `kapi start ralph --interview ${number}`;
+  return run.branch ? `git diff ${short(run.base.commit)} ${run.branch}` : undefined;
 }
 
 /** A few lines on what the run is doing now. */

@@ -1,9 +1,11 @@
 import { join } from "node:path";
+import type { RunEvent } from "../domain/events.ts";
 import { numberOf } from "../domain/names.ts";
 import { type Checkpoint, SCHEMA_VERSION } from "../domain/run.ts";
 import { makeFolder, readJson, writeFileOnce, writeJson } from "../system/files.ts";
 import { withLock } from "../system/lock.ts";
 import type { Project } from "./project.ts";
+import type { RunFolder } from "./run-folder.ts";
 
 type Listed = Pick<Checkpoint, "id" | "mode" | "status" | "links">;
 
@@ -69,4 +71,16 @@ function rebuilt(project: Project): Inventory {
     }
   });
   return { schemaVersion: SCHEMA_VERSION, nextNumber: 1, runs };
+}
+
+/** An ended run has no workflow to write for it, so what it still learns, such as a link, is added under the project's lock. */
+export function recordAfterEnd(project: Project, folder: RunFolder, event: RunEvent): Promise<void> {
+  return changeInventory(project, (inventory) => addEvent(inventory, folder, event));
+}
+
+/** For a caller that holds the lock. */
+export function addEvent(inventory: Inventory, folder: RunFolder, event: RunEvent): void {
+  const state = folder.state();
+  if (event.step && state.steps.includes(event.step)) return;
+  list(inventory, folder.save(state, [{ seq: state.seq + 1, at: new Date().toISOString(), ...event }]));
 }

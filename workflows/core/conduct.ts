@@ -64,6 +64,7 @@ async function advance<M extends Mode>(run: Run<M>, phases: Record<string, Phase
     await run.until(({ status }) => status !== "blocked");
     await step("keep what was left in the worktrees").shelve(run.uid);
   }
+  await run.until(({ pendingQuestion }) => pendingQuestion === null);
   const phase = await passGate(run, run.state.phase);
   await run.saved();
   const next = await (phases[phase] as Phase<M>)(run);
@@ -99,7 +100,7 @@ async function interruptible<T>(run: Run, work: () => Promise<T>): Promise<T> {
   const scope = new CancellationScope();
   let over = false;
   void CancellationScope.nonCancellable(async () => {
-    await condition(() => over || run.state.stopping || run.superseded);
+    await condition(() => over || run.state.stopping !== null || run.superseded);
     if (!over) scope.cancel();
   });
   try {
@@ -114,12 +115,11 @@ function stopFor(run: Run, error: unknown): Stop | undefined {
   // A step that was cancelled, in a run that is not stopping: a resume overtook the interrupt.
   const overtaken = isCancellation(error) && !run.state.stopping;
   if (error instanceof Renewal || run.superseded || overtaken) return undefined;
-  return { type: "blocked", blocker: blockerFor(run, error) };
+  return run.state.stopping ?? { type: "blocked", blocker: blockerFor(run, error) };
 }
 
 function blockerFor(run: Run, error: unknown): Blocker {
   const next = `kapi resume ${run.number}`;
-  if (run.state.stopping) return { reason: "interrupted", message: "The run was interrupted.", next };
   if (error instanceof Blocked) return error.blocker;
   const reported = failureOf(error, BLOCKED)?.details?.[0] as Blocker | undefined;
   return reported ?? { reason: "error", message: `Kapi met an error: ${rootCause(error) ?? String(error)}`, next };

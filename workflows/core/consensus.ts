@@ -1,4 +1,4 @@
-import type { Given } from "../../src/domain/calls.ts";
+import type { Given, Thesis } from "../../src/domain/calls.ts";
 import type { Reference } from "../../src/domain/evidence.ts";
 import type { Result } from "../../src/domain/results.ts";
 import { consult, type Place } from "./agent.ts";
@@ -12,9 +12,9 @@ export interface Debate {
   rounds: number;
   commit: string;
   /** What all three sides are told. */
-  given: Given;
+  given?: Given;
   /** The thesis. Kapi may refuse one outright, which uses up the round and asks nobody else. */
-  propose(place: Place, given: Given): Promise<{ proposal: Reference } | { refusal: Reference; summary: string }>;
+  propose(place: Place, given: Given): Promise<Thesis>;
 }
 
 export interface Consensus {
@@ -24,6 +24,8 @@ export interface Consensus {
   /** Empty when the arbiter approved. */
   objections: Reference[];
   refusal?: string;
+  /** What the proposer must know from a person. It ends the debate. */
+  question?: string;
 }
 
 /** Thesis, antithesis, synthesis, until the arbiter stops asking for another round or the rounds run out. */
@@ -47,6 +49,7 @@ export async function consensus(
       "The last proposal": outcome.last ? [outcome.last.proposal] : [],
       ...earlier,
     });
+    if ("question" in thesis) return { ...outcome, question: thesis.question };
     refusals = "refusal" in thesis ? [thesis.refusal] : [];
     if ("refusal" in thesis) {
       outcome.refusal = thesis.summary;

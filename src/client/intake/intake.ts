@@ -1,7 +1,8 @@
 import type { Budget } from "../../domain/budget.ts";
 import type { Backend, Commands } from "../../domain/config.ts";
+import type { Depth } from "../../domain/interview/rules.ts";
 import type { Role } from "../../domain/roles.ts";
-import type { Mode, Work } from "../../domain/run.ts";
+import type { Base, Mode, Work } from "../../domain/run.ts";
 import type { Terms } from "../../domain/screen.ts";
 import type { Context } from "../context.ts";
 
@@ -20,6 +21,10 @@ export interface StartOptions {
   /** Approves the first decision without asking, if its risk is low or medium and nothing is held against it. */
   yes?: boolean;
   budget?: Partial<Budget>;
+  /** Ralph and autoresearch: an approved interview, whose spec the run takes over. */
+  interview?: string;
+  /** An interview: how far to go. */
+  depth?: Depth;
   /** Ralph: a plan file, which takes the place of planning. */
   plan?: string;
 }
@@ -42,5 +47,5 @@ export interface Intake<M extends Mode> {
 export type TakeIn<M extends Mode> = (
   context: Context,
   options: StartOptions & { goal: string },
-  commands: Commands,
+  ground: { base: Base; commands: Commands; budget: Budget },
 ) => Intake<M> | Promise<Intake<M>>;

@@ -9,7 +9,7 @@ import { oneLine, someOf } from "../../domain/text.ts";
 import { badDocument, readDocument } from "../../system/documents.ts";
 import type { Intake, TakeIn } from "./intake.ts";
 
-export const takeInRalph: TakeIn<"ralph"> = (context, options, commands) => {
+export const takeInRalph: TakeIn<"ralph"> = (context, options, { commands }) => {
   if (options.plan === undefined) return fromGoal(options.goal);
   const source = { kind: "plan", path: resolve(context.cwd, options.plan) };
   const { value: plan, ignored } = readDocument(source, planSchema, "report");

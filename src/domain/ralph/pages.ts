@@ -55,6 +55,7 @@ export interface PlanProposal extends Terms {
   merged?: ReadonlySet<string>;
   revisions?: readonly string[];
   objections?: string;
+  interview?: string;
   /** `IMPLEMENTATION_PLAN.md`, when a person has rewritten it. */
   edited?: string;
 }
@@ -66,6 +67,7 @@ export function planScreen(proposal: PlanProposal): { text: string; risk: Risk }
   const text = page(
     proposal.title,
     `Goal: ${oneLine(proposal.goal, 400)}`,
+    proposal.interview && `Spec: from the interview ${proposal.interview}`,
     plan.summary !== proposal.goal && plan.summary,
     section("Changes you asked for", bullets((proposal.revisions ?? []).map((revision) => oneLine(revision, 400)))),
     tasksSection(plan, commands.verify, proposal.merged ?? new Set()),

@@ -31,6 +31,18 @@ export const planSchema = z.object({
   tasks: z.array(taskSchema).min(1).max(LIMITS.tasks),
 });
 
+/** What the planner hands in. */
+export const draftSchema = planSchema
+  .extend({
+    tasks: z.array(taskSchema).max(LIMITS.tasks).default([]),
+    question: z
+      .string()
+      .trim()
+      .optional()
+      .describe("In place of tasks, when the goal is too vague to plan: one question for the user."),
+  })
+  .refine(({ tasks, question }) => tasks.length > 0 || question, "needs tasks, or a question for the user");
+
 export type Plan = z.infer<typeof planSchema>;
 export type Task = z.infer<typeof taskSchema>;
 

@@ -31,6 +31,11 @@ export const ralphRules: ModeRules<"ralph"> = {
       onFailure: { action: "block" },
     },
   },
+  guidance: {
+    plan: "A planner, a critic and an arbiter agree on IMPLEMENTATION_PLAN.md. Help the user judge its tasks, file scopes and checks.",
+    run: "Each task is built in a worktree, checked by Kapi and reviewed. The evidence says why an attempt was rejected.",
+    closeout: "Every check is running on the final commit.",
+  },
   apply,
   canReviseBlocked: () => true,
   view: ({ phase, work: { tasks } }) => {

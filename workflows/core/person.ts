@@ -16,3 +16,9 @@ export async function approval(run: Run, decision: Decision): Promise<boolean> {
   await run.until(({ pendingDecision }) => pendingDecision === null);
   return isApproved(run, decision);
 }
+
+/** Puts a question to a person. Their answer is the last of `run.state.answers`. */
+export async function ask(run: Run, text: string): Promise<void> {
+  run.record({ type: "question_asked", question: { id: `q${run.state.seq + 1}`, text } });
+  await run.until(({ pendingQuestion }) => pendingQuestion === null);
+}

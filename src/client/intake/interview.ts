@@ -1,0 +1,33 @@
+import { KapiError } from "../../domain/errors.ts";
+import { DEPTHS } from "../../domain/interview/rules.ts";
+import { page } from "../../domain/markdown.ts";
+import { describeAgents } from "../../domain/screen.ts";
+import { oneLine } from "../../domain/text.ts";
+import { gitOf } from "../repository.ts";
+import type { TakeIn } from "./intake.ts";
+
+const NOT_CODE = /^(\..*|readme.*|licen[cs]e.*|.*\.(md|txt)|docs)$/i;
+
+export const takeInInterview: TakeIn<"deep-interview"> = async (context, { goal, depth = "standard" }, { base }) => {
+  if (!Object.hasOwn(DEPTHS, depth))
+    throw new KapiError("bad_depth", `There is no depth "${depth}".`, `Use ${Object.keys(DEPTHS).join(", ")}.`);
+  const names = await gitOf(context).list(["ls-tree", "--name-only", "-z", base.commit]);
+  const project = names.every((name) => NOT_CODE.test(name)) ? "new" : "existing";
+  const roles = ["interviewer", "assessor"] as const;
+  const { rounds, threshold } = DEPTHS[depth];
+  return {
+    goal,
+    work: { depth, project, assessment: null, ambiguities: [], done: false },
+    files: {},
+    roles,
+    changeType: null,
+    preview: (title, { settings }) => ({
+      screen: page(
+        title,
+        `Goal: ${oneLine(goal, 400)}`,
+        `You would get up to ${rounds} questions, until ambiguity is at most ${threshold}. No command of the project runs.`,
+        `Agents: ${describeAgents(settings, roles)}`,
+      ),
+    }),
+  };
+};

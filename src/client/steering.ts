@@ -1,0 +1,188 @@
+import { randomBytes } from "node:crypto";
+import { userInfo } from "node:os";
+import type { Budget } from "../domain/budget.ts";
+import { type Command, decide, refuseIfEnded } from "../domain/commands.ts";
+import type { Settings } from "../domain/config.ts";
+import { KapiError } from "../domain/errors.ts";
+import type { Evidence, Reference } from "../domain/evidence.ts";
+import { LIMITS } from "../domain/limits.ts";
+import { createRedactor } from "../domain/redact.ts";
+import { type Checkpoint, FILES, hasEnded, isWorking } from "../domain/run.ts";
+import { oneLine } from "../domain/text.ts";
+import { recordAfterEnd } from "../store/inventory.ts";
+import { Locker } from "../store/locker.ts";
+import { evidenceOutput } from "../store/references.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import { remove, sha256 } from "../system/files.ts";
+import { writableName } from "./artifacts.ts";
+import type { Context } from "./context.ts";
+import { follow } from "./follow.ts";
+import { refuseIfAgent, refuseIfEdited, refuseIfForeign } from "./guards.ts";
+import type { Link } from "./link.ts";
+import { checkBudget, resolveSettings } from "./settings.ts";
+
+export interface ResumeOptions {
+  budget?: Partial<Budget>;
+  /** Another backend for every role. */
+  agent?: string;
+}
+
+/** What a person can do to one run. Each checks first, so that a refusal writes nothing and starts no runtime. */
+export class Steering {
+  readonly #context: Context;
+  readonly #folder: RunFolder;
+  readonly #connect: () => Promise<Link>;
+
+  constructor(context: Context, folder: RunFolder, connect: () => Promise<Link>) {
+    refuseIfAgent(context.env);
+    this.#context = context;
+    this.#folder = folder;
+    this.#connect = connect;
+  }
+
+  async approve(decisionId: string | undefined): Promise<void> {
+    const state = this.#openRun();
+    const command: Command = {
+      name: "approve",
+      decisionId: decisionId ?? state.pendingDecision?.id ?? "",
+      by: this.#person(),
+    };
+    decide(state, command);
+    refuseIfEdited(this.#folder, state);
+    await this.#send(command);
+  }
+
+  revise(text: string): Promise<void> {
+    return this.#sendText(text, (reference) => ({
+      name: "revise",
+      text: reference,
+      summary: this.#summary(text),
+      by: this.#person(),
+    }));
+  }
+
+  answer(text: string, questionId = this.#openRun().pendingQuestion?.id ?? ""): Promise<void> {
+    return this.#sendText(text, (reference) => ({
+      name: "answer",
+      text: reference,
+      summary: this.#summary(text),
+      questionId,
+    }));
+  }
+
+  async resume({ budget, agent }: ResumeOptions): Promise<void> {
+    const state = this.#openRun();
+    const raised = checkBudget(budget);
+    const before = this.#folder.readJson<Settings>(FILES.settings);
+    const { settings, commands } = await resolveSettings(this.#context, state.base.commit, {
+      ...before?.choice,
+      ...(agent && { agent }),
+    });
+    const reconfigured = Object.entries(settings.configuredBudget).filter(
+      ([key, value]) => before?.configuredBudget[key as keyof Budget] !== value,
+    );
+
+    this.#folder.writeJson(FILES.settings, settings);
+    this.#folder.writeJson(FILES.commands, commands);
+    new Locker(this.#context.home, state.uid).setEnv(this.#context.env);
+    await this.#send({ name: "resume", budget: { ...Object.fromEntries(reconfigured), ...raised } });
+  }
+
+  async interrupt(): Promise<void> {
+    await this.#send({ name: "interrupt" });
+    const link = await this.#connect();
+    await follow(this.#folder, (run) => link.isRunning(run), {});
+  }
+
+  async fail(reason: string): Promise<void> {
+    refuseIfEmpty(reason);
+    await this.#send({ name: "fail", reason: this.#summary(reason, LIMITS.historyChars) });
+    await (await this.#connect()).untilEnded(this.#folder);
+  }
+
+  async cancel(): Promise<void> {
+    this.#openRun();
+    await (await this.#connect()).cancel(this.#folder);
+  }
+
+  async writeArtifact(given: string, content: string): Promise<void> {
+    const state = this.#openRun();
+    const name = writableName(this.#folder, given, content);
+    const isApproved = Object.hasOwn(state.approvals.at(-1)?.covers ?? {}, name);
+    // No step may go on from content that is about to lose its approval.
+    if (isApproved && isWorking(state)) await this.interrupt();
+    await this.#send({
+      name: "amend",
+      artifact: name,
+      sha256: this.#folder.write(name, content).sha256,
+      by: this.#person(),
+    });
+  }
+
+  async addEvidence(text: string): Promise<void> {
+    refuseIfEmpty(text);
+    const state = this.#folder.state();
+    const id = `note-${randomBytes(4).toString("hex")}`;
+    const output = this.#folder.write(evidenceOutput(id), createRedactor(this.#context.env).all(text));
+    const evidence: Evidence = {
+      kind: "note",
+      summary: this.#summary(text),
+      ref: `evidence://${id}`,
+      sha256: output.sha256,
+      commit: state.head,
+      phase: state.phase,
+      at: new Date().toISOString(),
+      verifiedBy: "person",
+      by: this.#person(),
+    };
+    this.#folder.writeJson(`evidence/${id}.json`, evidence);
+    if (hasEnded(state))
+      await recordAfterEnd(this.#context.project, this.#folder, { type: "evidence_recorded", evidence: [evidence] });
+    else await this.#send({ name: "note", evidence });
+  }
+
+  #openRun(): Checkpoint {
+    const state = this.#folder.state();
+    refuseIfEnded(state);
+    refuseIfForeign(this.#context, this.#folder, state);
+    return state;
+  }
+
+  async #send(command: Command): Promise<void> {
+    decide(this.#openRun(), command);
+    await (await this.#connect()).send(this.#folder, command);
+  }
+
+  /** A person's words go to a file, whole, and the signal carries a reference. */
+  async #sendText(text: string, commandFor: (text: Reference) => Command): Promise<void> {
+    const state = this.#openRun();
+    refuseIfEmpty(text);
+    const name = `messages/${state.seq}-${randomBytes(3).toString("hex")}.md`;
+    const command = commandFor({ ref: `artifact://${name}`, sha256: sha256(text) });
+    decide(state, command);
+    this.#folder.write(name, text);
+    await this.#send(command).catch((error: unknown) => {
+      if (error instanceof KapiError && error.code !== "not_recorded") remove(this.#folder.path(name));
+      throw error;
+    });
+  }
+
+  #summary(text: string, max?: number): string {
+    return oneLine(createRedactor(this.#context.env).all(text.slice(0, LIMITS.historyChars)), max);
+  }
+
+  #person(): string {
+    try {
+      return this.#context.env.USER ?? userInfo().username;
+    } catch {
+      // A container's user may have no name.
+      return "the user";
+    }
+  }
+}
+
+function refuseIfEmpty(text: string): void {
+  if (text.trim() === "") throw new KapiError("no_text", "The text is empty.", "Say it in a few words.");
+  if (Buffer.byteLength(text) > LIMITS.goalBytes)
+    throw new KapiError("text_too_long", `The text is over ${LIMITS.goalBytes / 2 ** 20} MB.`, "Shorten it.");
+}
