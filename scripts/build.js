@@ -15,6 +15,7 @@ const entryPoints = {
   index: "src/client/index.ts",
   cli: "src/cli/main.ts",
   worker: "src/runtime/worker-main.ts",
+  pi: "src/pi/extension.ts",
   "pi-result-tool": "src/agents/pi-result-tool.ts",
 };
 

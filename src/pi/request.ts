@@ -1,0 +1,37 @@
+import { type Flags, splitFlags } from "./flags.ts";
+import { runName, textOf, type Word, wordsOf } from "./words.ts";
+
+export const VERBS = ["status", "approve", "resume", "revise", "answer", "interrupt", "cancel", "help"] as const;
+
+type Verb = (typeof VERBS)[number];
+
+/** What the text after a mode's command asks for. */
+export interface Request {
+  verb: Verb | "start";
+  run?: string;
+  /** The goal, the changes or the answer. */
+  text: string;
+  flags: Flags;
+}
+
+/** A first word is a verb only when what follows fits it: "status page for admins" is a goal. */
+export function parseRequest(text: string, isRun: (name: string) => boolean): Request {
+  const words = wordsOf(text);
+  const verb = verbOf(words[0]);
+  const run = words[1] && runName(words[1].text);
+  if ((verb === "revise" || verb === "answer") && (run === undefined || isRun(run)))
+    return { verb, run, text: textOf(text, words.slice(2)), flags: {} };
+
+  const { flags, rest } = splitFlags(words);
+  const second = rest[1] && runName(rest[1].text);
+  // A mistyped run is refused rather than taken for a goal, which would be paid for.
+  const meansRun = (name: string): boolean =>
+    isRun(name) || /^\d/.test(name) || verb === "resume" || verb === "approve";
+  if (verb && (second === undefined || (rest.length === 2 && meansRun(second))))
+    return { verb, run: second, text: "", flags };
+  return { verb: "start", text: textOf(text, rest), flags };
+}
+
+function verbOf(word: Word | undefined): Verb | undefined {
+  return word?.isQuoted ? undefined : VERBS.find((verb) => verb === word?.text.toLowerCase());
+}

@@ -1,0 +1,35 @@
+import { MENTION } from "./names.ts";
+
+export interface Word {
+  /** Without its quotes. */
+  text: string;
+  isQuoted: boolean;
+  start: number;
+  end: number;
+}
+
+/** A quote counts only around a whole word or a flag's value, so an apostrophe or a lone quote is plain text. */
+const WORD = /(--[\w-]+=)?(?:"([^"]*)"|'([^']*)'|“([^”]*)”)(?!\S)|\S+/g;
+
+export function wordsOf(text: string): Word[] {
+  return [...text.matchAll(WORD)].map(({ 0: whole, 1: flag, 2: double, 3: single, 4: curly, index }) => {
+    const quoted = double ?? single ?? curly;
+    return {
+      text: quoted === undefined ? whole : (flag ?? "") + quoted,
+      isQuoted: quoted !== undefined && !flag,
+      start: index,
+      end: index + whole.length,
+    };
+  });
+}
+
+/** The stretch of `text` that the words cover, as it was typed. Quotes around the whole are dropped. */
+export function textOf(text: string, words: readonly Word[]): string {
+  const [first] = words;
+  if (!first) return "";
+  return words.length === 1 ? first.text : text.slice(first.start, words.at(-1)?.end);
+}
+
+export function runName(word: string): string {
+  return word.startsWith(MENTION) ? word.slice(MENTION.length) : word;
+}
