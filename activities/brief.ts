@@ -1,11 +1,10 @@
 import { simpleGit } from "simple-git";
-import type { Commands } from "../src/domain/config.ts";
 import { LIMITS } from "../src/domain/limits.ts";
 import { blocks, bullets, code, fenced } from "../src/domain/markdown.ts";
 import { isGenerated, packageJson } from "../src/domain/project.ts";
 import { FILES } from "../src/domain/run.ts";
 import { clip, count, oneLine, short, someOf } from "../src/domain/text.ts";
-import type { Site } from "./site.ts";
+import { type Site, storedCommands } from "./site.ts";
 
 const GUIDANCE = /^(agents\.md|claude\.md|contributing\.md|\.cursorrules|\.github\/copilot-instructions\.md)$/i;
 const README = /^readme(\.\w+)?$/i;
@@ -37,8 +36,8 @@ async function gather(site: Site): Promise<string> {
       return blocks(`### ${path}`, fenced(text, "markdown"));
     }),
   ]);
-  const scripts = Object.entries(packageJson({ has: () => true, read: () => manifest }).scripts ?? {});
-  const checks = site.folder.readJson<Commands>(FILES.commands)?.verify ?? [];
+  const scripts = Object.entries(packageJson(manifest).scripts ?? {});
+  const checks = storedCommands(site).verify;
   return blocks(
     bullets([
       `Project: ${project}, from ${base.name} at ${short(base.commit)}`,

@@ -19,7 +19,11 @@ export interface CommandRun extends Placement {
   kind: EvidenceKind;
   /** The commit that the worktree holds. */
   commit: string;
+  /** What to call a script that is too long to quote. */
+  title?: string;
   timeoutSeconds?: number;
+  /** Has the last word on a command that exited with 0. */
+  judge?(): { passed: boolean; outcome: string };
   onLine?: (line: string, stream: "stdout" | "stderr") => void;
 }
 
@@ -34,7 +38,8 @@ export async function runCommand(site: Site, tree: Worktree, command: string, ru
   const spool = join(site.locker.spool, id);
   const timeoutSeconds = run.timeoutSeconds ?? site.settings.checkTimeoutSeconds;
   const transcript = new Transcript(site, run, { workspace: tree.path, backend: "shell", log: evidenceOutput(id) });
-  transcript.doing(`$ ${command}`);
+  const title = run.title ?? command;
+  transcript.doing(`$ ${title}`);
   // A retry has reset the worktree, so what an earlier try of this command left there is gone, and it must run again.
   remove(spool);
   const { exitCode, timedOut, seconds } = await runProcess({
@@ -54,11 +59,12 @@ export async function runCommand(site: Site, tree: Worktree, command: string, ru
     transcript.close();
     remove(spool);
   });
-  const passed = exitCode === 0 && !timedOut;
   const failure = timedOut ? `timed out after ${duration(timeoutSeconds)}` : `failed (exit ${exitCode ?? "by signal"})`;
+  const { passed, outcome } =
+    exitCode === 0 ? (run.judge?.() ?? { passed: true, outcome: "passed" }) : { passed: false, outcome: failure };
   return sealEvidence(site, id, {
     kind: run.kind,
-    summary: `${code(oneLine(command))} ${passed ? "passed" : failure}`,
+    summary: `${code(oneLine(title))} ${outcome}`,
     verdict: passed ? "pass" : "fail",
     command,
     exitCode,

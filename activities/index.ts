@@ -5,6 +5,9 @@ import { assess, presentSpec } from "./interview.ts";
 import { adoptPlan, draftPlan, presentPlan } from "./ralph/plan.ts";
 import { buildTask, landTask, proveTask, resolveTask, reviewTask } from "./ralph/task.ts";
 import { checkBase, checkBranch } from "./ralph/verify.ts";
+import { draftContract, presentContract } from "./research/contract.ts";
+import { proposeChange, proposeSettings, recordRound } from "./research/experiment.ts";
+import { measureBaseline, measureCandidate, measureGain, runChecks } from "./research/measure.ts";
 import { type Bound, bindSteps, type Dependencies } from "./site.ts";
 import { hashFiles, save, settle } from "./store.ts";
 
@@ -22,6 +25,17 @@ const STEPS = {
     landTask,
     resolveTask,
     checkBranch,
+  },
+  ...{
+    draftContract,
+    presentContract,
+    measureBaseline,
+    proposeChange,
+    proposeSettings,
+    measureCandidate,
+    runChecks,
+    recordRound,
+    measureGain,
   },
 };
 

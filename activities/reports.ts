@@ -2,12 +2,14 @@ import { type Account, decisionReport, verifyPage } from "../src/domain/reports.
 import { FILES, type Mode } from "../src/domain/run.ts";
 import { interviewAccount } from "./interview.ts";
 import { ralphAccount } from "./ralph/report.ts";
+import { researchAccount } from "./research/report.ts";
 import type { Site } from "./site.ts";
 
 /** Each writes its mode's own closing artifacts, and returns its part of the decision report. */
 const ACCOUNTS: { [M in Mode]: (site: Site<M>) => Account } = {
   "deep-interview": interviewAccount,
   ralph: ralphAccount,
+  autoresearch: researchAccount,
 };
 
 export function writeReports<M extends Mode>(site: Site<M>): void {

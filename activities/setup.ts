@@ -17,7 +17,12 @@ export function rootFiles(dir: string): RootFiles {
  * Makes the worktree what a fresh clone of `commit` would be after `copy` and `setup`, and runs those only when it must.
  * Returns the evidence of a setup that ran.
  */
-export async function makeReady(site: Site, tree: Worktree, commit: string, place: Placement): Promise<Evidence[]> {
+export async function makeReady(
+  site: Site,
+  tree: Worktree,
+  commit: string,
+  { step, slot, task, label }: Placement,
+): Promise<Evidence[]> {
   await tree.checkout(commit);
   const commands = approvedCommands(site);
   const setup = commands.setup ?? findSetup(rootFiles(tree.path));
@@ -30,8 +35,10 @@ export async function makeReady(site: Site, tree: Worktree, commit: string, plac
   await tree.checkout(commit);
   for (const name of copies) copyIn(join(site.project.root, name), join(tree.path, name));
   const evidence = await runCommands(site, tree, setup, {
-    ...place,
-    label: `${place.label}: setup`,
+    step,
+    slot,
+    task,
+    label: `${label}: setup`,
     kind: "setup",
     commit,
   });

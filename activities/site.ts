@@ -134,6 +134,11 @@ export function approvedText({ folder, state }: Site, name: string): string {
   throw new KapiError("approval_stale", `${name} changed after it was approved.`, "It needs a new approval.");
 }
 
+/** For showing. What runs comes from `approvedCommands`. */
+export function storedCommands({ folder }: Site): Commands {
+  return folder.readJson<Commands>(FILES.commands) as Commands;
+}
+
 export function approvedCommands(site: Site): Commands {
   return JSON.parse(approvedText(site, FILES.commands));
 }

@@ -1,2 +1,3 @@
+export { autoresearch } from "./autoresearch.ts";
 export { deepInterview } from "./deep-interview.ts";
 export { ralph } from "./ralph.ts";

@@ -1,5 +1,4 @@
 import type { CallOutcome, Given, RoleCall, Thesis } from "../../src/domain/calls.ts";
-import type { Commands } from "../../src/domain/config.ts";
 import type { Reference } from "../../src/domain/evidence.ts";
 import { LIMITS } from "../../src/domain/limits.ts";
 import { blocks, bullets, section } from "../../src/domain/markdown.ts";
@@ -13,7 +12,7 @@ import { badDocument, readDocument } from "../../src/system/documents.ts";
 import { callRole } from "../agent.ts";
 import { discardPage, editedPage, offer, writePage } from "../decision.ts";
 import { renderGiven, textOf } from "../prompt.ts";
-import { approvedText, forHistory, type Site } from "../site.ts";
+import { approvedText, forHistory, type Site, storedCommands } from "../site.ts";
 
 type RalphSite = Site<"ralph">;
 
@@ -23,10 +22,6 @@ export function approvedPlan(site: RalphSite): Plan {
 
 export function storedPlan({ folder }: RalphSite): Plan | undefined {
   return folder.readJson<Plan>(RALPH_FILES.plan);
-}
-
-function commandsOf({ folder }: RalphSite): Commands {
-  return folder.readJson<Commands>(FILES.commands) as Commands;
 }
 
 function mergedIds({ state }: RalphSite): Set<string> {
@@ -49,7 +44,7 @@ export function draftPlan(
       const plan = afterFinished(storedPlan(site)?.tasks.filter(({ id }) => merged.has(id)) ?? [], result);
       const problems =
         result.tasks.length > 0
-          ? planProblems(plan, commandsOf(site).verify)
+          ? planProblems(plan, storedCommands(site).verify)
           : ["no more questions can be asked, so plan with what you know"];
       const name = `drafts/${safeName(call.step)}`;
       if (problems.length === 0) return { proposal: site.folder.writeJson(`${name}.json`, plan) };
@@ -89,7 +84,7 @@ export function adoptPlan(site: RalphSite, draft: Reference): void {
 /** Reads the plan afresh, since a person may have edited it, and puts it up for approval. */
 export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskOutline[] } {
   const { folder, state, settings } = site;
-  const commands = commandsOf(site);
+  const commands = storedCommands(site);
   const source = { kind: "plan", path: folder.path(RALPH_FILES.plan) };
   const plan = readDocument(source, planSchema, "refuse").value;
   const problems = planProblems(plan, commands.verify);

@@ -1,17 +1,16 @@
-import type { Commands } from "../../src/domain/config.ts";
 import { INTERVIEW_FILES } from "../../src/domain/interview/rules.ts";
 import type { Spec } from "../../src/domain/interview/spec.ts";
 import { blocks, bullets, code, table } from "../../src/domain/markdown.ts";
 import { closingChecks, type Plan, planRisk } from "../../src/domain/ralph/plan.ts";
 import { RALPH_FILES } from "../../src/domain/ralph/state.ts";
 import type { Account } from "../../src/domain/reports.ts";
-import { FILES, SCHEMA_VERSION } from "../../src/domain/run.ts";
+import { SCHEMA_VERSION } from "../../src/domain/run.ts";
 import { count, short } from "../../src/domain/text.ts";
-import type { Site } from "../site.ts";
+import { type Site, storedCommands } from "../site.ts";
 import { describeObjections, storedPlan } from "./plan.ts";
 
-function checksOf({ folder }: Site<"ralph">, plan: Plan | undefined): string[] {
-  return plan ? closingChecks(plan, folder.readJson<Commands>(FILES.commands)?.verify ?? []) : [];
+function checksOf(site: Site<"ralph">, plan: Plan | undefined): string[] {
+  return plan ? closingChecks(plan, storedCommands(site).verify, site.state.evidence) : [];
 }
 
 /** All that someone needs to take the branch further without this run. */

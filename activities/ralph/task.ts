@@ -5,7 +5,7 @@ import { blocks, bullets, code, section } from "../../src/domain/markdown.ts";
 import { safeName } from "../../src/domain/names.ts";
 import { isTestFile } from "../../src/domain/project.ts";
 import { describeTask } from "../../src/domain/ralph/pages.ts";
-import { checksOf, repairTask, scopePatterns, type Task } from "../../src/domain/ralph/plan.ts";
+import { checksOf, closingChecks, repairTask, scopePatterns, type Task } from "../../src/domain/ralph/plan.ts";
 import { RALPH_FILES, type Rejection } from "../../src/domain/ralph/state.ts";
 import { matcher, scopeOf } from "../../src/domain/scope.ts";
 import { oneLine, someOf } from "../../src/domain/text.ts";
@@ -44,7 +44,9 @@ export interface Built {
 function taskOf(site: RalphSite, id: string): { task: Task; checks: readonly string[]; summary: string } {
   const plan = approvedPlan(site);
   const { verify } = approvedCommands(site);
-  const task = plan.tasks.find((candidate) => candidate.id === id) ?? repairTask(id, plan, verify);
+  const task =
+    plan.tasks.find((candidate) => candidate.id === id) ??
+    repairTask(id, closingChecks(plan, verify, site.state.evidence));
   return { task, checks: checksOf(task, plan, verify), summary: plan.summary };
 }
 
@@ -144,7 +146,7 @@ export async function proveTask(site: RalphSite, input: Placement & Attempt & { 
   const { task, checks } = taskOf(site, input.task);
   const red: Evidence[] = [];
   if (input.red) {
-    const isTest = matcher(task.tests);
+    const isTest = task.tests.length > 0 ? matcher(task.tests) : isTestFile;
     const changes = (await site.git.changes(input.base, input.commit)).filter(({ path }) => isTest(path));
     const tree = await Worktree.open(site, input.slot);
     const commit = await partialCommit(

@@ -12,7 +12,7 @@ export function checkBase(site: Site<"ralph">, input: Placement & { commit: stri
 }
 
 export function checkBranch(site: Site<"ralph">, input: Placement & { commit: string }): Promise<Evidence[]> {
-  return checkCommit(site, closingChecks(approvedPlan(site), approvedCommands(site).verify), {
+  return checkCommit(site, closingChecks(approvedPlan(site), approvedCommands(site).verify, site.state.evidence), {
     ...input,
     kind: "closeout",
   });

@@ -1,6 +1,8 @@
+import { join } from "node:path";
 import { createDemoProject, DEMO_AGENT, diffOf } from "../client/demo.ts";
 import { type Kapi, KapiError, type Snapshot, type StartOptions } from "../client/index.ts";
 import { printable, shellQuote, short } from "../domain/text.ts";
+import { researchLines } from "../report/research.ts";
 import { columns, type Paint, paintDiff, paintMarkdown } from "../report/style.ts";
 import { accompany, conclude } from "./accompany.ts";
 import { withKapi } from "./options.ts";
@@ -18,10 +20,17 @@ interface Demo {
 const DEMOS: Record<string, Demo> = {
   ralph: {
     intro:
-      "The agent in this demo is a script, not a model, so you need no key. The repository, its bug, git, the tests and Temporal are real.\n" +
-      'The script\'s first try is wrong, and it says "done" all the same. Watch Kapi reject it.',
+      "The agent in this demo is a script, not a model, so you need no key.\nThe repository, its bug, git, the tests and Temporal are real.\n" +
+      'The script\'s first try is wrong, and it says "done" all the same.\nWatch Kapi reject it.',
     play: (play) => play({ mode: "ralph", goal: "Fix median: it gives 100 for [9, 10, 100]" }),
     yourTurn: 'kapi start ralph "<what you want>"',
+  },
+  autoresearch: {
+    intro:
+      "This is a real search, and it needs no model.\nIt tunes zlib's settings for the smallest output under a time guard.",
+    play: (play, root) =>
+      play({ mode: "autoresearch", goal: "Shrink the packed log", contract: join(root, "contract.md") }),
+    yourTurn: 'kapi start autoresearch "<what to make faster or smaller>"',
   },
 };
 
@@ -43,7 +52,7 @@ export async function runDemo(terminal: Terminal, name: string, { yes = false }:
       `\n${paint("strong", `The verified change, on ${run.branch}`)}\n`,
       paintDiff(diff, paint),
       `\n${paint("strong", "The evidence")}, all in ${printable(run.dir)}\n`,
-      ...evidenceLines(kapi, run, paint),
+      ...(run.experiments ? researchLines(run, 30, paint).map((line) => `  ${line}`) : evidenceLines(kapi, run, paint)),
       `\nThe run's timeline: ${kapi.uiUrl(run) ?? "in your cluster's Web UI"}`,
       `\n${paint("strong", "Now in your own repository")}, with your own agent:\n\n  ${paint("code", demo.yourTurn)}`,
     ]);

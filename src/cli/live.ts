@@ -55,6 +55,8 @@ async function liveView(
         paint("faint", `  ${hint}`),
       ];
       const url = kapi.uiUrl(update.run);
+      // Drawn afresh: a block that grows at the foot of the screen would otherwise erase a line above it.
+      block.clear();
       // The link is left whole, since half of one is no use.
       block(
         [

@@ -31,6 +31,8 @@ export function addRuntime(program: Command, terminal: Terminal): void {
     .action(async () => {
       terminal.progress("The worker runs until you stop it with Ctrl-C.");
       await serveAsWorker(env);
-      show(runtimeStatus(env));
+      terminal.result({ stopped: true }, () => [
+        "The worker has stopped. kapi runtime stop ends an embedded server too.",
+      ]);
     });
 }

@@ -36,8 +36,9 @@ export function addSteering(program: Command, terminal: Terminal): void {
   }
 
   withBudgetFlags(followed("start <mode> [goal...]", `Start a run: ${MODES.join(", ")}`))
-    .option("--goal-file <file>", "read the goal from a file")
+    .option("--goal-file <file>", "read the goal from a file, or from stdin with -")
     .option("--plan <file>", "ralph: use this plan and skip planning")
+    .option("--contract <file>", "autoresearch: use this contract, or a pi-autoresearch folder")
     .option("--interview <run>", "ralph, autoresearch: take over this interview's spec")
     .option("--depth <depth>", "deep-interview: quick, standard or deep", (text) => text.toLowerCase())
     .option("--slug <slug>", "name the run and its branch")
@@ -51,6 +52,7 @@ export function addSteering(program: Command, terminal: Terminal): void {
         'kapi start deep-interview "Something better for dates"',
         'kapi start ralph "Accept ISO week dates in the parser"',
         "kapi start ralph --plan plan.yaml --yes --max-cost 5",
+        "kapi start autoresearch --contract contract.md --dry-run",
         "kapi start ralph --goal-file issue.md --detach --json",
       ),
     )
@@ -123,7 +125,7 @@ async function offerInterviews(
   options: StartOptions,
   mayAsk: boolean,
 ): Promise<string | undefined> {
-  const hasOwnSubject = !options.goal && (options.goalFile ?? options.plan) !== undefined;
+  const hasOwnSubject = !options.goal && (options.goalFile ?? options.plan ?? options.contract) !== undefined;
   if (!["ralph", "autoresearch"].includes(options.mode) || hasOwnSubject) return undefined;
   const offers = kapi
     .interviewsFor(options.goal ?? "")

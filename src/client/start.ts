@@ -12,21 +12,27 @@ import { clip, oneLine } from "../domain/text.ts";
 import { addEvent, changeInventory, list, readInventory } from "../store/inventory.ts";
 import { Locker } from "../store/locker.ts";
 import type { RunFolder } from "../store/run-folder.ts";
-import { readText } from "../system/documents.ts";
+import { readText, STDIN } from "../system/documents.ts";
 import type { Context } from "./context.ts";
 import type { Intake, StartOptions, TakeIn } from "./intake/intake.ts";
 import { takeInInterview } from "./intake/interview.ts";
 import { takeInRalph } from "./intake/ralph.ts";
+import { takeInResearch } from "./intake/research.ts";
 import { inheritance } from "./interviews.ts";
 import { branchNames, findBase, gitOf } from "./repository.ts";
 import { checkBudget, requireAgents, resolveSettings } from "./settings.ts";
 
-const INTAKES: { [M in Mode]: TakeIn<M> } = { "deep-interview": takeInInterview, ralph: takeInRalph };
+const INTAKES: { [M in Mode]: TakeIn<M> } = {
+  "deep-interview": takeInInterview,
+  ralph: takeInRalph,
+  autoresearch: takeInResearch,
+};
 
 /** The options that only some modes take. */
 const TAKEN_BY: Partial<Record<keyof StartOptions, readonly string[]>> = {
   depth: ["deep-interview"],
   plan: ["ralph"],
+  contract: ["autoresearch"],
   interview: ["ralph", "autoresearch"],
 };
 
@@ -50,7 +56,11 @@ export interface Preview extends Pick<Checkpoint, "id" | "mode" | "goal" | "bran
 
 export async function prepare(context: Context, options: StartOptions): Promise<Prepared> {
   if (!MODES.includes(options.mode))
-    throw new KapiError("unknown_mode", `There is no mode "${options.mode}".`, `Use ${MODES.join(", ")}.`);
+    throw new KapiError(
+      "unknown_mode",
+      `There is no mode "${options.mode}".`,
+      `kapi start <mode> "<goal>", where the mode is one of ${MODES.join(", ")}`,
+    );
   refuseForeignOptions(options);
   const inherited = options.interview === undefined ? undefined : inheritance(context.project.find(options.interview));
   const goal = readGoal(context, options) || (inherited?.goal ?? "");
@@ -141,7 +151,9 @@ function refuseForeignOptions(options: StartOptions): void {
 
 function readGoal({ cwd }: Context, { goal = "", goalFile }: StartOptions): string {
   const fromFile =
-    goalFile === undefined ? "" : readText({ kind: "goal file", path: resolve(cwd, goalFile) }, LIMITS.goalBytes);
+    goalFile === undefined
+      ? ""
+      : readText({ kind: "goal file", path: goalFile === "-" ? STDIN : resolve(cwd, goalFile) }, LIMITS.goalBytes);
   const whole = [goal.trim(), fromFile.trim()].filter(Boolean).join("\n\n");
   if (Buffer.byteLength(whole) <= LIMITS.goalBytes) return whole;
   throw new KapiError(

@@ -19,13 +19,11 @@ export function worktreesOf({ worktree }: Pick<Snapshot, "worktree">): string[] 
 }
 
 export function cleanupCandidates(root: string, runs: readonly Snapshot[]): CleanupCandidate[] {
-  return runs
-    .filter(hasEnded)
-    .flatMap((run) =>
-      worktreesOf(run).map((path) => ({
-        run: run.id,
-        path,
-        command: `git -C ${shellQuote(root)} worktree remove ${shellQuote(path)}`,
-      })),
-    );
+  return runs.filter(hasEnded).flatMap((run) =>
+    worktreesOf(run).map((path) => ({
+      run: run.id,
+      path,
+      command: `git -C ${shellQuote(root)} worktree remove ${shellQuote(path)}`,
+    })),
+  );
 }

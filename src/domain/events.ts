@@ -4,6 +4,7 @@ import type { Evidence, Reference } from "./evidence.ts";
 import type { Stage } from "./gates.ts";
 import type { InterviewEvent } from "./interview/rules.ts";
 import type { RalphEvent } from "./ralph/state.ts";
+import type { ResearchEvent } from "./research/state.ts";
 import type { Role } from "./roles.ts";
 import type { Blocker, Checkpoint, Decision, Mode, Question, Receipt } from "./run.ts";
 
@@ -50,7 +51,7 @@ export type Stop = { total?: AgentSpend } & (
   | { type: "cancelled" }
 );
 
-export type RunEvent = (CoreEvent | InterviewEvent | RalphEvent) & {
+export type RunEvent = (CoreEvent | InterviewEvent | RalphEvent | ResearchEvent) & {
   /** Names a step that may be entered again. Its event counts once. */
   step?: string;
   /** The command that caused this. */

@@ -4,7 +4,8 @@ export interface Reference {
   sha256: string;
 }
 
-export type EvidenceKind = "setup" | "baseline" | "red" | "check" | "scope" | "review" | "closeout" | "note";
+export type EvidenceKind =
+  "setup" | "baseline" | "red" | "check" | "scope" | "benchmark" | "review" | "closeout" | "note";
 
 /** `sha256` is that of the output which the record cites. */
 export interface Evidence extends Reference {

@@ -14,6 +14,7 @@ export const LIMITS = {
   plannerQuestions: 5,
   resultRetries: 2,
   closingRepairs: 2,
+  crashesInARow: 5,
   resolutions: 3,
   rateLimitWaits: 24,
   serverErrorWaits: 2,

@@ -2,6 +2,7 @@ import type { RecordedEvent } from "./events.ts";
 import type { Gate } from "./gates.ts";
 import { interviewRules } from "./interview/rules.ts";
 import { ralphRules } from "./ralph/rules.ts";
+import { researchRules } from "./research/rules.ts";
 import type { Checkpoint, Mode } from "./run.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -22,7 +23,11 @@ export interface ModeRules<M extends Mode> {
   view(state: Checkpoint<M>): Partial<Snapshot>;
 }
 
-const RULES: { [M in Mode]: ModeRules<M> } = { "deep-interview": interviewRules, ralph: ralphRules };
+const RULES: { [M in Mode]: ModeRules<M> } = {
+  "deep-interview": interviewRules,
+  ralph: ralphRules,
+  autoresearch: researchRules,
+};
 
 export const MODES = Object.keys(RULES) as Mode[];
 

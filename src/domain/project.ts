@@ -51,9 +51,9 @@ interface PackageJson {
   devDependencies?: object;
 }
 
-export function packageJson(files: RootFiles): PackageJson {
+export function packageJson(text = "{}"): PackageJson {
   try {
-    return JSON.parse(files.read("package.json")?.trimStart() ?? "{}") ?? {};
+    return JSON.parse(text.trimStart()) ?? {};
   } catch {
     return {};
   }
@@ -64,14 +64,14 @@ export function findSetup(files: RootFiles): string[] {
     const lock = Object.keys(locks).find((name) => files.has(name));
     if (lock) return (files.has(manifest) && locks[lock]) || [];
     if (manifest !== "package.json") return [];
-    const { dependencies, devDependencies } = packageJson(files);
+    const { dependencies, devDependencies } = packageJson(files.read("package.json"));
     return Object.keys({ ...dependencies, ...devDependencies }).length > 0 ? "npm install --no-package-lock" : [];
   });
   return [...(files.has(".gitmodules") ? ["git submodule update --init --recursive"] : []), ...installs];
 }
 
 export function findChecks(files: RootFiles): string[] {
-  const testScript = packageJson(files).scripts?.test;
+  const testScript = packageJson(files.read("package.json")).scripts?.test;
   const installer = findSetup(files).map((install) => install.split(" ")[0]);
   const node = ["pnpm", "yarn", "bun"].find((tool) => installer.includes(tool));
   const python = ["uv", "poetry", "pipenv"].find((tool) => installer.includes(tool));

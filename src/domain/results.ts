@@ -2,6 +2,7 @@ import { z } from "zod";
 import { assessmentSchema } from "./interview/spec.ts";
 import { bullets } from "./markdown.ts";
 import { draftSchema } from "./ralph/plan.ts";
+import { contractSchema } from "./research/contract.ts";
 import type { Role } from "./roles.ts";
 
 const findingSchema = z.object({
@@ -27,6 +28,10 @@ export const RESULTS = {
   }),
   builder: summary,
   resolver: summary,
+  designer: contractSchema,
+  experimenter: summary.extend({
+    notes: z.array(z.string()).default([]).describe("Up to three short notes for the next round."),
+  }),
   reviewer: z.object({ verdict, findings: z.array(findingSchema).default([]) }),
 } satisfies Record<Role, z.ZodType>;
 

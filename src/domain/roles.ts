@@ -31,6 +31,12 @@ const SPECS = {
     assignment:
       "Resolve the merge conflicts in this folder so that both sides keep their intent, and give your reasons.",
   },
+  designer: { access: "write", executable: true, assignment: "Draft the contract for a search that serves the goal." },
+  experimenter: {
+    access: "write",
+    resultOptional: true,
+    assignment: "Make one change in this folder that improves the metric.",
+  },
 } as const satisfies Record<string, RoleSpec>;
 
 export type Role = keyof typeof SPECS;
@@ -45,6 +51,8 @@ const ROUTES: readonly { mode: Mode; phase?: string; role?: Role; skills: readon
   { mode: "ralph", role: "reviewer", skills: REVIEW },
   { mode: "ralph", phase: "plan", skills: ["ralplan"] },
   { mode: "ralph", skills: ["ralph"] },
+  { mode: "autoresearch", phase: "contract", skills: ["autoresearch-contract"] },
+  { mode: "autoresearch", skills: ["autoresearch-run"] },
 ];
 
 export function skillsFor(mode: Mode, phase: string, role: Role): readonly string[] {

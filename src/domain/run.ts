@@ -2,6 +2,7 @@ import { type Budget, NO_SPEND, type Spend } from "./budget.ts";
 import type { Evidence, Reference } from "./evidence.ts";
 import type { InterviewWork } from "./interview/rules.ts";
 import type { RalphWork } from "./ralph/state.ts";
+import type { ResearchWork } from "./research/state.ts";
 import type { RiskLevel } from "./risk.ts";
 
 export const SCHEMA_VERSION = 1;
@@ -10,11 +11,12 @@ export const SCHEMA_VERSION = 1;
 export interface Work {
   "deep-interview": InterviewWork;
   ralph: RalphWork;
+  autoresearch: ResearchWork;
 }
 
 export type Mode = keyof Work;
 export type Status = "active" | "blocked" | "completed" | "failed" | "cancelled" | "integrated";
-export type DecisionKind = "approve_interview_spec" | "approve_ralph_plan";
+export type DecisionKind = "approve_interview_spec" | "approve_ralph_plan" | "approve_experiment_contract";
 
 export interface Decision {
   kind: DecisionKind;

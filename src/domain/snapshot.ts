@@ -1,5 +1,6 @@
 import { rulesOf } from "./modes.ts";
 import type { TaskView } from "./ralph/state.ts";
+import type { ResearchView } from "./research/state.ts";
 import type { Checkpoint, Decision } from "./run.ts";
 
 const SHOWN = [
@@ -29,7 +30,7 @@ const SHOWN = [
 type Shown = Pick<Checkpoint, (typeof SHOWN)[number]>;
 
 /** A run as `--json` prints it and `snapshot.json` holds it. Fields are only ever added. */
-export interface Snapshot extends Shown {
+export interface Snapshot extends Shown, Partial<ResearchView> {
   pendingDecision: Omit<Decision, "covers"> | null;
   /** Ralph. */
   tasks?: TaskView[];

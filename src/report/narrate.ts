@@ -1,6 +1,8 @@
 import type { RecordedEvent } from "../domain/events.ts";
 import type { Evidence } from "../domain/evidence.ts";
+import { formatMetric } from "../domain/research/metrics.ts";
 import { count, dollars, duration, oneLine, short, someOf } from "../domain/text.ts";
+import { OUTCOME_TONES } from "./research.ts";
 import type { Paint, Tone } from "./style.ts";
 
 type Line = readonly [tone: Tone, text: string];
@@ -41,6 +43,11 @@ function linesOf(event: RecordedEvent): Line[] {
       return [["bad", `Task ${event.task}: blocked`]];
     case "repair_added":
       return [["warn", `Added the task ${event.task}, since the closing checks fail`]];
+    case "round_finished":
+      return event.experiments.map(({ run, status, metric, description, reason }) => [
+        OUTCOME_TONES[status] ?? "plain",
+        `Experiment ${run}, ${status}${metric === null ? "" : ` at ${formatMetric(metric)}`}: ${description}${reason ? ` (${reason})` : ""}`,
+      ]);
     case "fell_back":
       return [
         ["warn", `The ${event.role} falls back from ${event.from} to ${event.to} (${event.reason.replace("_", " ")})`],
@@ -78,7 +85,7 @@ function evidenceLines({ kind, task, summary, verdict }: Evidence): Line[] {
       return passed ? [] : [["good", `Task ${task}: red. With the tests alone, ${summary}`]];
     case "check":
     case "review":
-      return passed ? [["good", task ? `Task ${task}: ${summary}` : summary]] : [];
+      return passed && task ? [["good", `Task ${task}: ${summary}`]] : [];
     case "closeout":
       return [[passed ? "good" : "bad", `On the final commit: ${summary}`]];
     case "setup":

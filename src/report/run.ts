@@ -3,8 +3,9 @@ import { describeCost } from "../domain/budget.ts";
 import { numberOf } from "../domain/names.ts";
 import { isWorking } from "../domain/run.ts";
 import type { Snapshot } from "../domain/snapshot.ts";
-import { count, duration, oneLine, printable, short } from "../domain/text.ts";
+import { count, dollars, duration, oneLine, printable, short } from "../domain/text.ts";
 import { clockTime } from "./narrate.ts";
+import { researchLines } from "./research.ts";
 import { columns, type Paint, type Tone } from "./style.ts";
 
 const TONES: Record<string, Tone> = {
@@ -30,7 +31,8 @@ function toneOf(text: string): Tone {
 }
 
 function progress(run: Snapshot): string {
-  const { tasks = [], ambiguity } = run;
+  const { tasks = [], ambiguity, experiments } = run;
+  if (experiments) return `${experiments.total}/${count(experiments.limit, "experiment")}, ${experiments.kept} kept`;
   if (typeof ambiguity === "number") return `ambiguity ${ambiguity.toFixed(2)}`;
   return tasks.length > 0
     ? `${tasks.filter(({ status }) => status === "completed").length}/${count(tasks.length, "task")}`
@@ -43,10 +45,11 @@ export function runTable(runs: readonly Snapshot[], paint: Paint): string[] {
     run.mode,
     standing(run),
     progress(run),
-    describeCost(run.spend),
-    oneLine(run.goal, 40),
+    run.spend.unpricedCalls > 0
+      ? `${run.spend.costUsd > 0 ? `${dollars(run.spend.costUsd)}+` : ""}?`
+      : dollars(run.spend.costUsd),
   ]);
-  return columns([["RUN", "MODE", "STATE", "PROGRESS", "COST", "GOAL"], ...rows], paint, (cell, column, row) =>
+  return columns([["RUN", "MODE", "STATE", "PROGRESS", "COST"], ...rows], paint, (cell, column, row) =>
     row === 0 ? "faint" : column === 2 ? toneOf(cell) : "plain",
   );
 }
@@ -59,19 +62,22 @@ export function runDetail(run: Snapshot, uiUrl: string | null, paint: Paint): st
     ["Interview", run.rounds ? `${count(run.rounds, "answer")}, ${progress(run)}` : ""],
     ["Linked to", Object.values(run.links).join(", ")],
     ["Spend", `${count(spend.agentCalls, "agent call")}, ${describeCost(spend)}, ${duration(spend.activeSeconds)}`],
+    ["Worktree", run.branch && !isWorking(run) && !run.pendingDecision ? printable(run.worktree) : ""],
     ["Files", printable(run.dir)],
     ["Web UI", uiUrl ?? ""],
   ].filter(([, value]) => value);
   const taskRows = tasks.map(({ id, status, attempts, commit, title }) =>
     [id, status, attempts > 0 ? count(attempts, "attempt") : "", commit ? short(commit) : "", title].map(printable),
   );
-  const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+  const research = researchLines(run, 15, paint);
+  const indent = (lines: string[]): string[] => lines.map((line) => line && `  ${line}`);
   return [
     `${paint("strong", run.id)}  ${run.mode}  ${paint(toneOf(standing(run)), standing(run))}`,
     ...indent(columns(facts, paint, (_, column) => (column === 0 ? "faint" : "plain"))),
     ...(taskRows.length > 0
       ? ["", ...indent(columns(taskRows, paint, (cell, column) => (column === 1 ? toneOf(cell) : "plain")))]
       : []),
+    ...(research.length > 0 ? ["", ...indent(research)] : []),
     ...(run.blocker ? ["", paint("bad", printable(run.blocker.message))] : []),
     ...(run.pendingQuestion ? ["", paint("strong", printable(run.pendingQuestion.text))] : []),
   ];
@@ -104,6 +110,7 @@ export function liveLines({ run, workers }: Update, now: number, paint: Paint): 
   ];
   return [
     headline.filter(Boolean).join(" · "),
+    ...researchLines(run, 3, paint).map((line) => `  ${line}`),
     ...workers.map(
       ({ label, startedAt, doing }) =>
         `  ${oneLine(label)} ${paint("faint", `${duration(since(startedAt))}  ${oneLine(doing)}`)}`,

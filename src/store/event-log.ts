@@ -44,7 +44,7 @@ function mendEnd(path: string, size: number): void {
   else truncateSync(path, Math.min(size, Buffer.byteLength(whole)));
 }
 
-function parseLines<T>(text: string): T[] {
+export function parseLines<T>(text: string): T[] {
   return text.split("\n").flatMap((line) => parseLine<T>(line) ?? []);
 }
 

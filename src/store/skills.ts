@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { KapiError } from "../domain/errors.ts";
-import { readText } from "../system/documents.ts";
+import { readText, splitFrontMatter } from "../system/documents.ts";
 import { listFolder, sha256 } from "../system/files.ts";
 import { packagePath } from "../system/paths.ts";
 import type { Project } from "./project.ts";
@@ -34,9 +34,4 @@ export function loadSkill(project: Project, home: string, name: string): Skill {
     `There is no skill named ${name}.`,
     `Add ${join(project.dir, "skills", name, "SKILL.md")}.`,
   );
-}
-
-export function splitFrontMatter(text: string): { head: string | undefined; body: string } {
-  const match = /^\s*---[ \t]*\n((?:.*\n)*?)(?:---|\.\.\.)[ \t]*(?:\n|$)/.exec(text);
-  return { head: match?.[1], body: text.slice(match?.[0].length ?? 0).trim() };
 }

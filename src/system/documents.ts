@@ -1,11 +1,13 @@
-import { readFileSync, statSync } from "node:fs";
+import { fstatSync, readFileSync, statSync } from "node:fs";
 import { type ParseError, parse as parseJsonc, printParseErrorCode } from "jsonc-parser";
-import { parse as parseYaml } from "yaml";
+import { isPair, isScalar, parseDocument, visit } from "yaml";
 import type { z } from "zod";
 import { conform, type UnknownKeys } from "../domain/conform.ts";
 import { codeOf, KapiError, messageOf } from "../domain/errors.ts";
 import { LIMITS } from "../domain/limits.ts";
 import { someOf } from "../domain/text.ts";
+
+export const STDIN = "<stdin>";
 
 /** A file that a person wrote. `kind` is what they would call it, such as "plan". */
 export interface Source {
@@ -24,9 +26,11 @@ export function badDocument(
 /** The one reader of people's files. Whatever the editor did to the encoding and the line ends, the text is the same. */
 export function readText(source: Source, maxBytes: number = LIMITS.documentBytes): string {
   try {
-    const stats = statSync(source.path);
+    const isStdin = source.path === STDIN;
+    const stats = isStdin ? fstatSync(0) : statSync(source.path);
     if (stats.isDirectory()) throw badDocument(source, "it is a folder", "Name the file itself.");
-    const bytes = stats.size > maxBytes || stats.isCharacterDevice() ? undefined : readFileSync(source.path);
+    const bytes =
+      stats.size > maxBytes || stats.isCharacterDevice() ? undefined : readFileSync(isStdin ? 0 : source.path);
     if (!bytes || bytes.length > maxBytes)
       throw badDocument(source, `it is over ${maxBytes / 2 ** 20} MB`, "Make it smaller.");
     return decode(source, bytes).replace(/\r+\n|\r/g, "\n");
@@ -63,11 +67,25 @@ function decode(source: Source, bytes: Buffer): string {
 export function parseData(source: Source, text: string): unknown {
   try {
     const isJson = /\.jsonc?$/i.test(source.path) || (!/\.ya?ml$/i.test(source.path) && /^\s*[{[]/.test(text));
-    return isJson ? parseJson(text) : parseYaml(text, { merge: true, logLevel: "error" });
+    return isJson ? parseJson(text) : parseYaml(text);
   } catch (error) {
     const problem = error instanceof RangeError ? "it is nested too deeply" : messageOf(error).split("\n")[0];
     throw badDocument(source, (problem ?? "").replace(/:$/, ""));
   }
+}
+
+function parseYaml(text: string): unknown {
+  const document = parseDocument(text, { merge: true, logLevel: "error" });
+  if (document.errors[0]) throw document.errors[0];
+  visit(document, {
+    // The id 1.10 is a name, and not the number 1.1.
+    Scalar(_, scalar, path) {
+      const key = path.findLast(isPair)?.key;
+      const isName = isScalar(key) && /^(id|title|depends[_-]?on)$/i.test(String(key.value));
+      if (isName && typeof scalar.value === "number") scalar.value = scalar.source;
+    },
+  });
+  return document.toJS();
 }
 
 function parseJson(text: string): unknown {
@@ -99,4 +117,9 @@ export function readDocument<S extends z.ZodType>(
   unknownKeys: UnknownKeys,
 ): { value: z.infer<S>; ignored: string[] } {
   return validate(source, schema, parseData(source, readText(source)), unknownKeys);
+}
+
+export function splitFrontMatter(text: string): { head: string | undefined; body: string } {
+  const match = /^\s*---[ \t]*\n((?:.*\n)*?)(?:---|\.\.\.)[ \t]*(?:\n|$)/.exec(text);
+  return { head: match?.[1], body: text.slice(match?.[0].length ?? 0).trim() };
 }

@@ -87,7 +87,7 @@ describe("one clear line and a next step", () => {
 
 describe("--dry-run", () => {
   const yaml =
-    "Tasks:\r\n  - ID: 1\r\n    Title: Füße\r\n    checks: make\r\n    Red: yes\r\n  - {id: 2, title: B, depends_on: 1, checks: [make], files: null}\r\n";
+    "Tasks:\r\n  - ID: 1.10\r\n    Title: Füße\r\n    checks: make\r\n    Red: yes\r\n  - {id: 2, title: B, depends_on: 1.10, checks: [make], files: null}\r\n";
 
   it.each([
     ["UTF-8 with a BOM", Buffer.from(`\ufeff${yaml}`)],
@@ -98,8 +98,8 @@ describe("--dry-run", () => {
     const before = contents(project.root);
     const preview = await project.kapi("start", "ralph", "--plan", project.file("PLAN.YML", bytes), "--dry-run");
     expect(preview.plan.tasks).toMatchObject([
-      { id: "1", title: "Füße", checks: ["make"], red: true },
-      { id: "2", dependsOn: ["1"], files: [] },
+      { id: "1.10", title: "Füße", checks: ["make"], red: true },
+      { id: "2", dependsOn: ["1.10"], files: [] },
     ]);
     expect(contents(project.root)).toEqual(before);
   });
@@ -116,7 +116,7 @@ it("reads an empty project, gives help with examples, and has started no runtime
   const project = world.project();
   expect((await project.cli(["list", "--json"])).stdout).toBe("[]\n");
   expect((await project.cli(["status"])).stdout).toContain("No runs yet");
-  expect((await project.cli(["start", "--help"])).stdout).toMatch(/Examples:\n {2}kapi start ralph/);
+  expect((await project.cli(["start", "--help"])).stdout).toMatch(/Examples:\n {2}kapi start /);
   expect(await project.kapi("runtime", "status")).toMatchObject({ running: false, workerPid: null });
   expect(existsSync(join(world.env.KAPI_HOME))).toBe(false);
 });

@@ -132,6 +132,17 @@ describe("closeout", () => {
     expect(run.tasks.map(({ id }) => id)).toEqual(["a", "b", "kapi-repair-1"]);
   });
 
+  it("holds the branch to a project check that passed on the base, whatever the plan's verify says", async () => {
+    const project = world.project({
+      config: { verification: { commands: ["test ! -e a.txt", "false"] }, budget: { maxAttempts: 1 } },
+    });
+    const run = await project.build({ tasks: [task("a")], verify: ["true"] });
+    expect(run.status).toBe("blocked");
+    expect(eventsOf(run, "repair_added")[0].rejection.summary).toBe(
+      "On the merged result, `test ! -e a.txt` failed (exit 1).",
+    );
+  });
+
   it("stops after two repairs", async () => {
     const project = world.project({ roles: { builder: ({ write, task }) => write(`${task}.txt`, "x") } });
     // Passes for the repair's own attempt, and fails again at every closeout.

@@ -50,6 +50,7 @@ export class TestProject {
   /** Outside the repository: the agent's script, its log, and marks by which it and the test wait for each other. */
   stage: string;
   env: Record<string, string>;
+  roles = {};
 
   constructor(parent, env, { files = {}, roles = {}, config = {}, name = "my prøject", commit = true }) {
     this.stage = mkdtempSync(join(parent, "stage-"));
@@ -92,6 +93,7 @@ export class TestProject {
 
   /** Each role's answer: a value, or an arrow function that runs in the agent's process and so sees no outer name. */
   script(roles) {
+    this.roles = roles;
     const source = (answer) => (typeof answer === "function" ? String(answer) : JSON.stringify(answer));
     const entries = Object.entries(roles).map(([role, answer]) => `${role}: ${source(answer)}`);
     writeFileSync(join(this.stage, "roles.js"), `export default { ${entries.join(",\n")} };`);

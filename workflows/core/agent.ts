@@ -40,8 +40,10 @@ const PATIENCE: Partial<Record<AgentFailure["kind"], { name: string; waits: numb
 
 export type Place = Placement & { attempt: number };
 
-export function requireBudget(run: Run): void {
-  const blocker = exhausted(run.number, run.state.budget, run.state.spend);
+/** Work that calls no agent is held to the time budget alone. */
+export function requireBudget(run: Run, { agents = true } = {}): void {
+  const budget = { ...run.state.budget, ...(!agents && { maxCostUsd: null, maxTokens: null }) };
+  const blocker = exhausted(run.number, budget, run.state.spend);
   if (blocker) throw new Blocked(blocker);
 }
 

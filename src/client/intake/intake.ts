@@ -27,6 +27,8 @@ export interface StartOptions {
   depth?: Depth;
   /** Ralph: a plan file, which takes the place of planning. */
   plan?: string;
+  /** Autoresearch: a contract file, or a folder that pi-autoresearch left. */
+  contract?: string;
 }
 
 /** What a mode makes of a start, before anything is written. */

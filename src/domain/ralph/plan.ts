@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { staysInside } from "../config.ts";
+import type { Evidence } from "../evidence.ts";
 import { LIMITS } from "../limits.ts";
 import { commandSigns, pathSigns, RISK_LEVELS, type Risk, type RiskSign, riskOf } from "../risk.ts";
 import { prefixesOf } from "../scope.ts";
@@ -54,8 +55,15 @@ export function checksOf(task: Task, plan: Plan, projectChecks: readonly string[
   return task.checks.length > 0 ? task.checks : verifyOf(plan, projectChecks);
 }
 
-export function closingChecks(plan: Plan, projectChecks: readonly string[]): string[] {
-  return unique([...verifyOf(plan, projectChecks), ...plan.tasks.flatMap(({ checks }) => checks)]);
+/** A plan may add to the project's checks, but never drop one that passed on the base. */
+export function closingChecks(
+  plan: Plan,
+  projectChecks: readonly string[],
+  onBase: readonly Evidence[] = [],
+): string[] {
+  const results = onBase.filter(({ kind }) => kind === "baseline");
+  const held = projectChecks.filter((_, index) => results[index]?.verdict !== "fail");
+  return unique([...held, ...verifyOf(plan, projectChecks), ...plan.tasks.flatMap(({ checks }) => checks)]);
 }
 
 /** Why Kapi will not run a plan, whatever any agent thinks of it. */
@@ -113,12 +121,12 @@ export function outlineOf(task: Task): TaskOutline {
   return { id: task.id, title: oneLine(task.title, 80), dependsOn: task.dependsOn, scope, red: task.red };
 }
 
-export function repairTask(id: string, plan: Plan, projectChecks: readonly string[]): Task {
+export function repairTask(id: string, checks: readonly string[]): Task {
   return taskSchema.parse({
     id,
     title: "Make the closing checks pass",
     details:
       "Every task passed on its own, but the checks fail on their merged result. Find the cause and mend it. Keep what each task achieved, and weaken no test.",
-    checks: closingChecks(plan, projectChecks).slice(0, LIMITS.listItems),
+    checks: checks.slice(0, LIMITS.listItems),
   });
 }

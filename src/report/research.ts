@@ -1,0 +1,46 @@
+import { describeGain, formatMetric } from "../domain/research/metrics.ts";
+import { costOf, type Experiment, STOP_REASONS } from "../domain/research/state.ts";
+import type { Snapshot } from "../domain/snapshot.ts";
+import { oneLine } from "../domain/text.ts";
+import { columns, type Paint, type Tone } from "./style.ts";
+
+const BARS = "▁▂▃▄▅▆▇█";
+
+export const OUTCOME_TONES: Record<string, Tone> = {
+  keep: "good",
+  discard: "faint",
+  crash: "bad",
+  checks_failed: "warn",
+};
+
+/** One bar for each experiment, as tall as its metric. One without a metric is a dot. */
+export function sparkline(experiments: readonly Experiment[], paint: Paint): string {
+  const values = experiments.flatMap(({ metric }) => metric ?? []);
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const bar = (metric: number): string =>
+    BARS[Math.round(((metric - least) / (most - least || 1)) * (BARS.length - 1))] ?? "";
+  return experiments
+    .map(({ metric, status }) => paint(OUTCOME_TONES[status] ?? "plain", metric === null ? "·" : bar(metric)))
+    .join("");
+}
+
+/** Best against baseline, the sparkline, and a table of the last `rows` experiments. */
+export function researchLines(run: Snapshot, rows: number, paint: Paint): string[] {
+  const { baseline, best, direction, experiments } = run;
+  if (typeof baseline !== "number" || typeof best !== "number" || !direction || !experiments) return [];
+  const metric = oneLine(run.metric ?? "");
+  const gain =
+    baseline === 0 || best === baseline
+      ? ""
+      : ` (${((100 * costOf(baseline - best, direction)) / Math.abs(baseline)).toFixed(1)}% better)`;
+  const table = experiments.recent.slice(-rows).map(({ run: number, status, metric: value, description, reason }) => {
+    const why = status === "crash" || status === "checks_failed" ? `: ${reason}` : "";
+    return [String(number), status, value === null ? "" : formatMetric(value), oneLine(description + why, 100)];
+  });
+  return [
+    `${metric}: ${formatMetric(baseline)} → ${paint("strong", formatMetric(best))}${gain}  ${sparkline(experiments.recent, paint)}`,
+    ...columns(table, paint, (cell, column) => (column === 1 ? (OUTCOME_TONES[cell] ?? "plain") : "plain")),
+    ...(run.stopReason ? ["", `The search ended because ${STOP_REASONS[run.stopReason]}.`] : []),
+    ...(run.final ? [describeGain(metric, run.final)] : []),
+  ];
+}

@@ -1,0 +1,119 @@
+import type { Candidate } from "../../activities/research/experiment.ts";
+import type { Entry } from "../../activities/research/ledger.ts";
+import type { Trial } from "../../activities/research/measure.ts";
+import type { Placement } from "../../src/domain/calls.ts";
+import { failures } from "../../src/domain/evidence.ts";
+import type { Noise } from "../../src/domain/research/keep.ts";
+import { rank } from "../../src/domain/research/rules.ts";
+import type { Course } from "../../src/domain/research/state.ts";
+import { step } from "../core/activities.ts";
+import { AgentFailed, callAgent } from "../core/agent.ts";
+import type { Run } from "../core/run.ts";
+import { inSlots } from "../core/slots.ts";
+
+type Research = Run<"autoresearch">;
+
+/** propose → measure → check → keep | revert, for one experiment or a swarm of them. False when nothing is left to try. */
+export async function playRound(run: Research, numbers: number[]): Promise<boolean> {
+  const course = run.work.course as Course;
+  const incumbent = run.state.head;
+  const candidates = course.usesAgent
+    ? await inSlots(run, numbers, (number, slot) =>
+        propose(run, { ...placeOf("propose", number), slot }, number, numbers),
+      )
+    : await step(placeOf("set up", numbers[0]).label).proposeSettings(run.uid, {
+        ...placeOf("set", numbers[0]),
+        incumbent,
+        numbers,
+      });
+  if (candidates.length === 0) return false;
+
+  // One at a time, and only now that every agent has ended: nothing else of this run competes with a benchmark.
+  let { noise, runs } = run.work;
+  const entries: Entry[] = [];
+  const improved: { entry: Entry; metrics: Trial["metrics"]; noise: Noise }[] = [];
+  for (const { verdict, ...candidate } of candidates) {
+    const place = placeOf("measure", candidate.run);
+    const entry: Entry = {
+      status: "discard",
+      metric: null,
+      metrics: {},
+      samples: [],
+      ...candidate,
+      ...verdict,
+      parent: incumbent,
+      step: place.step,
+    };
+    entries.push(entry);
+    if (verdict) continue;
+    const standing = { incumbent, best: run.work.best ?? 0, noise, runs };
+    const trial = await step(place.label).measureCandidate(run.uid, {
+      ...place,
+      ...standing,
+      commit: candidate.commit,
+    });
+    const { status, reason, metrics, samples, incumbentSamples } = trial;
+    run.witness(trial.evidence, `${place.step}-${candidate.commit.slice(0, 7)}`);
+    Object.assign(
+      entry,
+      { metric: metrics[course.metric] ?? null, metrics, samples, incumbentSamples, reason },
+      status !== "improved" && { status },
+    );
+    [noise, runs] = [trial.noise.discarded, trial.runs];
+    if (status === "improved") improved.push({ entry, metrics, noise: trial.noise.kept });
+  }
+
+  const winner = await firstToPass(run, rank(improved, course));
+  const place = placeOf("record", numbers[0]);
+  const { experiments, head } = await step(place.label).recordRound(run.uid, { ...place, incumbent, entries });
+  run.record({
+    type: "round_finished",
+    experiments,
+    head,
+    noise: { ...noise, recent: (winner?.noise ?? noise).recent },
+    runs,
+  });
+  return true;
+}
+
+/** An experimenter that crashes or runs out of time is a crashed experiment. */
+async function propose(run: Research, place: Placement, number: number, peers: number[]): Promise<Candidate> {
+  const incumbent = run.state.head;
+  const step = `${place.step}-${run.work.baseline?.approval}`;
+  try {
+    return await callAgent(run, { ...place, step, attempt: number }, (activities, call) =>
+      activities.proposeChange(run.uid, { ...call, incumbent, peers }),
+    );
+  } catch (error) {
+    if (!(error instanceof AgentFailed && error.worthAnotherAttempt)) throw error;
+    return {
+      run: number,
+      commit: incumbent,
+      description: `experiment ${number}`,
+      verdict: { status: "crash", reason: error.message },
+    };
+  }
+}
+
+/** Marks the best of the improved candidates that passes the checks as the keep. */
+async function firstToPass<T extends { entry: Entry }>(run: Research, ranked: readonly T[]): Promise<T | undefined> {
+  let winner: T | undefined;
+  for (const contender of ranked) {
+    const { entry } = contender;
+    if (winner) {
+      entry.reason = `experiment ${winner.entry.run} ranked higher`;
+      continue;
+    }
+    const place = placeOf("check", entry.run);
+    const [failed] = failures(
+      run.witness(await step(place.label).runChecks(run.uid, { ...place, commit: entry.commit, kind: "check" })),
+    );
+    Object.assign(entry, failed ? { status: "checks_failed", reason: failed.summary } : { status: "keep" });
+    if (!failed) winner = contender;
+  }
+  return winner;
+}
+
+function placeOf(verb: string, number = 0): Placement {
+  return { step: `${verb}-${number}`, label: `${verb} experiment ${number}`, slot: 1 };
+}
