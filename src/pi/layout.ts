@@ -1,5 +1,6 @@
 import type { ExtensionContext, ThemeColor } from "@earendil-works/pi-coding-agent";
 import cliTruncate from "cli-truncate";
+import sliceAnsi from "slice-ansi";
 import wrapAnsi from "wrap-ansi";
 import { withoutColour } from "../domain/text.ts";
 import { type Paint, type Tone, unpainted } from "../report/style.ts";
@@ -55,9 +56,9 @@ function fit(line: Line, width: number): string[] {
 
 /** Continues under the text of a list item or of a labelled value. */
 function wrap(text: string, width: number): string[] {
-  const lead = /^ *(?:[-*✓✗›] |\d+\. |\w[\w ]{0,10}? {2,})?/.exec(withoutColour(text))?.[0].length ?? 0;
+  const plain = withoutColour(text);
+  const lead = /^ *(?:[-*✓✗›] |\d+\. |\w[\w ]{0,10}? {2,})?/.exec(plain)?.[0].length ?? 0;
   const indent = lead < width / 2 ? lead : 0;
-  const rowsOf = (columns: number): string[] => wrapAnsi(text, columns, { hard: true, trim: false }).split("\n");
-  if (rowsOf(width).length === 1) return [text];
-  return rowsOf(width - indent).map((row, index) => (index === 0 ? row : " ".repeat(indent) + row.replace(/^ /, "")));
+  const rows = wrapAnsi(sliceAnsi(text, indent), width - indent, { hard: true });
+  return rows.split("\n").map((row, index) => (index === 0 ? sliceAnsi(text, 0, indent) : " ".repeat(indent)) + row);
 }

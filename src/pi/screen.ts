@@ -1,5 +1,6 @@
 import type { ExtensionAPI, ExtensionContext } from "@earendil-works/pi-coding-agent";
 import type { Snapshot } from "../client/index.ts";
+import { printable } from "../domain/text.ts";
 import { type Line, layOut, paintOf, plainText, type View } from "./layout.ts";
 import { ENTRY } from "./names.ts";
 import { refusal } from "./views.ts";
@@ -32,6 +33,11 @@ export class Screen {
       this.#pi.sendMessage({ customType: ENTRY.card, content: plainText(view), details, display: true });
     } else this.#print(view, "info");
     this.#remember(run);
+  }
+
+  /** Pi lets one such line replace the last. */
+  note(progress: string): void {
+    if (this.#isOpen) this.#context.ui.notify(printable(progress));
   }
 
   refuse(error: unknown, mode?: string): void {

@@ -1,6 +1,5 @@
 import type { ExtensionAPI, ExtensionContext, ToolDefinition } from "@earendil-works/pi-coding-agent";
 import { Kapi, type Snapshot } from "../client/index.ts";
-import { printable } from "../domain/text.ts";
 import { Attachment } from "./attachment.ts";
 import { ENTRY } from "./names.ts";
 import { Screen } from "./screen.ts";
@@ -31,7 +30,7 @@ export class Session {
   get kapi(): Kapi {
     this.#kapi ??= new Kapi({
       cwd: this.context.cwd,
-      onProgress: (message) => this.screen.show((paint) => [paint("faint", printable(message))]),
+      onProgress: (message) => this.screen.note(message),
     });
     return this.#kapi;
   }

@@ -2,7 +2,7 @@ import { type Kapi, KapiError, runtimeStatus, type Snapshot } from "../client/in
 import { messageOf } from "../domain/errors.ts";
 import { numberOf } from "../domain/names.ts";
 import { needsPerson } from "../domain/run.ts";
-import { count, oneLine, printable, short } from "../domain/text.ts";
+import { count, oneLine, printable, short, unique } from "../domain/text.ts";
 import { nextStep, runDetail, runTable, runtimeLine } from "../report/run.ts";
 import { columns, type Paint, paintMarkdown } from "../report/style.ts";
 import type { Line, View } from "./layout.ts";
@@ -19,10 +19,16 @@ export function announcement(kapi: Kapi, run: Snapshot): View {
 export function detail(kapi: Kapi, run: Snapshot, { brief = false } = {}): View {
   const screen = run.pendingDecision && kapi.screen(run.id);
   const next = run.status === "active" && !needsPerson(run) ? undefined : stepFor(run);
+  const removals = brief ? [] : kapi.cleanupCandidates().filter((candidate) => candidate.run === run.id);
   return (paint) =>
     paragraphs(
       screen ? [paintMarkdown(screen, paint)] : [],
       screen && brief ? [] : runDetail(screen ? { ...run, tasks: [] } : run, kapi.uiUrl(run), paint),
+      titled(
+        "To remove its worktrees",
+        removals.map(({ command }) => printable(command)),
+        paint,
+      ),
       next ? [`${paint("faint", "Next:")} ${next}`] : [],
     );
 }
@@ -30,13 +36,17 @@ export function detail(kapi: Kapi, run: Snapshot, { brief = false } = {}): View 
 export function overview(kapi: Kapi, attached: string | undefined, mode?: string): View {
   const runs = kapi.list().filter((run) => !mode || run.mode === mode);
   const waiting = runs.filter(needsPerson).map((run) => `- ${run.id}: ${stepFor(run)}`);
-  const leftovers = mode ? [] : kapi.cleanupCandidates().map(({ run, command }) => `- ${run}: ${printable(command)}`);
+  const leftovers = mode ? [] : unique(kapi.cleanupCandidates().map(({ run }) => run));
   const none = `No runs yet. Start one with /kapi-${mode ?? "deep-interview"} <goal>.`;
   return (paint) =>
     paragraphs(
       runs.length > 0 ? runTable(runs, paint).map((clipped) => ({ clipped })) : [none],
       titled("Waiting for you", waiting, paint),
-      titled("Worktrees of ended runs, which you may remove", leftovers, paint),
+      titled(
+        "Worktrees that may go; /kapi-status <run> says how",
+        leftovers.length > 0 ? [leftovers.join(", ")] : [],
+        paint,
+      ),
       [attached ? `Attached to ${attached}.` : "No run is attached.", runtimeLine(runtimeStatus())].map((line) =>
         paint("faint", line),
       ),

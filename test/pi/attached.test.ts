@@ -100,7 +100,8 @@ describe("the session's model", () => {
     await modelCalls("kapi_approve", {}, true);
     await expect.poll(() => pi.widget()).toContain("completed");
     expect(await modelCalls("kapi_evidence", {})).toContain("seen by Kapi");
-    expect(await pi.type("/kapi-status")).toContain("worktree remove");
+    expect(await pi.type("/kapi-status")).toContain("Worktrees that may go");
+    expect(await pi.type("/kapi-status 1")).toContain("worktree remove");
     await modelCalls("kapi_start", start, true);
     await expect.poll(() => pi.widget()).toContain("002-write-b · needs approval");
   });
