@@ -2,26 +2,24 @@ import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { AgentReply } from "../src/agents/adapter.ts";
-import { createAdapter } from "../src/agents/registry.ts";
+import { askBackend, converse } from "../src/agents/converse.ts";
+import { composePrompt } from "../src/agents/prompt.ts";
 import type { AgentFailure, Usage } from "../src/domain/agent.ts";
 import type { CallOutcome, Given, Opinion, RoleCall } from "../src/domain/calls.ts";
 import type { Backend } from "../src/domain/config.ts";
-import { type Conformed, conform, jsonSchemaOf } from "../src/domain/conform.ts";
 import type { CallReport } from "../src/domain/events.ts";
 import type { Reference } from "../src/domain/evidence.ts";
-import { LIMITS } from "../src/domain/limits.ts";
 import { safeName } from "../src/domain/names.ts";
 import { mapStrings } from "../src/domain/redact.ts";
-import { RESULTS, type Result } from "../src/domain/results.ts";
+import type { Result } from "../src/domain/results.ts";
 import { ROLES, type Role, skillsFor } from "../src/domain/roles.ts";
-import { someOf } from "../src/domain/text.ts";
 import { loadSkill } from "../src/store/skills.ts";
 import { noteUsage, totalUsage } from "../src/store/usage.ts";
 import { readFile, remove, writeFile } from "../src/system/files.ts";
 import { hasFinished } from "../src/system/process.ts";
 import { projectBrief } from "./brief.ts";
 import { roleEnv } from "./command.ts";
-import { askAgain, composePrompt, describeIntent, renderGiven, textOf } from "./prompt.ts";
+import { describeIntent, renderGiven, textOf } from "./prompt.ts";
 import { forHistory, type Site } from "./site.ts";
 import { Transcript } from "./transcript.ts";
 import { Worktree } from "./worktree.ts";
@@ -117,9 +115,9 @@ async function play<R extends Role, T>(
   const backend = site.settings.roles[role][call.backend] ?? (site.settings.roles[role][0] as Backend);
   const index = tree.indexStamp();
   const transcript = new Transcript(site, call, { workspace: tree.path, backend: backend.adapter, log: `${log}.log` });
-  const { result, failure, seconds } = await converse({ site, tree, call, role, backend, transcript }, prompt).finally(
-    () => transcript.close(),
-  );
+  const { result, failure, seconds } = await converse(role, prompt, (text, turn) =>
+    invoke({ site, tree, call, role, backend, transcript }, text, join(spoolOf(site), String(turn))),
+  ).finally(() => transcript.close());
   if (!existsSync(join(tree.path, ".git"))) throw new Error(`The ${role} removed its worktree, ${tree.path}.`);
   if (salvaged || tree.indexStamp() !== index) await tree.resetIndex(commit);
   const discarded = ROLES[role].access === "read" ? await tree.strayFrom(commit) : [];
@@ -151,38 +149,6 @@ interface Conversation {
   transcript: Transcript;
 }
 
-/** Asks until the result fits the role's schema, or the retries are used up. */
-async function converse(conversation: Conversation, prompt: string): Promise<Omit<AgentReply, "usage">> {
-  const { role, site } = conversation;
-  let problem = "";
-  let seconds = 0;
-  for (let turn = 1; turn <= 1 + LIMITS.resultRetries; turn++) {
-    const reply = await invoke(
-      conversation,
-      problem ? askAgain(prompt, problem) : prompt,
-      join(spoolOf(site), String(turn)),
-    );
-    seconds += reply.seconds;
-    if (reply.failure && reply.failure.kind !== "malformed") return { failure: reply.failure, seconds };
-    const read = readResult(role, reply);
-    if ("value" in read) return { result: read.value, seconds };
-    problem = someOf(read.problems);
-  }
-  return {
-    failure: {
-      kind: "malformed",
-      message: `It gave no usable result in ${1 + LIMITS.resultRetries} tries: ${problem}`,
-    },
-    seconds,
-  };
-}
-
-function readResult(role: Role, { result, failure }: AgentReply): Conformed<unknown> {
-  if (failure) return { problems: [failure.message] };
-  if (result === undefined && !ROLES[role].resultOptional) return { problems: ["no result was given"] };
-  return conform(RESULTS[role], result ?? {}, "drop");
-}
-
 async function invoke(
   { site, tree, call, role, backend, transcript }: Conversation,
   prompt: string,
@@ -192,13 +158,8 @@ async function invoke(
   const id = (hasFinished(spool) && readFile(idFile)) || randomUUID();
   writeFile(idFile, id);
   const onUsage = (usage: Usage): void => noteUsage(site.folder, { call: id, step: call.step, ...usage });
-  const reply = await createAdapter(backend.adapter, backend).call({
-    role,
+  const reply = await askBackend(role, backend, {
     prompt,
-    resultSchema: jsonSchemaOf(RESULTS[role]),
-    access: ROLES[role].access,
-    model: backend.model,
-    tools: backend.tools,
     cwd: tree.path,
     env: { ...roleEnv(site, role, call.task), KAPI_ATTEMPT: String(call.attempt) },
     spool,

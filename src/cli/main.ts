@@ -4,6 +4,7 @@ import { readJson } from "../system/files.ts";
 import { packagePath } from "../system/paths.ts";
 import { addLooking } from "./look.ts";
 import { examples } from "./options.ts";
+import { addReview } from "./review.ts";
 import { addRuntime } from "./runtime.ts";
 import { addSteering } from "./steer.ts";
 import { type Host, Terminal } from "./terminal.ts";
@@ -11,7 +12,7 @@ import { type Host, Terminal } from "./terminal.ts";
 /** Runs one command line, and returns its exit status. */
 export async function main(args: readonly string[], host: Host): Promise<number> {
   const flags = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
-  const terminal = new Terminal(host, flags.includes("--json"));
+  const terminal = new Terminal(host, flags.includes("--json") || flags.join("=").includes("--format=json"));
   const program = createProgram(terminal);
   try {
     await program.parseAsync(args.length > 0 ? args : ["--help"], { from: "user" });
@@ -56,6 +57,7 @@ function createProgram(terminal: Terminal): Command {
     .exitOverride();
   addSteering(program, terminal);
   addLooking(program, terminal);
+  addReview(program, terminal);
   addRuntime(program, terminal);
   program
     .command("demo [mode]")

@@ -3,6 +3,7 @@ import { messageOf } from "../domain/errors.ts";
 import type { RecordedEvent } from "../domain/events.ts";
 import type { Evidence } from "../domain/evidence.ts";
 import { guidanceFor } from "../domain/guidance.ts";
+import type { Review } from "../domain/review/outcome.ts";
 import { FILES } from "../domain/run.ts";
 import type { Snapshot } from "../domain/snapshot.ts";
 import { runtimeStatus, workflowUrl } from "../runtime/status.ts";
@@ -16,6 +17,7 @@ import type { StartOptions } from "./intake/intake.ts";
 import { interviewsLike, sequelOf } from "./interviews.ts";
 import type { Link } from "./link.ts";
 import { locateProject } from "./locate.ts";
+import type { ReviewOptions } from "./review.ts";
 import type { Preview } from "./start.ts";
 import type { ResumeOptions, Steering } from "./steering.ts";
 import type { Validation } from "./validate.ts";
@@ -117,6 +119,12 @@ export class Kapi {
   async validate(run: string): Promise<Validation> {
     const { validateRun } = await import("./validate.ts");
     return validateRun(this.#context, this.#folder(run));
+  }
+
+  /** Measures, rates and reviews a diff. It is no run: it needs no runtime, and writes nothing in the project. */
+  async review(options: ReviewOptions = {}): Promise<Review> {
+    const { review } = await import("./review.ts");
+    return review(this.#context, options);
   }
 
   /** What `start` would do. Writes nothing and starts nothing. */

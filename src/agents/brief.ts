@@ -1,0 +1,75 @@
+import { simpleGit } from "simple-git";
+import { LIMITS } from "../domain/limits.ts";
+import { blocks, bullets, code, fenced } from "../domain/markdown.ts";
+import { isGenerated, packageJson } from "../domain/project.ts";
+import { clip, count, oneLine, short, someOf } from "../domain/text.ts";
+import type { Git } from "../system/git.ts";
+import type { Env } from "../system/paths.ts";
+
+const GUIDANCE = /^(agents\.md|claude\.md|contributing\.md|\.cursorrules|\.github\/copilot-instructions\.md)$/i;
+const README = /^readme(\.\w+)?$/i;
+const README_CHARS = 1500;
+const LAYOUT_LINES = 40;
+
+interface Subject {
+  name: string;
+  base: { name: string; commit: string };
+  /** The commands that run the project's tests. */
+  checks: readonly string[];
+}
+
+/** What a role is told of the project first, as the project stands at `base`. */
+export async function gatherBrief(git: Git, env: Env, { name: project, base, checks }: Subject): Promise<string> {
+  const show = (path: string): Promise<string> =>
+    git.run(["cat-file", "blob", `${base.commit}:${path}`], { maxChars: LIMITS.documentBytes });
+  const paths = (await git.list(["ls-tree", "-r", "--name-only", "-z", base.commit])).filter(
+    (path) => !isGenerated(path),
+  );
+  const guides = paths.filter((path) => GUIDANCE.test(path) || README.test(path));
+  const [manifest, history, ...texts] = await Promise.all([
+    paths.includes("package.json") ? show("package.json") : undefined,
+    recentCommits(git.cwd, env, base.commit),
+    ...guides.map(async (path) => {
+      const text = clip(await show(path), README.test(path) ? README_CHARS : LIMITS.guidanceChars);
+      return blocks(`### ${path}`, fenced(text, "markdown"));
+    }),
+  ]);
+  const scripts = Object.entries(packageJson(manifest).scripts ?? {});
+  return blocks(
+    bullets([
+      `Project: ${project}, from ${base.name} at ${short(base.commit)}`,
+      `Tests run with: ${checks.map(code).join(", ") || "no test command was found"}`,
+      scripts.length > 0 &&
+        `Scripts: ${someOf(
+          scripts.map(([name, text]) => `${name} (${code(oneLine(String(text), 80))})`),
+          15,
+        )}`,
+      `Recent commits: ${history}`,
+    ]),
+    "### Layout",
+    bullets(layout(paths)),
+    ...texts,
+  );
+}
+
+async function recentCommits(root: string, env: Env, commit: string): Promise<string> {
+  const git = simpleGit(root).env({ PATH: env.PATH ?? "", HOME: env.HOME ?? "" });
+  const log = await git.log({ maxCount: 5, [commit]: null, "--no-show-signature": null });
+  return log.all.map(({ message }) => oneLine(message, 80)).join("; ");
+}
+
+function layout(paths: readonly string[]): string[] {
+  const folders = new Map<string, string[]>();
+  for (const path of paths) {
+    const parts = path.split("/");
+    const depth = Math.min(2, parts.length - 1);
+    const folder = `${parts.slice(0, depth).join("/") || "."}/`;
+    folders
+      .set(folder, folders.get(folder) ?? [])
+      .get(folder)
+      ?.push(parts.slice(depth).join("/"));
+  }
+  const lines = [...folders].map(([folder, files]) => `${code(folder)} ${someOf(files, 8)}`);
+  const rest = lines.length - LAYOUT_LINES;
+  return [...lines.slice(0, LAYOUT_LINES), ...(rest > 0 ? [count(rest, "more folder")] : [])];
+}
