@@ -1,6 +1,10 @@
+import type { Reference } from "../src/domain/evidence.ts";
+import { blocks } from "../src/domain/markdown.ts";
+import { listFindings, type Result } from "../src/domain/results.ts";
 import type { Risk } from "../src/domain/risk.ts";
 import { type Decision, type DecisionKind, FILES } from "../src/domain/run.ts";
 import { remove, sha256 } from "../src/system/files.ts";
+import { textOf } from "./prompt.ts";
 import type { Site } from "./site.ts";
 
 export interface Proposal {
@@ -39,4 +43,17 @@ export function discardPage(site: Site, name: string): void {
   const edited = editedPage(site, name);
   if (edited !== undefined) site.folder.write(`drafts/rewritten-${site.state.seq}-${name}`, edited);
   remove(site.folder.path(name));
+}
+
+/** What the critic, the arbiter or Kapi held against a proposal, for a person to read. */
+export function describeObjections(site: Site, objections: readonly Reference[]): string {
+  const describe = (objection: Reference): string => {
+    const text = textOf(site, objection);
+    if (!objection.ref.endsWith(".json")) return text.trim();
+    const opinion: Result<"critic"> | Result<"arbiter"> = JSON.parse(text);
+    return "rationale" in opinion
+      ? `The arbiter says ${opinion.verdict}: ${opinion.rationale}`
+      : listFindings(opinion.findings);
+  };
+  return blocks(...objections.map(describe));
 }

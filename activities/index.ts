@@ -1,6 +1,11 @@
 import { authenticate, createAccessActivities } from "./access.ts";
 import { consult } from "./agent.ts";
 import { openBranch, shelve } from "./branch.ts";
+import { mergeSource, resolveSource } from "./integrate/merge.ts";
+import { presentMergePlan } from "./integrate/plan.ts";
+import { recordRuling, reviewMerge, writeDossier } from "./integrate/review.ts";
+import { moveTarget, readTarget } from "./integrate/target.ts";
+import { findCulprit, measureCoverage, verifyMerge } from "./integrate/verify.ts";
 import { assess, presentSpec } from "./interview.ts";
 import { adoptPlan, draftPlan, presentPlan } from "./ralph/plan.ts";
 import { buildTask, landTask, proveTask, resolveTask, reviewTask } from "./ralph/task.ts";
@@ -37,6 +42,8 @@ const STEPS = {
     recordRound,
     measureGain,
   },
+  ...{ presentMergePlan, readTarget, mergeSource, resolveSource, measureCoverage, verifyMerge, findCulprit },
+  ...{ reviewMerge, writeDossier, recordRuling, moveTarget },
 };
 
 export type Activities = Bound<typeof STEPS> & ReturnType<typeof createAccessActivities>;

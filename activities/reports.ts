@@ -1,5 +1,6 @@
 import { type Account, decisionReport, verifyPage } from "../src/domain/reports.ts";
 import { FILES, type Mode } from "../src/domain/run.ts";
+import { integrateAccount } from "./integrate/report.ts";
 import { interviewAccount } from "./interview.ts";
 import { ralphAccount } from "./ralph/report.ts";
 import { researchAccount } from "./research/report.ts";
@@ -10,6 +11,7 @@ const ACCOUNTS: { [M in Mode]: (site: Site<M>) => Account } = {
   "deep-interview": interviewAccount,
   ralph: ralphAccount,
   autoresearch: researchAccount,
+  integrate: integrateAccount,
 };
 
 export function writeReports<M extends Mode>(site: Site<M>): void {

@@ -1,3 +1,5 @@
 export { autoresearch } from "./autoresearch.ts";
 export { deepInterview } from "./deep-interview.ts";
+export { integrate } from "./integrate.ts";
 export { ralph } from "./ralph.ts";
+export { turnstile } from "./turnstile.ts";

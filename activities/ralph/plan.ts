@@ -6,11 +6,10 @@ import { safeName } from "../../src/domain/names.ts";
 import { planPage, planScreen } from "../../src/domain/ralph/pages.ts";
 import { afterFinished, outlineOf, type Plan, planProblems, planSchema } from "../../src/domain/ralph/plan.ts";
 import { RALPH_FILES, type TaskOutline } from "../../src/domain/ralph/state.ts";
-import { listFindings, type Result } from "../../src/domain/results.ts";
 import { type Decision, FILES } from "../../src/domain/run.ts";
 import { badDocument, readDocument } from "../../src/system/documents.ts";
 import { callRole } from "../agent.ts";
-import { discardPage, editedPage, offer, writePage } from "../decision.ts";
+import { describeObjections, discardPage, editedPage, offer, writePage } from "../decision.ts";
 import { renderGiven, textOf } from "../prompt.ts";
 import { approvedText, forHistory, type Site, storedCommands } from "../site.ts";
 
@@ -103,7 +102,7 @@ export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskO
     interview: state.links.interview,
     merged: mergedIds(site),
     revisions: state.revisions.map((revision) => textOf(site, revision)),
-    objections: describeObjections(site),
+    objections: describeObjections(site, state.work.objections),
   });
   const files = [FILES.goal, FILES.spec, FILES.commands, RALPH_FILES.plan, RALPH_FILES.page];
   const decision = offer(site, {
@@ -113,16 +112,4 @@ export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskO
     files,
   });
   return { decision, tasks: plan.tasks.map((task) => outlineOf({ ...task, title: forHistory(site, task.title) })) };
-}
-
-export function describeObjections(site: RalphSite): string {
-  const describe = (objection: Reference): string => {
-    const text = textOf(site, objection);
-    if (!objection.ref.endsWith(".json")) return text.trim();
-    const opinion: Result<"critic"> | Result<"arbiter"> = JSON.parse(text);
-    return "rationale" in opinion
-      ? `The arbiter says ${opinion.verdict}: ${opinion.rationale}`
-      : listFindings(opinion.findings);
-  };
-  return blocks(...site.state.work.objections.map(describe));
 }

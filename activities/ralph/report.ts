@@ -6,8 +6,9 @@ import { RALPH_FILES } from "../../src/domain/ralph/state.ts";
 import type { Account } from "../../src/domain/reports.ts";
 import { SCHEMA_VERSION } from "../../src/domain/run.ts";
 import { count, short } from "../../src/domain/text.ts";
+import { describeObjections } from "../decision.ts";
 import { type Site, storedCommands } from "../site.ts";
-import { describeObjections, storedPlan } from "./plan.ts";
+import { storedPlan } from "./plan.ts";
 
 function checksOf(site: Site<"ralph">, plan: Plan | undefined): string[] {
   return plan ? closingChecks(plan, storedCommands(site).verify, site.state.evidence) : [];
@@ -80,7 +81,7 @@ export function ralphAccount(site: Site<"ralph">): Account {
       state.status === "completed"
         ? `${count(tasks.length, "task")} merged, and every closing check passed at ${short(state.head)}.`
         : "",
-    risks: blocks(bullets(plan ? planRisk(plan, checks).reasons : []), describeObjections(site)),
+    risks: blocks(bullets(plan ? planRisk(plan, checks).reasons : []), describeObjections(site, state.work.objections)),
     followUp: bullets([
       state.status === "completed" &&
         `Read the change: ${code(`git diff ${short(state.base.commit)} ${state.branch}`)}`,

@@ -12,13 +12,19 @@ import type { Site } from "../site.ts";
 import type { Worktree } from "../worktree.ts";
 
 /** A run of the benchmark that gave no metric. */
-export class Crash extends Error {
+class Crash extends Error {
   readonly evidence: Evidence;
 
   constructor(evidence: Evidence) {
     super(evidence.summary);
     this.evidence = evidence;
   }
+}
+
+/** Any other error is thrown on. */
+export function crashOf(error: unknown): Crash {
+  if (error instanceof Crash) return error;
+  throw error;
 }
 
 export interface Rig {

@@ -18,7 +18,7 @@ import { unique } from "../../src/domain/text.ts";
 import { checkCommit } from "../setup.ts";
 import { approvedText } from "../site.ts";
 import { Worktree } from "../worktree.ts";
-import { Bench, Crash } from "./bench.ts";
+import { Bench, crashOf } from "./bench.ts";
 import { approvedContract, type ResearchSite } from "./contract.ts";
 import { appendToLedger } from "./ledger.ts";
 
@@ -53,11 +53,6 @@ async function openBench(
     contract,
     bench: new Bench(site, { contract, script, place, kind, tree: await Worktree.open(site, place.slot) }),
   };
-}
-
-function crashOf(error: unknown): Crash {
-  if (error instanceof Crash) return error;
-  throw error;
 }
 
 export async function runChecks(

@@ -32,6 +32,15 @@ const DEMOS: Record<string, Demo> = {
       play({ mode: "autoresearch", goal: "Shrink the packed log", contract: join(root, "contract.md") }),
     yourTurn: 'kapi start autoresearch "<what to make faster or smaller>"',
   },
+  integrate: {
+    intro:
+      'The agent in this demo is a script, not a model, so you need no key.\nTwo runs change the same line. The first resolution drops one of them, and\nsays "both changes are kept". Watch Kapi catch it.',
+    async play(play) {
+      for (const goal of ["Trim titles", "Spell out ampersands"]) await play({ mode: "ralph", goal, yes: true });
+      return play({ mode: "integrate" });
+    },
+    yourTurn: "kapi start integrate",
+  },
 };
 
 export async function runDemo(terminal: Terminal, name: string, { yes = false }: { yes?: boolean }): Promise<void> {
@@ -49,7 +58,7 @@ export async function runDemo(terminal: Terminal, name: string, { yes = false }:
     }
     const diff = await diffOf(env, root, run);
     terminal.result(run, (paint) => [
-      `\n${paint("strong", `The verified change, on ${run.branch}`)}\n`,
+      `\n${paint("strong", `The verified change, on ${run.branch ?? "dev"}`)}\n`,
       paintDiff(diff, paint),
       `\n${paint("strong", "The evidence")}, all in ${printable(run.dir)}\n`,
       ...(run.experiments ? researchLines(run, 30, paint).map((line) => `  ${line}`) : evidenceLines(kapi, run, paint)),

@@ -11,7 +11,7 @@ interface Detach {
   detach?: boolean;
 }
 
-type StartFlags = Omit<StartOptions, "mode"> & BudgetFlags & Detach & { dryRun?: boolean };
+type StartFlags = Omit<StartOptions, "mode"> & BudgetFlags & Detach & { dryRun?: boolean; source?: string[] };
 
 /** The commands that start a run or change its course. */
 export function addSteering(program: Command, terminal: Terminal): void {
@@ -39,6 +39,10 @@ export function addSteering(program: Command, terminal: Terminal): void {
     .option("--goal-file <file>", "read the goal from a file, or from stdin with -")
     .option("--plan <file>", "ralph: use this plan and skip planning")
     .option("--contract <file>", "autoresearch: use this contract, or a pi-autoresearch folder")
+    .option("--source <run>", "integrate: merge this run; may be repeated", (run, runs: string[] = []) => [
+      ...runs,
+      run,
+    ])
     .option("--interview <run>", "ralph, autoresearch: take over this interview's spec")
     .option("--depth <depth>", "deep-interview: quick, standard or deep", (text) => text.toLowerCase())
     .option("--slug <slug>", "name the run and its branch")
@@ -53,6 +57,7 @@ export function addSteering(program: Command, terminal: Terminal): void {
         'kapi start ralph "Accept ISO week dates in the parser"',
         "kapi start ralph --plan plan.yaml --yes --max-cost 5",
         "kapi start autoresearch --contract contract.md --dry-run",
+        "kapi start integrate --source 2 --source 3",
         "kapi start ralph --goal-file issue.md --detach --json",
       ),
     )
@@ -63,6 +68,7 @@ export function addSteering(program: Command, terminal: Terminal): void {
           mode: mode.toLowerCase() as StartOptions["mode"],
           goal: goal.join(" "),
           budget: budgetOf(flags),
+          sources: flags.source,
         };
         options.interview ??= await offerInterviews(terminal, kapi, options, !flags.dryRun);
         if (!flags.dryRun) return follow(kapi, await kapi.start(options), 0, flags);

@@ -15,6 +15,7 @@ import type { RunFolder } from "../store/run-folder.ts";
 import { readText, STDIN } from "../system/documents.ts";
 import type { Context } from "./context.ts";
 import type { Intake, StartOptions, TakeIn } from "./intake/intake.ts";
+import { takeInIntegrate } from "./intake/integrate.ts";
 import { takeInInterview } from "./intake/interview.ts";
 import { takeInRalph } from "./intake/ralph.ts";
 import { takeInResearch } from "./intake/research.ts";
@@ -26,12 +27,14 @@ const INTAKES: { [M in Mode]: TakeIn<M> } = {
   "deep-interview": takeInInterview,
   ralph: takeInRalph,
   autoresearch: takeInResearch,
+  integrate: takeInIntegrate,
 };
 
 /** The options that only some modes take. */
 const TAKEN_BY: Partial<Record<keyof StartOptions, readonly string[]>> = {
   depth: ["deep-interview"],
   plan: ["ralph"],
+  sources: ["integrate"],
   contract: ["autoresearch"],
   interview: ["ralph", "autoresearch"],
 };

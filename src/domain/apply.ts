@@ -5,7 +5,13 @@ import { LIMITS } from "./limits.ts";
 import { rulesOf } from "./modes.ts";
 import { type Checkpoint, isWorking, type Mode } from "./run.ts";
 
-const NOT_WAITING = { pendingDecision: null, pendingQuestion: null, waiting: null, stopping: null } as const;
+const NOT_WAITING = {
+  pendingDecision: null,
+  pendingQuestion: null,
+  waiting: null,
+  queued: null,
+  stopping: null,
+} as const;
 
 /** The only way that a run's state changes. The workflow and the files both fold their events through it. */
 export function apply<M extends Mode>(before: Checkpoint<M>, event: RecordedEvent): Checkpoint<M> {
@@ -28,7 +34,8 @@ function bookkeeping(state: Checkpoint, event: RecordedEvent): Change {
 
 /** Time since the last event, but no more than its step took: hours with the worker down are not work. */
 function workedSeconds(state: Checkpoint, event: RecordedEvent): number {
-  const resting = state.waiting !== null && event.type !== "agent_finished" && event.type !== "evidence_recorded";
+  const resting =
+    (state.waiting ?? state.queued) !== null && event.type !== "agent_finished" && event.type !== "evidence_recorded";
   if (!isWorking(state) || resting || event.type === "resumed") return 0;
   const gap = Math.max(0, Date.parse(event.at) - Date.parse(state.updatedAt)) / 1000;
   const overhead = 5;
@@ -69,6 +76,10 @@ function shared(state: Checkpoint, event: RecordedEvent): Change {
       return { waiting: { until: event.until, reason: event.reason } };
     case "wait_ended":
       return { waiting: null };
+    case "queued":
+      return { queued: event.queue };
+    case "turn_taken":
+      return { queued: null };
     case "budget_warning":
       return { warnings: [...state.warnings, event.gauge] };
     case "evidence_recorded":
@@ -79,6 +90,8 @@ function shared(state: Checkpoint, event: RecordedEvent): Change {
       const shown = state.pendingDecision ?? state.approvals.at(-1);
       return shown && Object.hasOwn(shown.covers, event.artifact) ? { ...reopened, autoApprove: false } : {};
     }
+    case "integrated":
+      return { status: "integrated", links: { ...state.links, integration: event.by } };
     case "linked":
       return { links: { ...state.links, ...event.links } };
     case "stop_requested":

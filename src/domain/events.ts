@@ -2,6 +2,7 @@ import type { FailureKind } from "./agent.ts";
 import type { AgentSpend, Budget } from "./budget.ts";
 import type { Evidence, Reference } from "./evidence.ts";
 import type { Stage } from "./gates.ts";
+import type { IntegrateEvent } from "./integrate/state.ts";
 import type { InterviewEvent } from "./interview/rules.ts";
 import type { RalphEvent } from "./ralph/state.ts";
 import type { ResearchEvent } from "./research/state.ts";
@@ -34,11 +35,14 @@ export type CoreEvent =
   | { type: "fell_back"; role: Role; from: string; to: string; reason: string }
   | { type: "wait_started"; until: string; reason: string }
   | { type: "wait_ended" }
+  | { type: "queued"; queue: string }
+  | { type: "turn_taken" }
   | { type: "budget_warning"; gauge: string; reading: string }
   | { type: "evidence_recorded"; evidence: Evidence[] }
   | { type: "event_lost" }
   | { type: "head_moved"; head: string }
   | { type: "artifact_written"; artifact: string; sha256: string; by: string }
+  | { type: "integrated"; by: string; commit: string }
   | { type: "linked"; links: Record<string, string> }
   | { type: "stop_requested"; stop: NonNullable<Checkpoint["stopping"]> }
   | { type: "resumed"; budget: Partial<Budget> }
@@ -51,7 +55,7 @@ export type Stop = { total?: AgentSpend } & (
   | { type: "cancelled" }
 );
 
-export type RunEvent = (CoreEvent | InterviewEvent | RalphEvent | ResearchEvent) & {
+export type RunEvent = (CoreEvent | InterviewEvent | RalphEvent | ResearchEvent | IntegrateEvent) & {
   /** Names a step that may be entered again. Its event counts once. */
   step?: string;
   /** The command that caused this. */

@@ -5,7 +5,18 @@ export interface Reference {
 }
 
 export type EvidenceKind =
-  "setup" | "baseline" | "red" | "check" | "scope" | "benchmark" | "review" | "closeout" | "note";
+  | "setup"
+  | "baseline"
+  | "red"
+  | "check"
+  | "scope"
+  | "benchmark"
+  | "review"
+  | "closeout"
+  | "coverage"
+  | "culprit"
+  | "consensus"
+  | "note";
 
 /** `sha256` is that of the output which the record cites. */
 export interface Evidence extends Reference {

@@ -7,6 +7,7 @@ export const LIMITS = {
   documentBytes: 4 * MB,
   documentDepth: 32,
   tasks: 500,
+  sources: 50,
   listItems: 200,
   workers: 32,
 
@@ -15,6 +16,8 @@ export const LIMITS = {
   resultRetries: 2,
   closingRepairs: 2,
   crashesInARow: 5,
+  integrationRounds: 3,
+  devMoves: 5,
   resolutions: 3,
   rateLimitWaits: 24,
   serverErrorWaits: 2,

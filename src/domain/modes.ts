@@ -1,5 +1,6 @@
 import type { RecordedEvent } from "./events.ts";
 import type { Gate } from "./gates.ts";
+import { integrateRules } from "./integrate/rules.ts";
 import { interviewRules } from "./interview/rules.ts";
 import { ralphRules } from "./ralph/rules.ts";
 import { researchRules } from "./research/rules.ts";
@@ -27,6 +28,7 @@ const RULES: { [M in Mode]: ModeRules<M> } = {
   "deep-interview": interviewRules,
   ralph: ralphRules,
   autoresearch: researchRules,
+  integrate: integrateRules,
 };
 
 export const MODES = Object.keys(RULES) as Mode[];

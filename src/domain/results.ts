@@ -28,6 +28,7 @@ export const RESULTS = {
   }),
   builder: summary,
   resolver: summary,
+  advocate: z.object({ summary: z.string().describe("Your case.") }),
   designer: contractSchema,
   experimenter: summary.extend({
     notes: z.array(z.string()).default([]).describe("Up to three short notes for the next round."),

@@ -37,6 +37,7 @@ const SPECS = {
     resultOptional: true,
     assignment: "Make one change in this folder that improves the metric.",
   },
+  advocate: { access: "read", assignment: "Make the honest case that this merge keeps what each source was for." },
 } as const satisfies Record<string, RoleSpec>;
 
 export type Role = keyof typeof SPECS;
@@ -53,6 +54,8 @@ const ROUTES: readonly { mode: Mode; phase?: string; role?: Role; skills: readon
   { mode: "ralph", skills: ["ralph"] },
   { mode: "autoresearch", phase: "contract", skills: ["autoresearch-contract"] },
   { mode: "autoresearch", skills: ["autoresearch-run"] },
+  { mode: "integrate", phase: "review", skills: ["integration-review", ...REVIEW] },
+  { mode: "integrate", skills: ["integration-review"] },
 ];
 
 export function skillsFor(mode: Mode, phase: string, role: Role): readonly string[] {

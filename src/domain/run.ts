@@ -1,5 +1,6 @@
 import { type Budget, NO_SPEND, type Spend } from "./budget.ts";
 import type { Evidence, Reference } from "./evidence.ts";
+import type { IntegrateWork } from "./integrate/state.ts";
 import type { InterviewWork } from "./interview/rules.ts";
 import type { RalphWork } from "./ralph/state.ts";
 import type { ResearchWork } from "./research/state.ts";
@@ -12,11 +13,13 @@ export interface Work {
   "deep-interview": InterviewWork;
   ralph: RalphWork;
   autoresearch: ResearchWork;
+  integrate: IntegrateWork;
 }
 
 export type Mode = keyof Work;
 export type Status = "active" | "blocked" | "completed" | "failed" | "cancelled" | "integrated";
-export type DecisionKind = "approve_interview_spec" | "approve_ralph_plan" | "approve_experiment_contract";
+export type DecisionKind =
+  "approve_interview_spec" | "approve_ralph_plan" | "approve_experiment_contract" | "approve_merge_plan";
 
 export interface Decision {
   kind: DecisionKind;
@@ -86,6 +89,8 @@ export interface Checkpoint<M extends Mode = Mode> {
   blocker: Blocker | null;
   /** Set while an agent's backend refuses calls. */
   waiting: { until: string; reason: string } | null;
+  /** What the run is waiting its turn for, behind other runs. */
+  queued: string | null;
   /** How a person has asked the run to stop, until its step has ended. */
   stopping: { type: "blocked" | "failed"; blocker: Blocker } | null;
 
@@ -119,6 +124,7 @@ export const UNTOUCHED = {
   pendingQuestion: null,
   blocker: null,
   waiting: null,
+  queued: null,
   stopping: null,
   spend: NO_SPEND,
   warnings: [],

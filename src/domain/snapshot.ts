@@ -1,3 +1,4 @@
+import type { IntegrateView } from "./integrate/state.ts";
 import { rulesOf } from "./modes.ts";
 import type { TaskView } from "./ralph/state.ts";
 import type { ResearchView } from "./research/state.ts";
@@ -19,6 +20,7 @@ const SHOWN = [
   "pendingQuestion",
   "blocker",
   "waiting",
+  "queued",
   "spend",
   "budget",
   "links",
@@ -30,7 +32,7 @@ const SHOWN = [
 type Shown = Pick<Checkpoint, (typeof SHOWN)[number]>;
 
 /** A run as `--json` prints it and `snapshot.json` holds it. Fields are only ever added. */
-export interface Snapshot extends Shown, Partial<ResearchView> {
+export interface Snapshot extends Shown, Partial<ResearchView>, Partial<IntegrateView> {
   pendingDecision: Omit<Decision, "covers"> | null;
   /** Ralph. */
   tasks?: TaskView[];

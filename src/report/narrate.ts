@@ -48,6 +48,21 @@ function linesOf(event: RecordedEvent): Line[] {
         OUTCOME_TONES[status] ?? "plain",
         `Experiment ${run}, ${status}${metric === null ? "" : ` at ${formatMetric(metric)}`}: ${description}${reason ? ` (${reason})` : ""}`,
       ]);
+    case "source_merged":
+      return [
+        [
+          "good",
+          `Merged ${event.merge.source}${event.merge.resolution ? `, with ${someOf(event.merge.resolution.files)} resolved` : ""}`,
+        ],
+      ];
+    case "resolution_rejected":
+      return [["bad", `Merging ${event.source}: ${event.summary}`]];
+    case "consensus_ended":
+      return [[event.verdict === "approve" ? "good" : "warn", `Consensus: ${event.verdict}. ${event.rationale}`]];
+    case "dev_moved_meanwhile":
+      return [["warn", "dev has moved meanwhile, so the sources are merged and verified again"]];
+    case "dev_advanced":
+      return [["good", `dev is now at ${short(event.commit)}`]];
     case "fell_back":
       return [
         ["warn", `The ${event.role} falls back from ${event.from} to ${event.to} (${event.reason.replace("_", " ")})`],
@@ -88,6 +103,8 @@ function evidenceLines({ kind, task, summary, verdict }: Evidence): Line[] {
       return passed && task ? [["good", `Task ${task}: ${summary}`]] : [];
     case "closeout":
       return [[passed ? "good" : "bad", `On the final commit: ${summary}`]];
+    case "coverage":
+      return passed ? [["good", `Coverage: ${summary}`]] : [];
     case "setup":
       return [[passed ? "faint" : "bad", `Setup: ${summary}`]];
     default:

@@ -1,5 +1,6 @@
 import type { RuntimeStatus, Update } from "../client/index.ts";
 import { describeCost } from "../domain/budget.ts";
+import { TARGET } from "../domain/integrate/state.ts";
 import { numberOf } from "../domain/names.ts";
 import { isWorking } from "../domain/run.ts";
 import type { Snapshot } from "../domain/snapshot.ts";
@@ -23,6 +24,7 @@ export function standing(run: Snapshot): string {
   if (run.status !== "active") return run.status;
   if (run.pendingDecision) return "needs approval";
   if (run.pendingQuestion) return "needs an answer";
+  if (run.queued) return `queued for ${run.queued}`;
   return run.waiting ? `waits until ${clockTime(run.waiting.until)}` : `working: ${run.phase}`;
 }
 
@@ -31,7 +33,8 @@ function toneOf(text: string): Tone {
 }
 
 function progress(run: Snapshot): string {
-  const { tasks = [], ambiguity, experiments } = run;
+  const { tasks = [], ambiguity, experiments, sources } = run;
+  if (sources) return `${sources.filter(({ merged }) => merged).length}/${count(sources.length, "source")}`;
   if (experiments) return `${experiments.total}/${count(experiments.limit, "experiment")}, ${experiments.kept} kept`;
   if (typeof ambiguity === "number") return `ambiguity ${ambiguity.toFixed(2)}`;
   return tasks.length > 0
@@ -60,6 +63,7 @@ export function runDetail(run: Snapshot, uiUrl: string | null, paint: Paint): st
     ["Goal", oneLine(run.goal, 300)],
     ["Branch", run.branch ? `${run.branch}, from ${oneLine(run.base.name)} at ${short(run.base.commit)}` : ""],
     ["Interview", run.rounds ? `${count(run.rounds, "answer")}, ${progress(run)}` : ""],
+    ["Sources", run.sources?.map(({ id }) => id).join(", ") ?? ""],
     ["Linked to", Object.values(run.links).join(", ")],
     ["Spend", `${count(spend.agentCalls, "agent call")}, ${describeCost(spend)}, ${duration(spend.activeSeconds)}`],
     ["Worktree", run.branch && !isWorking(run) && !run.pendingDecision ? printable(run.worktree) : ""],
@@ -94,7 +98,10 @@ export function nextStep(run: Snapshot): string | undefined {
   if (run.status !== "completed") return undefined;
   if (run.mode === "deep-interview")
     return Object.keys(run.links).length > 0 ? undefined : `kapi start ralph --interview ${number}`;
-  return run.branch ? `git diff ${short(run.base.commit)} ${run.branch}` : undefined;
+  if (!run.branch) return `git log --first-parent ${TARGET}`;
+  return run.head === run.base.commit
+    ? undefined
+    : `git diff ${short(run.base.commit)} ${run.branch}, then kapi start integrate`;
 }
 
 /** A few lines on what the run is doing now. */

@@ -101,6 +101,10 @@ export class Git {
     return this.ask(["rev-parse", "--quiet", "--verify", "--end-of-options", `${revision}^{commit}`]);
   }
 
+  async contains(commit: string, ancestor: string): Promise<boolean> {
+    return (await this.attempt(["merge-base", "--is-ancestor", ancestor, commit])).ok;
+  }
+
   /** What differs between two commits, or between one and the index with `--cached`. A rename is a deletion and an addition. */
   async changes(from: string, to: string, paths: readonly string[] = []): Promise<Change[]> {
     const fields = await this.list(["diff", "--name-status", "--no-renames", "-z", from, to, "--", ...paths]);

@@ -51,7 +51,7 @@ export async function conduct<M extends Mode>(
   return CancellationScope.nonCancellable(async () => {
     if (workflow.consideredCancelled && !hasEnded(run.state)) await stop(run, { type: "cancelled" });
     await condition(() => hasEnded(run.state) || inboxIsEmpty());
-    await run.saved();
+    await Promise.all([run.saved(), hasEnded(run.state) && run.turns.leaveAll()]);
     if (run.superseded || !hasEnded(run.state))
       await continueAsNew({ ...start, checkpoint: run.state } satisfies Start);
     if (run.state.status === "cancelled") throw new CancelledFailure("The run was cancelled.");

@@ -10,6 +10,8 @@ export interface Debate {
   /** What people call it, such as "plan". */
   subject: string;
   rounds: number;
+  /** The number that people see on the first round, when earlier debates count too. */
+  firstRound?: number;
   commit: string;
   /** What all three sides are told. */
   given?: Given;
@@ -31,12 +33,12 @@ export interface Consensus {
 /** Thesis, antithesis, synthesis, until the arbiter stops asking for another round or the rounds run out. */
 export async function consensus(
   run: Run,
-  { name, subject, rounds, commit, given, propose }: Debate,
+  { name, subject, rounds, firstRound = 1, commit, given, propose }: Debate,
 ): Promise<Consensus> {
   const outcome: Consensus = { rounds: 0, objections: [] };
   let refusals: Reference[] = [];
   while (outcome.rounds < rounds && (outcome.last?.ruling.verdict ?? "revise") === "revise") {
-    const round = ++outcome.rounds;
+    const round = firstRound + outcome.rounds++;
     const place = (verb: string): Place => ({
       step: `${name}-${round}-${verb}`,
       label: `${verb} the ${subject}, round ${round}`,

@@ -6,6 +6,7 @@ import { LIMITS } from "../../src/domain/limits.ts";
 import { numberOf } from "../../src/domain/names.ts";
 import type { Blocker, Checkpoint, Mode, Work } from "../../src/domain/run.ts";
 import { bookkeeping } from "./activities.ts";
+import { Turns } from "./turns.ts";
 
 /** Thrown by a phase that cannot go on without a person. */
 export class Blocked extends Error {
@@ -24,6 +25,7 @@ const EVENTS_PER_SAVE = 40;
 
 /** A run's state in its workflow. Events apply at once, and reach the files in order while the work goes on. */
 export class Run<M extends Mode = Mode> {
+  readonly turns: Turns = new Turns(this);
   #state: Checkpoint<M>;
   readonly #unsaved: RecordedEvent[] = [];
   #superseded = false;
@@ -82,8 +84,10 @@ export class Run<M extends Mode = Mode> {
     await condition(() => this.#unsaved.length === 0 || this.#superseded);
   }
 
-  /** Waits for a person, for as long as that takes. */
+  /** Waits for a person, for as long as that takes, and holds nobody else up meanwhile. */
   async until(done: (state: Checkpoint<M>) => boolean): Promise<void> {
+    if (done(this.#state)) return;
+    await this.turns.leaveAll();
     await condition(() => done(this.#state) || this.mustRenew);
     if (!done(this.#state)) throw new Renewal();
   }

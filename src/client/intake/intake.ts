@@ -29,6 +29,8 @@ export interface StartOptions {
   plan?: string;
   /** Autoresearch: a contract file, or a folder that pi-autoresearch left. */
   contract?: string;
+  /** Integrate: the runs to merge. By default all that are completed and not yet integrated. */
+  sources?: string[];
 }
 
 /** What a mode makes of a start, before anything is written. */

@@ -1,0 +1,139 @@
+import type { CallOutcome, Placement, RoleCall } from "../../src/domain/calls.ts";
+import type { Evidence, Reference } from "../../src/domain/evidence.ts";
+import { fatesOf } from "../../src/domain/integrate/resolution.ts";
+import { type Merge, type Source, TARGET } from "../../src/domain/integrate/state.ts";
+import { LIMITS } from "../../src/domain/limits.ts";
+import { blocks, bullets, code, section } from "../../src/domain/markdown.ts";
+import { isGenerated } from "../../src/domain/project.ts";
+import { someOf } from "../../src/domain/text.ts";
+import { mergeTree } from "../../src/system/git-merge.ts";
+import { callRole } from "../agent.ts";
+import { type CommitMessage, commitStaged, leftoverMarkers, startMerge } from "../commits.ts";
+import { writeEvidence } from "../evidence.ts";
+import { renderDiff, renderGiven } from "../prompt.ts";
+import { makeReady } from "../setup.ts";
+import { Worktree } from "../worktree.ts";
+import { approvedMergePlan, describePlan, type IntegrateSite } from "./plan.ts";
+
+interface Merging {
+  source: string;
+  onto: string;
+}
+
+function sourceNamed(site: IntegrateSite, id: string): Source {
+  return approvedMergePlan(site).sources.find((source) => source.id === id) as Source;
+}
+
+function messageFor({ id }: Source, body?: string): CommitMessage {
+  return { subject: `Merge ${id} into ${TARGET}`, body, trailers: { Source: id } };
+}
+
+/** The merge, or null when it needs the resolver. */
+export async function mergeSource(
+  site: IntegrateSite,
+  { slot, source: id, onto }: Placement & Merging,
+): Promise<Merge | null> {
+  const source = sourceNamed(site, id);
+  if (await site.git.contains(onto, source.commit)) return { source: id, onto, commit: onto };
+  const tree = await Worktree.open(site, slot);
+  if ((await startMerge(tree, onto, source.commit)).length > 0) return null;
+  return {
+    source: id,
+    onto,
+    commit: (await commitStaged(site, tree, [onto, source.commit], messageFor(source, source.goal))).commit,
+  };
+}
+
+export type Resolved = { merge: Merge; fault?: undefined } | { fault: Evidence };
+
+export function resolveSource(
+  site: IntegrateSite,
+  call: RoleCall & Merging & { objections: Reference[] },
+): Promise<CallOutcome<Resolved>> {
+  const { onto } = call;
+  const source = sourceNamed(site, call.source);
+  return callRole(site, call, {
+    role: "resolver",
+    commit: onto,
+    async prepare(tree) {
+      await makeReady(site, tree, onto, call);
+      await startMerge(tree, onto, source.commit);
+    },
+    async inputs({ git }) {
+      const [fork, { conflicts }] = await Promise.all([
+        git.run(["merge-base", onto, source.commit]),
+        mergeTree(git, onto, source.commit),
+      ]);
+      return blocks(
+        describePlan(site),
+        section(
+          "Files that conflict, which are the only ones that you may change",
+          bullets(Object.keys(conflicts).map(code)),
+        ),
+        section("What is already merged (ours)", (await renderDiff(git, fork, onto)).text),
+        section(`What ${source.id} brings (theirs)`, (await renderDiff(git, fork, source.commit)).text),
+        renderGiven(site, { "What was wrong with the last resolution": call.objections }),
+      );
+    },
+    async conclude({ summary }, reasons, tree): Promise<Resolved> {
+      await tree.stage(onto);
+      const { commit } = await commitStaged(site, tree, [onto, source.commit], messageFor(source, summary));
+      const { files, dropped, faults } = await audit(site, tree, { onto, source, commit });
+      if (faults.length === 0)
+        return {
+          merge: {
+            source: source.id,
+            onto,
+            commit,
+            resolution: { files: files.slice(0, LIMITS.listItems), reasons, dropped },
+          },
+        };
+      const observation = {
+        kind: "coverage",
+        verdict: "fail",
+        role: "resolver",
+        commit,
+        summary: `the resolution ${faults.join(", and ")}`,
+      } as const;
+      return { fault: writeEvidence(site, call.step, observation, bullets(faults)) };
+    },
+  });
+}
+
+/** Holds a resolution against what git merged by itself, and against what each side had. */
+async function audit(
+  site: IntegrateSite,
+  tree: Worktree,
+  { onto, source, commit }: { onto: string; source: Source; commit: string },
+): Promise<{ files: string[]; dropped: string[]; faults: string[] }> {
+  const { git } = tree;
+  const { accepted } = approvedMergePlan(site);
+  const trial = await mergeTree(git, onto, source.commit);
+  const files = Object.keys(trial.conflicts);
+  const strays = (await git.changes(trial.tree, commit))
+    .map(({ path }) => path)
+    .filter((path) => !files.includes(path));
+  const markers = await leftoverMarkers(tree, commit, [onto, source.commit]);
+  const read = (blob: string | undefined): Promise<string | undefined> | undefined =>
+    blob === undefined ? undefined : git.ask(["cat-file", "blob", blob]);
+
+  const drops: { path: string; side: string }[] = [];
+  for (const [path, blobs] of Object.entries(trial.conflicts)) {
+    // A lock file is made anew rather than merged. Setup and the checks judge it.
+    if (isGenerated(path)) continue;
+    const [base, ours, theirs, result] = await Promise.all(
+      [blobs.base, blobs.ours, blobs.theirs, `${commit}:${path}`].map(read),
+    );
+    const fates = fatesOf({ base, ours, theirs, result });
+    if (fates.ours === "missing") drops.push({ path, side: "what was already merged" });
+    if (fates.theirs === "missing") drops.push({ path, side: `the side of ${source.id}` });
+  }
+  const faults = [
+    ...(markers.length > 0 ? [`left conflict markers in ${someOf(markers)}`] : []),
+    ...(strays.length > 0 ? [`made an unexpected change to ${someOf(strays)}, which had no conflict`] : []),
+    ...drops
+      .filter(({ path }) => !accepted.includes(path))
+      .map(({ path, side }) => `dropped ${side} in ${path}, so that change is missing`),
+  ];
+  return { files, dropped: drops.map(({ path }) => path), faults };
+}

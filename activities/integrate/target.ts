@@ -1,0 +1,63 @@
+import { KapiError } from "../../src/domain/errors.ts";
+import { TARGET } from "../../src/domain/integrate/state.ts";
+import { oneLine } from "../../src/domain/text.ts";
+import { recordAfterEnd } from "../../src/store/inventory.ts";
+import { Git } from "../../src/system/git.ts";
+import type { IntegrateSite } from "./plan.ts";
+
+const REF = `refs/heads/${TARGET}`;
+
+export async function readTarget({ git }: IntegrateSite): Promise<string | null> {
+  const aliased = await git.ask(["symbolic-ref", "--quiet", REF]);
+  if (aliased)
+    throw new KapiError(
+      "dev_is_alias",
+      `${TARGET} is another name for ${aliased}, which Kapi must not move.`,
+      `Make ${TARGET} a branch of its own.`,
+    );
+  return (await git.branch(TARGET))?.commit ?? null;
+}
+
+/** Moves `dev` to the verified commit, and marks the sources. False when `dev` is no longer where merging began. Safe to repeat. */
+export async function moveTarget(site: IntegrateSite): Promise<boolean> {
+  const { git, state, project } = site;
+  const now = await readTarget(site);
+  const isDone = now !== null && (await git.contains(now, state.head));
+  if (!isDone && (now !== state.work.target || !(await advance(site, now)))) return false;
+  for (const id of state.work.order) {
+    await recordAfterEnd(project, project.find(id), {
+      type: "integrated",
+      by: state.id,
+      commit: state.head,
+      step: "integrated",
+    });
+  }
+  return true;
+}
+
+async function advance(site: IntegrateSite, from: string | null): Promise<boolean> {
+  const { git, state } = site;
+  const checkout = (await git.branch(TARGET))?.checkedOutAt;
+  // Where dev is checked out, its files must move with it. Git refuses if that would overwrite anything, ignored files included.
+  const { ok, stderr } = checkout
+    ? await new Git(checkout, site.env).attempt([
+        "merge",
+        "--quiet",
+        "--ff-only",
+        "--no-autostash",
+        "--no-overwrite-ignore",
+        "--no-verify-signatures",
+        "--no-squash",
+        state.head,
+      ])
+    : await git.attempt(["update-ref", "-m", `kapi: ${state.id}`, REF, state.head, from ?? ""]);
+  const now = await readTarget(site);
+  if (ok && now === state.head) return true;
+  if (now !== from) return false;
+  if (!checkout) throw new Error(`git could not move ${TARGET}: ${oneLine(stderr, 600)}`);
+  throw new KapiError(
+    "local_changes",
+    `${TARGET} is checked out in ${checkout}, and cannot be moved there: ${oneLine(stderr, 600)}`,
+    "Stash or move what is in the way, or switch that checkout to another branch.",
+  );
+}

@@ -1,0 +1,169 @@
+import type { Placement } from "../../src/domain/calls.ts";
+import { type Evidence, type EvidenceKind, failures } from "../../src/domain/evidence.ts";
+import { coverageOf, coverageProblems, type SourceDeltas } from "../../src/domain/integrate/coverage.ts";
+import { checksOfPlan, describeCoverage } from "../../src/domain/integrate/pages.ts";
+import { INTEGRATE_FILES, type Source, TARGET } from "../../src/domain/integrate/state.ts";
+import { describeGain } from "../../src/domain/research/metrics.ts";
+import { someOf, unique } from "../../src/domain/text.ts";
+import { deltas, mergeTree } from "../../src/system/git-merge.ts";
+import { writeEvidence } from "../evidence.ts";
+import { Bench, crashOf } from "../research/bench.ts";
+import { checkCommit } from "../setup.ts";
+import { approvedCommands } from "../site.ts";
+import { Worktree } from "../worktree.ts";
+import { approvedMergePlan, type IntegrateSite } from "./plan.ts";
+
+export function startOf({ state }: IntegrateSite): string {
+  return state.work.target ?? state.base.commit;
+}
+
+/** The project's checks and the given sources' own on a commit, and whether their gains are still there. */
+async function judge(
+  site: IntegrateSite,
+  place: Placement,
+  commit: string,
+  sources: readonly Source[],
+  kind: EvidenceKind,
+): Promise<Evidence[]> {
+  const run = { ...place, step: `${place.step}-${commit.slice(0, 7)}`, commit, kind };
+  const evidence = await checkCommit(site, checksOfPlan({ sources: [...sources] }, approvedCommands(site).verify), run);
+  for (const { id, benchmark } of sources) {
+    if (!benchmark || failures(evidence).length > 0) continue;
+    const step = `${run.step}-gain-${id}`;
+    const bench = new Bench(site, {
+      ...benchmark,
+      kind,
+      place: { ...place, step },
+      tree: await Worktree.open(site, place.slot),
+    });
+    try {
+      const final = await bench.compare(benchmark.baseline, commit, benchmark.steady);
+      const text = describeGain(benchmark.contract.metric, final);
+      const holds = final.gain.value > 0;
+      evidence.push(
+        writeEvidence(
+          site,
+          step,
+          {
+            kind,
+            commit,
+            verdict: holds ? "pass" : "fail",
+            summary: `the gain of ${id} ${holds ? "holds" : "is gone"}. ${text}`,
+          },
+          text,
+        ),
+      );
+    } catch (error) {
+      evidence.push(crashOf(error).evidence);
+    }
+  }
+  return evidence;
+}
+
+export function verifyMerge(site: IntegrateSite, place: Placement): Promise<Evidence[]> {
+  return judge(site, place, site.state.head, approvedMergePlan(site).sources, "closeout");
+}
+
+/** The fewest sources that fail together. `last` is the one whose merge first made the checks fail. */
+export async function findCulprit(
+  site: IntegrateSite,
+  place: Placement,
+): Promise<{ evidence: Evidence; last?: string }> {
+  const { sources } = approvedMergePlan(site);
+  const { head, work } = site.state;
+  const start = startOf(site);
+  const trail: string[] = [];
+  const fails = async (commit: string | undefined, among: readonly Source[]): Promise<boolean> => {
+    const failed =
+      commit !== undefined &&
+      (commit === head || failures(await judge(site, place, commit, among, "culprit")).length > 0);
+    trail.push(
+      `${[TARGET, ...among.map(({ id }) => id)].join(" + ")}: ${commit ? (failed ? "fails" : "passes") : "conflicts, so not tried"}`,
+    );
+    return failed;
+  };
+  const verdict = (summary: string, last?: string): { evidence: Evidence; last?: string } => ({
+    evidence: writeEvidence(
+      site,
+      place.step,
+      { kind: "culprit", verdict: "fail", commit: head, summary },
+      trail.join("\n"),
+    ),
+    last,
+  });
+
+  // A source may be what mends a check that fails on dev, so the culprit is whichever comes after the last state that passed.
+  let index = sources.length - 1;
+  while (index >= 0 && (await fails(work.merges[index]?.onto, sources.slice(0, index)))) index--;
+  const culprit = sources[index];
+  if (!culprit) return verdict(`the checks fail on ${TARGET} itself, before any source`);
+  if (index === 0 || (await fails(await combine(site, place, start, [culprit]), [culprit])))
+    return verdict(`${culprit.id} breaks the checks on ${TARGET} by itself`, culprit.id);
+  for (const other of sources.slice(0, index)) {
+    const together =
+      index === 1 || (await fails(await combine(site, place, start, [other, culprit]), [other, culprit]));
+    if (together) return verdict(`${other.id} and ${culprit.id} each pass, but fail together`, culprit.id);
+  }
+  return verdict(
+    `${culprit.id} fails when merged after ${someOf(sources.slice(0, index).map(({ id }) => id))}`,
+    culprit.id,
+  );
+}
+
+/** A throwaway merge of some sources, or undefined when they conflict. */
+async function combine(
+  site: IntegrateSite,
+  { slot }: Placement,
+  start: string,
+  sources: readonly Source[],
+): Promise<string | undefined> {
+  const { git } = await Worktree.open(site, slot);
+  let commit = start;
+  for (const source of sources) {
+    const { tree, conflicts } = await mergeTree(git, commit, source.commit);
+    if (Object.keys(conflicts).length > 0) return undefined;
+    commit = await git.run([
+      "commit-tree",
+      "--no-gpg-sign",
+      "-p",
+      commit,
+      "-p",
+      source.commit,
+      "-m",
+      `Try ${source.id}`,
+      tree,
+    ]);
+  }
+  return commit;
+}
+
+export async function measureCoverage(site: IntegrateSite, { step }: Placement): Promise<Evidence> {
+  const { git, state } = site;
+  const { sources, accepted } = approvedMergePlan(site);
+  const described: SourceDeltas[] = [];
+  for (const source of sources) {
+    const fork = await git.run(["merge-base", startOf(site), source.commit]);
+    const units: SourceDeltas["units"] = [];
+    for (const unit of source.units) units.push({ unit, changes: await deltas(git, unit.base, unit.commit) });
+    described.push({
+      source,
+      units,
+      brings: await deltas(git, fork, source.commit),
+      since: await deltas(git, source.commit, state.head),
+    });
+  }
+  const coverage = coverageOf(await deltas(git, startOf(site), state.head), described, state.work.merges);
+  site.folder.writeJson(INTEGRATE_FILES.coverage, coverage);
+  const problems = coverageProblems(coverage, accepted);
+  const fates = unique(coverage.units.map(({ fate }) => fate)).map(
+    (fate) => `${coverage.units.filter((unit) => unit.fate === fate).length} ${fate}`,
+  );
+  const whole = `of the sources' tasks and experiments, ${fates.join(" and ") || "none"}; no change is unexpected`;
+  const summary = problems.length > 0 ? someOf(problems) : whole;
+  return writeEvidence(
+    site,
+    step,
+    { kind: "coverage", verdict: problems.length > 0 ? "fail" : "pass", commit: state.head, summary },
+    describeCoverage(coverage),
+  );
+}

@@ -1,0 +1,4 @@
+export function slug(title) {
+  const words = title.toLowerCase();
+  return words.replaceAll(" ", "-");
+}

@@ -1,0 +1,95 @@
+import type { Commands } from "../domain/config.ts";
+import { KapiError } from "../domain/errors.ts";
+import { applyWishes, mergeOrder } from "../domain/integrate/order.ts";
+import { checksOfPlan, type Inspection } from "../domain/integrate/pages.ts";
+import { type MergePlan, type Source, TARGET } from "../domain/integrate/state.ts";
+import { LIMITS } from "../domain/limits.ts";
+import { commandSigns, pathSigns, riskOf } from "../domain/risk.ts";
+import { count, short, unique } from "../domain/text.ts";
+import type { Git } from "../system/git.ts";
+import { mergeTree } from "../system/git-merge.ts";
+
+/** Works out a merge plan with `git merge-tree`, which touches no ref and no folder. */
+export async function inspectSources(
+  git: Git,
+  given: readonly Source[],
+  ground: { base: string; commands: Commands; wishes: readonly string[] },
+): Promise<Inspection> {
+  const target = (await git.branch(TARGET))?.commit ?? null;
+  const onto = target ?? ground.base;
+  const everything = [{ id: TARGET, commit: onto }, ...given];
+  const all: MergePlan["conflicts"] = [];
+  for (const [index, one] of everything.entries()) {
+    for (const other of everything.slice(index + 1)) {
+      const files = Object.keys((await mergeTree(git, one.commit, other.commit)).conflicts).slice(0, LIMITS.listItems);
+      if (files.length > 0) all.push({ between: [one.id, other.id], files });
+    }
+  }
+  const { order, accepted } = applyWishes(
+    mergeOrder(
+      given.map(({ id }) => id),
+      all,
+    ),
+    ground.wishes,
+  );
+  if (order.length === 0)
+    throw new KapiError(
+      "no_sources",
+      "Your revisions leave no source to merge.",
+      "Cancel this run, and start another.",
+    );
+  const sources = order.flatMap((id) => given.filter((source) => source.id === id));
+  const conflicts = all.filter(({ between }) => between.every((id) => id === TARGET || order.includes(id)));
+
+  const facts = await Promise.all(sources.map((source) => factsOf(git, source, onto, sources)));
+  const scripts = [
+    ...checksOfPlan({ sources }, ground.commands.verify),
+    ...sources.flatMap(({ benchmark }) => benchmark?.script ?? []),
+  ];
+  const signs = [
+    ...pathSigns(unique(facts.flatMap(({ paths }) => paths))),
+    ...commandSigns([...ground.commands.baseSetup, ...scripts.flatMap((script) => script.split("\n"))]),
+  ];
+  return {
+    plan: { sources, conflicts, accepted },
+    target,
+    notes: facts.flatMap(({ notes }) => notes),
+    carriesMore: facts.some(({ carried }) => carried > 0),
+    risk: riskOf(signs),
+  };
+}
+
+async function factsOf(
+  git: Git,
+  source: Source,
+  onto: string,
+  sources: readonly Source[],
+): Promise<{ paths: string[]; carried: number; notes: string[] }> {
+  const others = sources.filter((other) => other !== source && other.base !== source.base).map(({ commit }) => commit);
+  const [tip, fork, carried] = await Promise.all([
+    git.commitOf(`refs/heads/${source.branch}`),
+    git.run(["merge-base", onto, source.commit]),
+    git
+      .run(["rev-list", "--count", source.base, "--not", onto, ...(await builtUpon(git, source, others))])
+      .then(Number),
+  ]);
+  const notes = [
+    ...(tip && tip !== source.commit
+      ? [
+          `${source.branch} has moved to ${short(tip)} since its evidence. Only ${short(source.commit)} is merged; what came later stays on the branch.`,
+        ]
+      : []),
+    ...(carried > 0
+      ? [
+          `${source.id} also brings ${count(carried, "commit")} from its base that ${TARGET} does not have, and that no source has proved.`,
+        ]
+      : []),
+  ];
+  return { paths: (await git.changes(fork, source.commit)).map(({ path }) => path), carried, notes };
+}
+
+/** Those of the commits that the source was built on top of. They are proved by their own runs. */
+async function builtUpon(git: Git, { base }: Source, commits: readonly string[]): Promise<string[]> {
+  const isBelow = await Promise.all(commits.map((commit) => git.contains(base, commit)));
+  return commits.filter((_, index) => isBelow[index]);
+}

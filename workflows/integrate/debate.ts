@@ -1,0 +1,40 @@
+import { cite } from "../../src/domain/evidence.ts";
+import type { Result } from "../../src/domain/results.ts";
+import { step } from "../core/activities.ts";
+import { consult } from "../core/agent.ts";
+import { consensus } from "../core/consensus.ts";
+import type { Run } from "../core/run.ts";
+
+/** One round of advocate, critic and arbiter on the merged commit. Its outcome sends the run to the phase that it names. */
+export async function debate(run: Run<"integrate">): Promise<Result<"arbiter">> {
+  const { head: commit, evidence } = run.state;
+  const round = run.work.debates + 1;
+  const place = { step: `consensus-${round}-${commit.slice(0, 12)}`, label: "gather the evidence", slot: 1 };
+  const reviews = evidence.filter(({ kind }) => kind === "review");
+  const given = {
+    "The merge": [await step(place.label).writeDossier(run.uid, place)],
+    "The review": reviews.map(cite),
+  };
+  const { last, objections } = await consensus(run, {
+    name: place.step,
+    subject: "merge",
+    firstRound: round,
+    rounds: 1,
+    commit,
+    given,
+    propose: async (defending) => ({
+      proposal: (await consult(run, "advocate", defending, { commit, given })).reference,
+    }),
+  });
+  const arbiter = last?.ruling ?? { verdict: "block", rationale: "Nobody ruled." };
+  run.witness([await step("record the ruling").recordRuling(run.uid, { ...place, ruling: arbiter })], place.step);
+
+  // The arbiter cannot wave through what the reviewer refused. That goes back, and is reviewed again.
+  const refusal = reviews.find(({ verdict }) => verdict !== "approve");
+  const ruling: Result<"arbiter"> =
+    refusal && arbiter.verdict === "approve"
+      ? { verdict: "revise", cause: "conflict", rationale: refusal.summary }
+      : arbiter;
+  run.record({ type: "consensus_ended", ...ruling, objections: [...objections, ...(refusal ? [cite(refusal)] : [])] });
+  return ruling;
+}

@@ -1,0 +1,48 @@
+import { cite } from "../../src/domain/evidence.ts";
+import { step } from "../core/activities.ts";
+import { AgentFailed, callAgent } from "../core/agent.ts";
+import { Blocked, type Run } from "../core/run.ts";
+
+/** Merges one source onto the run's head. A conflict goes to the resolver, until Kapi finds no fault with its work. */
+export async function mergeIn(run: Run<"integrate">, source: string): Promise<void> {
+  const onto = run.state.head;
+  const label = `merge ${source}`;
+  let merge = await step(label).mergeSource(run.uid, { step: "merge", label, slot: 1, source, onto });
+  while (!merge) {
+    const { tries, resolutions, objections } = run.work;
+    const attempt = (tries[source] ?? 0) + 1;
+    if (attempt > run.state.budget.maxAttempts) throw unresolved(run, source);
+    const place = {
+      step: `resolve-${resolutions + 1}-${onto.slice(0, 12)}`,
+      label: `resolve ${source}, attempt ${attempt}`,
+      slot: 1,
+      attempt,
+    };
+    try {
+      const outcome = await callAgent(run, place, (activities, call) =>
+        activities.resolveSource(run.uid, { ...call, source, onto, objections }),
+      );
+      if (outcome.fault) {
+        run.witness([outcome.fault], place.step);
+        run.record({
+          type: "resolution_rejected",
+          source,
+          summary: outcome.fault.summary,
+          objections: [cite(outcome.fault)],
+        });
+      } else merge = outcome.merge;
+    } catch (error) {
+      if (!(error instanceof AgentFailed && error.worthAnotherAttempt)) throw error;
+      run.record({ type: "resolution_rejected", source, summary: error.message, objections });
+    }
+  }
+  run.record({ type: "source_merged", merge });
+}
+
+function unresolved({ number, work, state }: Run<"integrate">, source: string): Blocked {
+  return new Blocked({
+    reason: "unresolved_conflict",
+    message: `The conflict with ${source} is not resolved after ${state.budget.maxAttempts} attempts: ${work.lastFault}.`,
+    next: `kapi resume ${number} for fresh attempts, kapi revise ${number} "without ${source}", or kapi revise ${number} "accept <file>" to let one side go`,
+  });
+}
