@@ -1,0 +1,93 @@
+// What benchmarks share. They use the built package, so run `npm run build` first.
+import { execFileSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { Kapi, startRuntime, stopRuntime } from "kapi";
+import { temporalBinary } from "../test/support/temporal.ts";
+
+export { median } from "../src/domain/statistics.ts";
+
+export function table(header, rows) {
+  return [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+}
+
+/** Gives `measure` a home and a runtime of its own, and removes both afterwards, also on Ctrl-C. */
+export async function withSandbox(measure) {
+  const sandbox = new Sandbox(await temporalBinary());
+  const interrupted = new Promise((_, reject) => {
+    for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => reject(new Error(`Stopped by ${signal}.`)));
+  });
+  try {
+    sandbox.runtime = await startRuntime(sandbox.env);
+    return await Promise.race([measure(sandbox), interrupted]);
+  } catch (error) {
+    console.error(error);
+    // A client that is still following a run would start the runtime again.
+    process.exitCode = 1;
+  } finally {
+    await sandbox.remove();
+    if (process.exitCode) process.exit();
+  }
+}
+
+class Sandbox {
+  dir = mkdtempSync(join(tmpdir(), "kapi-bench-"));
+  #clients = [];
+
+  constructor(temporal) {
+    this.env = {
+      PATH: process.env.PATH,
+      HOME: this.dir,
+      KAPI_HOME: join(this.dir, "kapi"),
+      KAPI_TEMPORAL_BIN: temporal,
+      KAPI_TEMPORAL_PORT: "0",
+    };
+  }
+
+  /** Writes text, or anything else as JSON, and returns the path. */
+  file(name, content) {
+    const path = join(this.dir, name);
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, typeof content === "string" ? content : JSON.stringify(content));
+    return path;
+  }
+
+  /** A client for a new repository that has `files` in its one commit. */
+  repository(files) {
+    const name = `project-${this.#clients.length + 1}`;
+    for (const [path, content] of Object.entries(files)) this.file(join(name, path), content);
+    const cwd = join(this.dir, name);
+    const git = (...args) => execFileSync("git", args, { cwd, env: this.env });
+    git("init", "--quiet", "--initial-branch=main");
+    git("add", ".");
+    git("-c", "user.name=Bench", "-c", "user.email=bench@localhost", "commit", "--quiet", "--message=Start");
+    const kapi = new Kapi({ cwd, env: this.env });
+    this.#clients.push(kapi);
+    return kapi;
+  }
+
+  /**
+   * Makes `play` the agent of every role. It gets `{role, task, attempt, prompt, fs}` and returns the role's result.
+   * Its source runs in another process, so it can use nothing from around it.
+   */
+  agent(play) {
+    const script = this.file(
+      "agent.mjs",
+      `import fs from "node:fs";
+      const { KAPI_ROLE: role, KAPI_TASK: task, KAPI_ATTEMPT, KAPI_RESULT_FILE } = process.env;
+      const call = { role, task, attempt: Number(KAPI_ATTEMPT), prompt: fs.readFileSync(0, "utf8"), fs };
+      fs.writeFileSync(KAPI_RESULT_FILE, JSON.stringify((await (${play})(call)) ?? {}));`,
+    );
+    this.file("kapi/config.json", {
+      adapters: { scripted: { command: [process.execPath, script] } },
+      roles: { default: { adapter: "scripted" } },
+    });
+  }
+
+  async remove() {
+    await Promise.all(this.#clients.map((kapi) => kapi.close()));
+    await stopRuntime(this.env);
+    rmSync(this.dir, { recursive: true, force: true });
+  }
+}
