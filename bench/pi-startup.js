@@ -1,7 +1,7 @@
 // How much longer Pi takes to answer its first request with Kapi installed. Usage: node bench/pi-startup.js [rounds]
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -24,6 +24,12 @@ for (const [name, settings] of Object.entries(setups)) {
   writeFileSync(join(home, name, "settings.json"), JSON.stringify(settings));
 }
 
+/** The main thread's time on a core, which other work on the machine disturbs far less than the clock. Linux only. */
+function cpuMs(pid) {
+  const file = `/proc/${pid}/schedstat`;
+  return existsSync(file) ? Number.parseInt(readFileSync(file, "utf8"), 10) / 1e6 : 0;
+}
+
 async function startUp(name) {
   const env = {
     HOME: home,
@@ -36,7 +42,7 @@ async function startUp(name) {
   const pi = spawn("pi", ["--mode", "rpc", "--no-session"], { cwd: home, env, stdio: ["pipe", "pipe", "ignore"] });
   pi.stdin.write('{"type":"get_commands"}\n');
   const [answer] = await once(pi.stdout, "data");
-  const elapsed = performance.now() - started;
+  const elapsed = { clock: performance.now() - started, cpu: cpuMs(pi.pid) };
   pi.stdin.end();
   await once(pi, "exit");
   if (String(answer).includes("kapi-ralph") !== (name === "kapi")) throw new Error(`${name} answered ${answer}`);
@@ -65,11 +71,14 @@ function median(values) {
   return { value, low: at(Math.floor(middle - reach)), high: at(Math.ceil(middle + reach)) };
 }
 
-const ratioOf = (name) => median(samples.map((times) => times[name] / times.plain));
+const ratioOf = (name, measure) => median(samples.map((times) => times[name][measure] / times.plain[measure]));
 console.log(`${rounds} rounds, ${availableParallelism()} cores, load ${loadavg()[0].toFixed(1)}`);
-for (const name of names) {
-  const [value, low, high] = Object.values(ratioOf(name)).map((ratio) => ratio.toFixed(3));
-  const ms = median(samples.map((times) => times[name])).value.toFixed(0);
-  console.log(`${name.padEnd(6)} ${ms} ms${name === "plain" ? "" : `  ${value}× (${low} to ${high})`}`);
+for (const measure of ["clock", "cpu"].filter((kind) => samples[0].plain[kind] > 0)) {
+  for (const name of names) {
+    const [value, low, high] = Object.values(ratioOf(name, measure)).map((ratio) => ratio.toFixed(3));
+    const ms = median(samples.map((times) => times[name][measure])).value.toFixed(0);
+    const ratio = name === "plain" ? "" : `  ${value}× (${low} to ${high})`;
+    console.log(`${measure.padEnd(6)} ${name.padEnd(6)} ${ms} ms${ratio}`);
+  }
 }
-process.exitCode = ratioOf("kapi").value <= LIMIT ? 0 : 1;
+process.exitCode = ratioOf("kapi", "clock").value <= LIMIT ? 0 : 1;
