@@ -1,12 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
+import { callsForFallback } from "../domain/agent.ts";
 import type { Backend } from "../domain/config.ts";
 import type { Role } from "../domain/roles.ts";
-import type { AgentReply, AgentRequest, FailureKind, Usage } from "./adapter.ts";
+import type { AgentReply, AgentRequest, Usage } from "./adapter.ts";
 import { type Answer, askBackend, converse } from "./converse.ts";
-
-/** The backend's own fault, which another backend may not have. */
-const CAUSES_FOR_FALLBACK: readonly FailureKind[] = ["rate_limit", "server", "missing"];
 
 export interface Solo<R extends Role> extends Pick<AgentRequest, "prompt" | "cwd" | "env" | "timeoutMs" | "signal"> {
   role: R;
@@ -45,7 +43,7 @@ export async function playSolo<R extends Role>(
   for (const backend of backends) {
     onProgress(`Asking the ${role} (${backend.adapter}).`);
     const answer = await converse(role, prompt, (text) => ask(backend, text));
-    if (!answer.failure || !CAUSES_FOR_FALLBACK.includes(answer.failure.kind) || backend === backends.at(-1))
+    if (!answer.failure || !callsForFallback(answer.failure.kind) || backend === backends.at(-1))
       return { ...answer, adapter: backend.adapter, usages };
     onProgress(answer.failure.message);
   }

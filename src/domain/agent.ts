@@ -16,3 +16,8 @@ export interface AgentFailure {
   next?: string;
   retryAfterSeconds?: number;
 }
+
+/** Whether the fault is the backend's own, so that another backend may not have it. */
+export function callsForFallback(kind: FailureKind): boolean {
+  return kind === "rate_limit" || kind === "server" || kind === "missing";
+}
