@@ -37,7 +37,7 @@ export function addSteering(program: Command, terminal: Terminal): void {
 
   withBudgetFlags(followed("start <mode> [goal...]", `Start a run: ${MODES.join(", ")}`))
     .option("--goal-file <file>", "read the goal from a file, or from stdin with -")
-    .option("--plan <file>", "ralph: use this plan and skip planning")
+    .option("--plan <file>", "ralph: use this plan, prd.json, checklist or task list")
     .option("--contract <file>", "autoresearch: use this contract, or a pi-autoresearch folder")
     .option("--source <run>", "integrate: merge this run; may be repeated", (run, runs: string[] = []) => [
       ...runs,

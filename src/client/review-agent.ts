@@ -12,7 +12,7 @@ import { type Hearing, nobody, relativeTo } from "../domain/review/hearing.ts";
 import type { Range } from "../domain/review/outcome.ts";
 import type { PullRequest } from "../domain/review/pull-request.ts";
 import type { ChangeRisk } from "../domain/review/risk-class.ts";
-import { skillsFor } from "../domain/roles.ts";
+import { REVIEW_SKILLS } from "../domain/roles.ts";
 import { clip } from "../domain/text.ts";
 import { loadSkill, type Skill } from "../store/skills.ts";
 import { type Git, withoutCheckout } from "../system/git.ts";
@@ -42,7 +42,7 @@ export async function hearAgent(
     return nobody(`no agent is installed (looked for ${backends.map(({ adapter }) => adapter).join(", ")})`);
 
   const redact = createRedactor(env);
-  const skills = skillsFor("ralph", "review", "reviewer").map((name) => loadSkill(project, home, name));
+  const skills = REVIEW_SKILLS.map((name) => loadSkill(project, home, name));
   const prompt = await promptFor(context, submission, skills, commands.verify);
   return withExport(git, env, range.head.commit, async (place) => {
     const { result, failure, adapter, usages } = await playSolo({

@@ -44,17 +44,17 @@ export type Role = keyof typeof SPECS;
 
 export const ROLES: Readonly<Record<Role, RoleSpec>> = SPECS;
 
-const REVIEW = ["code-review", "code-simplifier"];
+export const REVIEW_SKILLS = ["code-review", "code-simplifier"];
 
 /** The first row that fits wins. A row without `phase` or `role` fits all. */
 const ROUTES: readonly { mode: Mode; phase?: string; role?: Role; skills: readonly string[] }[] = [
   { mode: "deep-interview", skills: ["deep-interview"] },
-  { mode: "ralph", role: "reviewer", skills: REVIEW },
+  { mode: "ralph", role: "reviewer", skills: REVIEW_SKILLS },
   { mode: "ralph", phase: "plan", skills: ["ralplan"] },
   { mode: "ralph", skills: ["ralph"] },
   { mode: "autoresearch", phase: "contract", skills: ["autoresearch-contract"] },
   { mode: "autoresearch", skills: ["autoresearch-run"] },
-  { mode: "integrate", phase: "review", skills: ["integration-review", ...REVIEW] },
+  { mode: "integrate", phase: "review", skills: ["integration-review", ...REVIEW_SKILLS] },
   { mode: "integrate", skills: ["integration-review"] },
 ];
 

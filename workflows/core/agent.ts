@@ -47,7 +47,7 @@ export function requireBudget(run: Run, { agents = true } = {}): void {
   if (blocker) throw new Blocked(blocker);
 }
 
-/** Runs an activity that calls a role: within the budget, through the role's fallbacks, and past rate limits. */
+/** Runs an activity that calls a role: in turn with the project's other runs, within the budget, through the role's fallbacks, and past rate limits. */
 export async function callAgent<T>(
   run: Run,
   place: Place,
@@ -56,8 +56,10 @@ export async function callAgent<T>(
   const done = `${place.step}/agent`;
   const tries = { backend: 0, waits: 0 };
   for (;;) {
-    if (!run.state.steps.includes(done)) requireBudget(run);
-    const outcome = await invoke(step(place.label), { ...place, phase: run.state.phase, backend: tries.backend });
+    const outcome = await run.turns.during("agents", place.slot, run.state.budget.maxWorkers, () => {
+      if (!run.state.steps.includes(done)) requireBudget(run);
+      return invoke(step(place.label), { ...place, phase: run.state.phase, backend: tries.backend });
+    });
     const { call, total, failure } = outcome;
     run.record({
       type: "agent_finished",

@@ -1,18 +1,20 @@
 import { resolve } from "node:path";
 import { LIMITS } from "../../domain/limits.ts";
 import { bullets, code, page, section } from "../../domain/markdown.ts";
+import { fromData, fromMarkdown } from "../../domain/ralph/foreign.ts";
 import { planScreen, RALPH_ROLES, ralphLimits } from "../../domain/ralph/pages.ts";
-import { planProblems, planSchema } from "../../domain/ralph/plan.ts";
+import { type Plan, planProblems, planSchema } from "../../domain/ralph/plan.ts";
 import { newRalphWork, RALPH_FILES } from "../../domain/ralph/state.ts";
 import { setupLine, termsSection } from "../../domain/screen.ts";
-import { oneLine, someOf } from "../../domain/text.ts";
-import { badDocument, readDocument } from "../../system/documents.ts";
+import { count, oneLine, someOf } from "../../domain/text.ts";
+import { badDocument, parseData, readText, type Source, validate } from "../../system/documents.ts";
+import type { Context } from "../context.ts";
 import type { Intake, TakeIn } from "./intake.ts";
 
 export const takeInRalph: TakeIn<"ralph"> = (context, options, { commands }) => {
   if (options.plan === undefined) return fromGoal(options.goal);
   const source = { kind: "plan", path: resolve(context.cwd, options.plan) };
-  const { value: plan, ignored } = readDocument(source, planSchema, "report");
+  const plan = readPlan(context, source);
   const problems = planProblems(plan, commands.verify);
   if (problems.length > 0)
     throw badDocument(
@@ -20,7 +22,6 @@ export const takeInRalph: TakeIn<"ralph"> = (context, options, { commands }) => 
       someOf(problems, 3),
       "Correct the plan. A project's checks can also be set as verification.commands in .ilchul/config.json.",
     );
-  if (ignored.length > 0) context.onProgress(`Ignored in the plan, as Kapi has no such keys: ${someOf(ignored)}`);
   const goal =
     options.goal ||
     plan.summary.trim() ||
@@ -40,6 +41,19 @@ export const takeInRalph: TakeIn<"ralph"> = (context, options, { commands }) => 
     },
   };
 };
+
+function readPlan({ onProgress }: Context, source: Source): Plan {
+  const text = readText(source);
+  const isMarkdown =
+    /\.(md|markdown)$/i.test(source.path) ||
+    (!/\.(jsonc?|ya?ml)$/i.test(source.path) && /^\s*[-*+] \[[ x]\]/im.test(text));
+  const translated = isMarkdown ? fromMarkdown(text) : fromData(parseData(source, text));
+  if ("problems" in translated) throw badDocument(source, someOf(translated.problems, 3));
+  const { value, ignored } = validate(source, planSchema, translated.plan, "report");
+  if (translated.skipped > 0) onProgress(`Skipped in the plan: ${count(translated.skipped, "finished item")}`);
+  if (ignored.length > 0) onProgress(`Ignored in the plan, as Kapi has no such keys: ${someOf(ignored)}`);
+  return value;
+}
 
 function fromGoal(goal: string): Intake<"ralph"> {
   return {
