@@ -1,4 +1,4 @@
-import type { AgentFailure, Usage } from "../domain/agent.ts";
+import type { AgentFailure, Prices, Usage } from "../domain/agent.ts";
 import type { Env } from "../system/paths.ts";
 
 export type { AgentFailure, FailureKind, Usage } from "../domain/agent.ts";
@@ -6,6 +6,9 @@ export type { AgentFailure, FailureKind, Usage } from "../domain/agent.ts";
 export interface AdapterSettings {
   /** The program and its leading arguments. */
   command?: readonly string[];
+  prices?: Prices;
+  /** Whether Codex's sandbox lets a writing role use the network. */
+  network?: boolean;
 }
 
 export interface AgentRequest {

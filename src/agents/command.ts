@@ -1,11 +1,11 @@
 import { z } from "zod";
-import type { Adapter, AgentFailure, AgentReply, AgentRequest, Usage } from "./adapter.ts";
+import { NO_USAGE, UNKNOWN_USAGE, usedTokens } from "../domain/agent.ts";
+import type { Adapter, AgentFailure, AgentReply, AgentRequest } from "./adapter.ts";
 import { type AgentProgram, asActivity, exitFailure, LastLines, runProgram } from "./program.ts";
 import { readResultFile } from "./result-file.ts";
 
 /** EX_TEMPFAIL in sysexits.h. */
 const RATE_LIMITED = 75;
-const UNKNOWN_USAGE: Usage = { costUsd: null, inputTokens: 0, outputTokens: 0 };
 
 const amount = z.number().nonnegative();
 
@@ -39,7 +39,8 @@ async function call(program: AgentProgram, request: AgentRequest): Promise<Agent
   const spent = { usage, seconds: ended.seconds };
   if (ended.exitCode === RATE_LIMITED) {
     const message = `Agent ${program.name} is rate limited.`;
-    return { failure: { kind: "rate_limit", message, retryAfterSeconds }, ...spent };
+    const free = usage.costUsd === null && !usedTokens(usage);
+    return { failure: { kind: "rate_limit", message, retryAfterSeconds }, ...spent, ...(free && { usage: NO_USAGE }) };
   }
   const failure = exitFailure(program, request, ended, lastLines) ?? unreadable;
   return failure ? { failure, ...spent } : { result, ...spent };

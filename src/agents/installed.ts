@@ -1,20 +1,18 @@
 import { delimiter, resolve } from "node:path";
 import which from "which";
+import { KapiError } from "../domain/errors.ts";
 import type { Env } from "../system/paths.ts";
 import type { AdapterSettings } from "./adapter.ts";
+import { BUILT_IN, type BuiltIn, installCommand, isBuiltIn } from "./built-in.ts";
 
-/** In order of preference. */
-export const BUILT_IN_AGENTS: readonly string[] = ["pi"];
-
-export const PI_NODE_VERSION = { major: 22, minor: 19 };
-export const PI_INSTALL_COMMAND = "npm install -g @earendil-works/pi-coding-agent@latest";
+export const BUILT_IN_AGENTS: readonly string[] = Object.keys(BUILT_IN);
 
 const PATH_WHEN_UNSET = "/usr/bin:/bin";
 
 /** Empty for an agent that is neither built in nor given a command. */
 export function commandOf(name: string, settings: AdapterSettings): readonly string[] {
   if (settings.command?.length) return settings.command;
-  return BUILT_IN_AGENTS.includes(name) ? [name] : [];
+  return isBuiltIn(name) ? [BUILT_IN[name].program] : [];
 }
 
 export function isInstalled(name: string, settings: AdapterSettings, env: Env, cwd: string): boolean {
@@ -27,7 +25,16 @@ export function isInstalled(name: string, settings: AdapterSettings, env: Env, c
 }
 
 export function installHint(name: string): string {
-  if (name !== "pi") return `Set adapters.${name}.command in .ilchul/config.json to a program that is installed.`;
-  const { major, minor } = PI_NODE_VERSION;
-  return `Install Pi with \`${PI_INSTALL_COMMAND}\` (it needs Node ${major}.${minor} or newer), then run \`pi\` and /login.`;
+  if (!isBuiltIn(name)) return `Set adapters.${name}.command in .ilchul/config.json to a program that is installed.`;
+  const agent: BuiltIn = BUILT_IN[name];
+  const needs = agent.minNode ? ` (it needs Node ${agent.minNode.major}.${agent.minNode.minor} or newer)` : "";
+  return `Install ${agent.title} with \`${installCommand(agent)}\`${needs}, then run ${agent.logIn}.`;
+}
+
+export function unknownAgent(name: string): KapiError {
+  return new KapiError(
+    "unknown_agent",
+    `There is no agent named "${name}".`,
+    `Use ${BUILT_IN_AGENTS.join(", ")}, or give adapters.${name}.command in .ilchul/config.json.`,
+  );
 }

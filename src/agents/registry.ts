@@ -1,16 +1,30 @@
-import { KapiError } from "../domain/errors.ts";
+import { type Prices, priced } from "../domain/agent.ts";
 import type { Adapter, AdapterSettings } from "./adapter.ts";
+import { type BuiltInName, isBuiltIn } from "./built-in.ts";
+import { createClaudeCodeAdapter } from "./claude-code.ts";
+import { createCodexAdapter } from "./codex.ts";
 import { createCommandAdapter } from "./command.ts";
-import { BUILT_IN_AGENTS, commandOf } from "./installed.ts";
+import { commandOf, unknownAgent } from "./installed.ts";
 import { createPiAdapter } from "./pi.ts";
+
+const FACTORIES: Record<BuiltInName, (command: readonly string[], settings: AdapterSettings) => Adapter> = {
+  pi: createPiAdapter,
+  codex: createCodexAdapter,
+  claudeCode: createClaudeCodeAdapter,
+};
 
 export function createAdapter(name: string, settings: AdapterSettings): Adapter {
   const command = commandOf(name, settings);
-  if (name === "pi") return createPiAdapter(command);
-  if (command.length > 0) return createCommandAdapter(name, command);
-  throw new KapiError(
-    "unknown_agent",
-    `There is no agent named "${name}".`,
-    `Use ${BUILT_IN_AGENTS.join(" or ")}, or set adapters.${name}.command in .ilchul/config.json.`,
-  );
+  if (command.length === 0) throw unknownAgent(name);
+  const adapter = isBuiltIn(name) ? FACTORIES[name](command, settings) : createCommandAdapter(name, command);
+  return settings.prices ? withPrices(adapter, settings.prices) : adapter;
+}
+
+function withPrices(adapter: Adapter, prices: Prices): Adapter {
+  return {
+    async call(request) {
+      const reply = await adapter.call({ ...request, onUsage: (soFar) => request.onUsage(priced(soFar, prices)) });
+      return { ...reply, usage: priced(reply.usage, prices) };
+    },
+  };
 }

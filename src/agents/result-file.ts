@@ -23,14 +23,21 @@ export function readResultFile(spool: string): Pick<AgentReply, "result" | "fail
   const stats = unlessMissing(() => statSync(path));
   if (!stats) return {};
   if (!stats.isFile()) return malformed("The result is not a regular file.");
-  if (stats.size > MAX_RESULT_BYTES) {
-    return malformed(`The result is ${stats.size} bytes, and the limit is ${MAX_RESULT_BYTES}.`);
-  }
+  return stats.size > MAX_RESULT_BYTES ? tooLarge(stats.size) : parseResult(readFileSync(path, "utf8"));
+}
+
+export function parseResult(json: string): Pick<AgentReply, "result" | "failure"> {
+  const bytes = Buffer.byteLength(json);
+  if (bytes > MAX_RESULT_BYTES) return tooLarge(bytes);
   try {
-    return { result: JSON.parse(readFileSync(path, "utf8").replace(/^\uFEFF/, "")) };
+    return { result: JSON.parse(json.replace(/^\uFEFF/, "")) };
   } catch (error) {
     return malformed(`The result is not JSON: ${messageOf(error)}`);
   }
+}
+
+function tooLarge(bytes: number): Pick<AgentReply, "failure"> {
+  return malformed(`The result is ${bytes} bytes, and the limit is ${MAX_RESULT_BYTES}.`);
 }
 
 function malformed(message: string): Pick<AgentReply, "failure"> {

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { BUILT_IN_AGENTS, installHint, isInstalled } from "../agents/installed.ts";
+import { canonicalName } from "../agents/built-in.ts";
+import { BUILT_IN_AGENTS, installHint, isInstalled, unknownAgent } from "../agents/installed.ts";
 import type { Budget } from "../domain/budget.ts";
 import {
   type AgentChoice,
@@ -30,7 +31,14 @@ export function loadConfig({ home, project }: Pick<Context, "home" | "project">)
     .map((dir) => join(dir, "config.json"))
     .filter((path) => existsSync(path))
     .map((path) => readDocument({ kind: "config", path }, configSchema, "refuse").value)
+    .map(withCanonicalNames)
     .reduce(mergeConfig, {});
+}
+
+function withCanonicalNames(config: Config): Config {
+  if (!config.adapters) return config;
+  const adapters = Object.entries(config.adapters).map(([name, settings]) => [canonicalName(name), settings]);
+  return { ...config, adapters: Object.fromEntries(adapters) };
 }
 
 export function checkBudget(given: Partial<Budget> = {}): Partial<Budget> {
@@ -60,6 +68,7 @@ export async function resolveSettings(
       } as Budget),
       agentTimeoutSeconds: runtime.agentTimeoutSeconds ?? DEFAULTS.agentTimeoutSeconds,
       checkTimeoutSeconds: runtime.checkTimeoutSeconds ?? DEFAULTS.checkTimeoutSeconds,
+      readinessTimeoutSeconds: runtime.readinessTimeoutSeconds,
       ...habits,
     },
     commands: {
@@ -87,20 +96,23 @@ export function requireAgents({ env, project }: Context, settings: Settings, rol
   }
 }
 
-function backendsOf(context: Context, config: Config, { agent, session }: AgentChoice, role: Role): Backend[] {
+export function backendsOf(context: Context, config: Config, { agent, session }: AgentChoice, role: Role): Backend[] {
   const [general, own] = [config.roles?.default ?? {}, config.roles?.[role] ?? {}];
   const usual = general.adapter ?? session?.adapter ?? installedAgent(context, config);
   const configured = own.adapter ?? usual;
   const first = backendNamed(config, agent ?? configured);
   // A model's name means something to one backend only.
-  const isFor = (adapter: string | undefined): boolean =>
-    adapter !== undefined && fold(adapter) === fold(first.adapter);
+  const isFor = (adapter: string | undefined): boolean => adapter !== undefined && sameAgent(adapter, first.adapter);
   const inherited = isFor(session?.adapter) ? session : undefined;
   const model =
     (isFor(configured) ? own.model : undefined) ?? (isFor(usual) ? general.model : undefined) ?? inherited?.model;
   const tools = own.tools ?? general.tools;
   const fallbacks = (own.fallback ?? general.fallback ?? []).map((name) => ({ ...backendNamed(config, name), tools }));
   return [{ ...inherited, ...first, model, tools }, ...fallbacks.filter(({ adapter }) => adapter !== first.adapter)];
+}
+
+function sameAgent(a: string, b: string): boolean {
+  return fold(canonicalName(a)) === fold(canonicalName(b));
 }
 
 function agentNames(config: Config): string[] {
@@ -116,15 +128,9 @@ function installedAgent({ env, project }: Context, config: Config): string {
 
 function backendNamed(config: Config, given: string): Backend {
   const names = agentNames(config);
-  const adapter = names.find((name) => fold(name) === fold(given));
-  const settings = Object.entries(config.adapters ?? {}).find(([name]) => fold(name) === fold(given))?.[1] ?? {};
-  if (!adapter || !(settings.command || BUILT_IN_AGENTS.includes(adapter))) {
-    throw new KapiError(
-      "unknown_agent",
-      `There is no agent named "${given}".`,
-      `Use ${BUILT_IN_AGENTS.join(", ")}, or give adapters.${given}.command in .ilchul/config.json.`,
-    );
-  }
+  const adapter = names.find((name) => sameAgent(name, given));
+  const settings = Object.entries(config.adapters ?? {}).find(([name]) => sameAgent(name, given))?.[1] ?? {};
+  if (!adapter || !(settings.command || BUILT_IN_AGENTS.includes(adapter))) throw unknownAgent(given);
   if (settings.enabled === false)
     throw new KapiError(
       "agent_disabled",

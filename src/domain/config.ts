@@ -6,12 +6,15 @@ import { ROLES, type Role } from "./roles.ts";
 const text = z.string().trim().min(1);
 const texts = z.array(text).max(LIMITS.listItems);
 const whole = z.number().int().positive();
+const price = z.number().nonnegative();
 const DAY_SECONDS = 86_400;
 
 const adapterSchema = z.object({
   enabled: z.boolean().optional(),
   command: z.array(z.string()).min(1).optional(),
   defaultSubstrate: z.enum(["process", "tmux"]).optional(),
+  prices: z.object({ input: price, cachedInput: price.optional(), output: price }).optional(),
+  network: z.boolean().optional(),
 });
 
 const roleSchema = z.object({
@@ -45,7 +48,7 @@ export const configSchema = z
         maxWorkers: workersSchema,
         agentTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
         checkTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
-        readinessTimeoutSeconds: z.number().positive(),
+        readinessTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
         setup: texts,
         copy: z.array(text.refine(staysInside, "must be a path inside the project")).max(LIMITS.listItems),
       })
@@ -106,6 +109,7 @@ export interface Settings {
   configuredBudget: Budget;
   agentTimeoutSeconds: number;
   checkTimeoutSeconds: number;
+  readinessTimeoutSeconds?: number;
   identity: { name: string; email: string };
   /** Whether the repository has commit hooks or signs its commits. */
   repository: { hooks: boolean; sign: boolean };

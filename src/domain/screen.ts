@@ -2,7 +2,7 @@ import { describeBudget } from "./budget.ts";
 import type { Backend, Commands, Settings } from "./config.ts";
 import { bullets, code, section } from "./markdown.ts";
 import type { Risk } from "./risk.ts";
-import type { Role } from "./roles.ts";
+import { ROLES, type Role } from "./roles.ts";
 import type { Checkpoint } from "./run.ts";
 import { shellQuote, short, unique } from "./text.ts";
 
@@ -31,6 +31,8 @@ export function termsSection({ run, settings, commands }: Terms, roles: readonly
       `Base: ${run.base.name} at ${short(run.base.commit)}${run.base.dirty ? "; your uncommitted changes are left out" : ""}`,
       run.branch && `Branch: ${run.branch}`,
       roles.length > 0 && `Agents: ${describeAgents(settings, roles)}`,
+      opensNetwork(settings, roles) &&
+        "Codex's sandbox is open to the whole network for roles that write, so that tests can use loopback (set adapters.codex.network to false to close it)",
       `Budget: ${describeBudget(run.budget)}, ${limits}`,
       commands.copy.length > 0 && `Copied into each worktree: ${commands.copy.map(code).join(", ")}`,
       off.length > 0 &&
@@ -38,6 +40,11 @@ export function termsSection({ run, settings, commands }: Terms, roles: readonly
       commands.hooks && "This repository's git hooks run on Kapi's commits",
     ]),
   );
+}
+
+function opensNetwork({ roles: backends }: Settings, roles: readonly Role[]): boolean {
+  const writers = roles.filter((role) => ROLES[role].access === "write").flatMap((role) => backends[role]);
+  return writers.some(({ adapter, network }) => adapter === "codex" && network !== false);
 }
 
 export function describeAgents({ roles: backends }: Settings, roles: readonly Role[]): string {

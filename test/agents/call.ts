@@ -2,10 +2,12 @@ import { mkdirSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import type { Adapter, AgentReply, AgentRequest, Usage } from "../../src/agents/adapter.ts";
+import type { Adapter, AdapterSettings, AgentReply, AgentRequest, Usage } from "../../src/agents/adapter.ts";
 import { createAdapter } from "../../src/agents/registry.ts";
 import { remove } from "../../src/system/files.ts";
 import type { Env } from "../../src/system/paths.ts";
+import { claudeEnv } from "../support/claude.ts";
+import { codexEnv } from "../support/codex.ts";
 import { type ModelServer, type Script, startModelServer } from "../support/model-server.ts";
 import { piEnv } from "../support/pi.ts";
 
@@ -41,16 +43,23 @@ export function agentOn(adapter: Adapter, env: Env): Agent {
   return { request, seen, call: (changes) => adapter.call({ ...request, ...changes }) };
 }
 
-export async function piAgent(script: Script): Promise<Agent & { model: ModelServer }> {
+export const ENVS = { pi: piEnv, codex: codexEnv, claudeCode: claudeEnv };
+
+/** The real program, on a scripted model. */
+export async function realAgent(
+  name: keyof typeof ENVS,
+  script: Script,
+  { retries, ...settings }: AdapterSettings & { retries?: boolean } = {},
+): Promise<Agent & { model: ModelServer }> {
   const model = await startModelServer(script);
   onTestFinished(() => model.close());
-  return { ...agentOn(createAdapter("pi", {}), piEnv(model.url)), model };
+  return { ...agentOn(createAdapter(name, settings), ENVS[name](model.url, { retries })), model };
 }
 
 /** An agent that is this JavaScript, with `fs`, `prompt` and `report(result)` in scope. */
-export function commandAgent(source: string): Agent {
+export function commandAgent(source: string, settings: AdapterSettings = {}): Agent {
   const prelude = `const prompt = fs.readFileSync(0, "utf8");
     const report = (result) => fs.writeFileSync(process.env.KAPI_RESULT_FILE, JSON.stringify(result));`;
   const command = [process.execPath, "-e", `{ ${prelude} ${source} }`];
-  return agentOn(createAdapter("mine", { command }), { PATH: "/usr/bin:/bin" });
+  return agentOn(createAdapter("mine", { ...settings, command }), { PATH: "/usr/bin:/bin" });
 }

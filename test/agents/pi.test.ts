@@ -1,38 +1,39 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { modelFailure, startFailure } from "../../src/agents/pi-failures.ts";
+import { BUILT_IN } from "../../src/agents/built-in.ts";
+import { modelFailure, startFailure } from "../../src/agents/diagnosis.ts";
 import { writeFile } from "../../src/system/files.ts";
 import { startModelServer } from "../support/model-server.ts";
 import { piEnv, submit } from "../support/pi.ts";
-import { piAgent, SCHEMA } from "./call.ts";
+import { realAgent, SCHEMA } from "./call.ts";
 
 vi.setConfig({ testTimeout: 60_000 });
 
 const DONE = { summary: "done" };
 
 test("a read-only role is offered no way to write, even when it asks for one", async () => {
-  const agent = await piAgent([{ tool: "write", args: { path: "a.txt", content: "x" } }, submit(DONE)]);
+  const agent = await realAgent("pi", [{ tool: "write", args: { path: "a.txt", content: "x" } }, submit(DONE)]);
   await agent.call({ access: "read", tools: ["Read", "write", "bash"] });
   expect(agent.model.requests[0]?.tools).toEqual({ read: expect.anything(), submit_result: SCHEMA });
   expect(readdirSync(agent.request.cwd)).toEqual([]);
 });
 
 test("a result that misses the schema is corrected within the call, which leaves no session", async () => {
-  const agent = await piAgent([submit({}), submit(DONE)]);
+  const agent = await realAgent("pi", [submit({}), submit(DONE)]);
   expect(await agent.call()).toMatchObject({ result: DONE, usage: { inputTokens: 240, outputTokens: 20 } });
   const files = readdirSync(agent.request.env.HOME as string, { recursive: true, encoding: "utf8" });
   expect(files.filter((file) => file.endsWith(".jsonl"))).toEqual([]);
 });
 
 test("the role's model is used, and its cost is unknown when it has no prices", async () => {
-  const agent = await piAgent([submit(DONE)]);
+  const agent = await realAgent("pi", [submit(DONE)]);
   expect((await agent.call({ model: "mock/unpriced" })).usage.costUsd).toBeNull();
   expect(agent.model.requests[0]?.model).toBe("unpriced");
 });
 
 test("the user's extensions are loaded, and the project's are not", async () => {
-  const { request, call } = await piAgent([submit(DONE)]);
+  const { request, call } = await realAgent("pi", [submit(DONE)]);
   const touching = (name: string): string =>
     `import { writeFileSync } from "node:fs"; export default () => writeFileSync("${name}", "");`;
   writeFile(join(request.env.PI_CODING_AGENT_DIR as string, "extensions", "mine.ts"), touching("user"));
@@ -42,7 +43,7 @@ test("the user's extensions are loaded, and the project's are not", async () => 
 });
 
 test("a missing key, an unknown model and a missing Pi each get a remedy", async () => {
-  const { request, call } = await piAgent([]);
+  const { request, call } = await realAgent("pi", []);
   const failureOf = async (name: string, changes: object) =>
     (await call({ spool: join(request.spool, name), ...changes })).failure;
   expect(await failureOf("key", { env: { ...request.env, MOCK_KEY: undefined } })).toMatchObject({
@@ -61,15 +62,15 @@ test("a missing key, an unknown model and a missing Pi each get a remedy", async
 
 test("a provider that cannot be reached is a server failure", async () => {
   const closed = await startModelServer([]);
-  const agent = await piAgent([]);
+  const agent = await realAgent("pi", []);
   await closed.close();
   expect((await agent.call({ env: piEnv(closed.url) })).failure?.kind).toBe("server");
 });
 
 test("a crash is put down to Node only when Node is too old", () => {
-  expect(startFailure("SyntaxError: no export\nNode.js v20.20.2")?.next).toContain("Node 22.19 or newer");
-  expect(startFailure("SyntaxError: no export\nNode.js v22.18.0")?.kind).toBe("missing");
-  expect(startFailure("TypeError: a bug\nNode.js v24.1.0")).toBeUndefined();
+  expect(startFailure(BUILT_IN.pi, "SyntaxError: no export\nNode.js v20.20.2")?.next).toContain("Node 22.19 or newer");
+  expect(startFailure(BUILT_IN.pi, "SyntaxError: no export\nNode.js v22.18.0")?.kind).toBe("missing");
+  expect(startFailure(BUILT_IN.pi, "TypeError: a bug\nNode.js v24.1.0")).toBeUndefined();
 });
 
 test.each([
@@ -81,6 +82,6 @@ test.each([
   ["400 prompt is too long: 429000 tokens > 200000 maximum", "overflow", undefined],
   ["400 unsupported parameter", "crash", undefined],
 ])("the provider's error %s is a %s", (error, kind, retryAfterSeconds) => {
-  const failure = modelFailure(error);
+  const failure = modelFailure(BUILT_IN.pi, { text: error });
   expect([failure.kind, failure.retryAfterSeconds]).toEqual([kind, retryAfterSeconds]);
 });

@@ -4,7 +4,8 @@ import { delimiter, join } from "node:path";
 import { onTestFinished } from "vitest";
 import { remove, writeJson } from "../../src/system/files.ts";
 import { type Env, packagePath } from "../../src/system/paths.ts";
-import { type Step, TOKENS } from "./model-server.ts";
+import type { Step } from "./model-server.ts";
+import { TOKENS } from "./model-server-protocols.ts";
 
 /** Dollars per million tokens. */
 const PRICES = { input: 3, output: 15, cacheRead: 0.3, cacheWrite: 0 };

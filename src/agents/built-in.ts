@@ -1,0 +1,57 @@
+import { fold } from "../domain/conform.ts";
+
+/** What to tell a user about an agent that Kapi knows. */
+export interface BuiltIn {
+  title: string;
+  program: string;
+  npmPackage: string;
+  minNode?: { major: number; minor: number };
+  logIn: string;
+  apiKey: string;
+  models: string;
+}
+
+/** In order of preference. */
+export const BUILT_IN = {
+  pi: {
+    title: "Pi",
+    program: "pi",
+    npmPackage: "@earendil-works/pi-coding-agent",
+    minNode: { major: 22, minor: 19 },
+    logIn: "`pi` and /login",
+    apiKey: "the provider's API key",
+    models: "`pi --list-models`",
+  },
+  codex: {
+    title: "Codex",
+    program: "codex",
+    npmPackage: "@openai/codex",
+    logIn: "`codex login`",
+    apiKey: "the provider's API key",
+    models: "/model in `codex`",
+  },
+  claudeCode: {
+    title: "Claude Code",
+    program: "claude",
+    npmPackage: "@anthropic-ai/claude-code",
+    logIn: "`claude` and /login",
+    apiKey: "ANTHROPIC_API_KEY",
+    models: "/model in `claude`",
+  },
+} satisfies Record<string, BuiltIn>;
+
+export type BuiltInName = keyof typeof BUILT_IN;
+
+export function isBuiltIn(name: string): name is BuiltInName {
+  return Object.hasOwn(BUILT_IN, name);
+}
+
+/** A built-in agent also answers to its program's name, and to any spelling of its own. */
+export function canonicalName(given: string): string {
+  const known = Object.entries(BUILT_IN).find(([name, { program }]) => [fold(name), program].includes(fold(given)));
+  return known?.[0] ?? given;
+}
+
+export function installCommand({ npmPackage }: BuiltIn): string {
+  return `npm install -g ${npmPackage}@latest`;
+}

@@ -1,0 +1,35 @@
+import type { Adapter, AdapterSettings, AgentRequest } from "./adapter.ts";
+import { CodexEvents } from "./codex-events.ts";
+import { runHeadless } from "./headless.ts";
+import { resultEnv } from "./result-file.ts";
+import { strictSchema } from "./strict-schema.ts";
+import { mayWrite } from "./tools.ts";
+
+export function createCodexAdapter(command: readonly string[], { network = true }: AdapterSettings): Adapter {
+  return {
+    call: (request) =>
+      runHeadless(
+        { name: "codex", argv: [...command, ...argumentsFor(request, network)] },
+        { ...request, resultSchema: strictSchema(request.resultSchema) },
+        new CodexEvents(request),
+      ),
+  };
+}
+
+function argumentsFor(request: AgentRequest, network: boolean): string[] {
+  const settings = [
+    // Nobody is there to ask, so what the sandbox denies stays denied.
+    'approval_policy="never"',
+    // A project's tests may need loopback, and the sandbox opens that only with the rest of the network.
+    `sandbox_workspace_write.network_access=${network}`,
+    "features.unbounded_connection_retries=false",
+  ];
+  return [
+    ...["exec", "--json", "--ephemeral", "--skip-git-repo-check"],
+    ...["--sandbox", mayWrite(request) ? "workspace-write" : "read-only"],
+    ...settings.flatMap((setting) => ["--config", setting]),
+    ...["--output-schema", resultEnv(request.spool).KAPI_RESULT_SCHEMA],
+    ...(request.model ? ["--model", request.model] : []),
+    "-",
+  ];
+}
