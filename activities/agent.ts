@@ -115,6 +115,7 @@ async function play<R extends Role, T>(
   const backend = site.settings.roles[role][call.backend] ?? (site.settings.roles[role][0] as Backend);
   const index = tree.indexStamp();
   const transcript = new Transcript(site, call, { workspace: tree.path, backend: backend.adapter, log: `${log}.log` });
+  if (backend.defaultSubstrate === "tmux") await transcript.showInTmux();
   const { result, failure, seconds } = await converse(role, prompt, (text, turn) =>
     invoke({ site, tree, call, role, backend, transcript }, text, join(spoolOf(site), String(turn))),
   ).finally(() => transcript.close());

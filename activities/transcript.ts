@@ -1,50 +1,51 @@
 import type { Placement } from "../src/domain/calls.ts";
 import { LIMITS } from "../src/domain/limits.ts";
-import { clip, oneLine } from "../src/domain/text.ts";
-import { type WorkerRecord, writeWorker } from "../src/store/workers.ts";
+import { clip } from "../src/domain/text.ts";
 import { appendFile } from "../src/system/files.ts";
-import { forHistory, type Site } from "./site.ts";
+import type { Site } from "./site.ts";
+import { type Assignment, WorkerRecorder } from "./worker-record.ts";
 
 const FLUSH_MS = 300;
 const LONGEST_LINE = 16_000;
 
 /**
- * What a process prints, on its way to a log in the run's folder and to the live view.
+ * What a process prints, on its way to a log in the run's folder and to its worker's record.
  * The log keeps the start and the end, redacted, so memory and disk stay flat however much is printed.
  */
 export class Transcript {
   readonly #site: Site;
-  readonly #record: WorkerRecord;
+  readonly #log: string;
+  readonly #worker: WorkerRecorder;
   readonly #timer: NodeJS.Timeout;
   #unwritten: string[] = [];
   #headChars = 0;
   #tail: string[] = [];
   #tailChars = 0;
   #leftOut = 0;
-  #doing = "";
-  #heard = false;
 
-  constructor(site: Site, { slot, label }: Placement, about: Pick<WorkerRecord, "workspace" | "backend" | "log">) {
-    const now = new Date().toISOString();
+  constructor(site: Site, placement: Placement, assignment: Assignment) {
     this.#site = site;
-    this.#record = { slot, label, ...about, pid: null, doing: "", startedAt: now, heartbeatAt: now, endedAt: null };
-    site.folder.write(about.log, "");
+    this.#log = assignment.log;
+    this.#worker = new WorkerRecorder(site, placement, assignment);
+    site.folder.write(this.#log, "");
     this.#timer = setInterval(() => this.#flushQuietly(), FLUSH_MS);
   }
 
+  showInTmux(): Promise<void> {
+    return this.#worker.openSession();
+  }
+
   started(pid: number): void {
-    this.#record.pid = pid;
-    writeWorker(this.#site.folder, this.#record);
+    this.#worker.started(pid);
   }
 
   doing(text: string): void {
-    this.#doing = text;
-    this.#heard = true;
+    this.#worker.doing(text);
   }
 
   add(text: string): void {
     const line = `${clip(text, LONGEST_LINE)}\n`;
-    this.#heard = true;
+    this.#worker.printed(line.trimEnd());
     if (this.#headChars < LIMITS.logHeadChars) {
       this.#headChars += line.length;
       this.#unwritten.push(line);
@@ -59,8 +60,8 @@ export class Transcript {
     clearInterval(this.#timer);
     const gap = this.#leftOut > 0 ? [`[… ${this.#leftOut} lines left out …]\n`] : [];
     this.#unwritten = this.#unwritten.concat(gap, this.#tail);
-    this.#record.endedAt = new Date().toISOString();
     this.#flush();
+    this.#worker.end();
   }
 
   #trimTail(): void {
@@ -73,16 +74,16 @@ export class Transcript {
   /** A failure in a timer would end the worker. If it lasts, `close` reports it. */
   #flushQuietly(): void {
     try {
-      if (this.#heard) this.#flush();
+      this.#flush();
+      this.#worker.tick();
     } catch {}
   }
 
   #flush(): void {
-    const { folder, redact } = this.#site;
-    if (this.#unwritten.length > 0) appendFile(folder.path(this.#record.log), redact.all(this.#unwritten.join("")));
+    if (this.#unwritten.length === 0) return;
+    const text = this.#site.redact.all(this.#unwritten.join(""));
+    appendFile(this.#site.folder.path(this.#log), text);
     this.#unwritten = [];
-    if (this.#heard) this.#record.heartbeatAt = new Date().toISOString();
-    this.#heard = false;
-    writeWorker(folder, Object.assign(this.#record, { doing: oneLine(forHistory(this.#site, this.#doing)) }));
+    this.#worker.show(text);
   }
 }

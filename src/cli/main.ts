@@ -7,6 +7,7 @@ import { examples } from "./options.ts";
 import { addReview } from "./review.ts";
 import { addRuntime } from "./runtime.ts";
 import { addSteering } from "./steer.ts";
+import { addSupervision } from "./supervise.ts";
 import { type Host, Terminal } from "./terminal.ts";
 
 /** Runs one command line, and returns its exit status. */
@@ -57,6 +58,7 @@ function createProgram(terminal: Terminal): Command {
     .exitOverride();
   addSteering(program, terminal);
   addLooking(program, terminal);
+  addSupervision(program, terminal);
   addReview(program, terminal);
   addRuntime(program, terminal);
   program

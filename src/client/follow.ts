@@ -5,9 +5,10 @@ import type { RecordedEvent } from "../domain/events.ts";
 import { numberOf } from "../domain/names.ts";
 import { isWorking } from "../domain/run.ts";
 import type { Snapshot } from "../domain/snapshot.ts";
+import type { WorkerRecord } from "../domain/workers.ts";
 import { followLines } from "../store/event-log.ts";
 import { EVENTS, type RunFolder, SNAPSHOT } from "../store/run-folder.ts";
-import { readWorkers, type WorkerRecord } from "../store/workers.ts";
+import { readWorkers } from "../store/workers.ts";
 
 export interface Update {
   run: Snapshot;

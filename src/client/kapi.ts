@@ -6,10 +6,13 @@ import { guidanceFor } from "../domain/guidance.ts";
 import type { Review } from "../domain/review/outcome.ts";
 import { FILES } from "../domain/run.ts";
 import type { Snapshot } from "../domain/snapshot.ts";
+import type { RunStatus } from "../domain/workers.ts";
 import { runtimeStatus, workflowUrl } from "../runtime/status.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
 import { type Artifact, listArtifacts, readArtifact } from "./artifacts.ts";
+import type { Attachment, AttachOptions } from "./attach.ts";
+import type { Cleanup } from "./cleanup.ts";
 import type { Context } from "./context.ts";
 import { follow, type WaitOptions } from "./follow.ts";
 import { refuseIfAgent } from "./guards.ts";
@@ -17,7 +20,10 @@ import type { StartOptions } from "./intake/intake.ts";
 import { interviewsLike, sequelOf } from "./interviews.ts";
 import type { Link } from "./link.ts";
 import { locateProject } from "./locate.ts";
+import type { Probe } from "./probe.ts";
+import type { RunReport } from "./report.ts";
 import type { ReviewOptions } from "./review.ts";
+import { statusOf } from "./silence.ts";
 import type { Preview } from "./start.ts";
 import type { ResumeOptions, Steering } from "./steering.ts";
 import type { Validation } from "./validate.ts";
@@ -52,10 +58,10 @@ export class Kapi {
     return this.#context.project.root;
   }
 
-  list(): Snapshot[] {
+  list(): RunStatus[] {
     return this.#context.project.runs().flatMap((folder) => {
       try {
-        return [folder.snapshot()];
+        return [statusOf(folder)];
       } catch (error) {
         this.#context.onProgress(`Skipped a run. ${messageOf(error)}`);
         return [];
@@ -63,8 +69,8 @@ export class Kapi {
     });
   }
 
-  status(run: string): Snapshot {
-    return this.#folder(run).snapshot();
+  status(run: string): RunStatus {
+    return statusOf(this.#folder(run));
   }
 
   events(run: string): RecordedEvent[] {
@@ -119,6 +125,31 @@ export class Kapi {
   async validate(run: string): Promise<Validation> {
     const { validateRun } = await import("./validate.ts");
     return validateRun(this.#context, this.#folder(run));
+  }
+
+  /** Holds a run's worker records against the processes and tmux sessions that are really there. */
+  async probe(run: string): Promise<Probe> {
+    const { probe } = await import("./probe.ts");
+    return probe(this.#context, this.#folder(run));
+  }
+
+  /** Contract, evidence, artifacts, completion, workers and hints, as plain data. */
+  async report(run: string): Promise<RunReport> {
+    const { report } = await import("./report.ts");
+    return report(this.#context, this.#folder(run));
+  }
+
+  /** The ways to watch a run's agents. */
+  async attach(run: string, options: AttachOptions = {}): Promise<Attachment> {
+    const { attach } = await import("./attach.ts");
+    return attach(this.#context, this.#folder(run), options);
+  }
+
+  /** Closes what ended runs left running, and prunes their expired logs. Deletes no worktree. */
+  async cleanup(): Promise<Cleanup> {
+    refuseIfAgent(this.#context.env);
+    const { cleanup } = await import("./cleanup.ts");
+    return cleanup(this.#context, this.list());
   }
 
   /** Measures, rates and reviews a diff. It is no run: it needs no runtime, and writes nothing in the project. */

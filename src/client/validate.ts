@@ -92,11 +92,21 @@ function snapshotProblems(state: Checkpoint, stored: Record<string, unknown>): s
     .map(([key]) => `${SNAPSHOT} disagrees with the events on ${key}`);
 }
 
-async function freshnessProblems(folder: RunFolder, state: Checkpoint, git: Git): Promise<string[]> {
+export function hasSucceeded({ status }: Pick<Checkpoint, "status">): boolean {
+  return status === "completed" || status === "integrated";
+}
+
+/** The artifacts and the evidence that the run's last gate lacks. */
+export function completionGaps(folder: RunFolder, state: Checkpoint): string[] {
   const gate = rulesOf(state.mode).gates.completed;
-  if (!gate || (state.status !== "completed" && state.status !== "integrated")) return [];
-  const files = folder.hashes([...(gate.artifacts ?? [])]);
-  const problems = gaps({ ...gate, approval: undefined }, { ...state, files, commit: state.head });
+  if (!gate) return [];
+  const files = folder.hashes(gate.artifacts ?? []);
+  return gaps({ ...gate, approval: undefined }, { ...state, files, commit: state.head });
+}
+
+async function freshnessProblems(folder: RunFolder, state: Checkpoint, git: Git): Promise<string[]> {
+  if (!hasSucceeded(state)) return [];
+  const problems = completionGaps(folder, state);
   const tip = state.branch && (await git.commitOf(`refs/heads/${state.branch}`));
   return tip && tip !== state.head
     ? [...problems, `the evidence is stale: it is of ${short(state.head)}, and ${state.branch} is now at ${short(tip)}`]

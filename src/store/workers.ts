@@ -1,28 +1,28 @@
+import type { WorkerRecord } from "../domain/workers.ts";
 import { listFolder } from "../system/files.ts";
 import type { RunFolder } from "./run-folder.ts";
-
-/** What one of a run's worktrees is being used for. The live view reads these. */
-export interface WorkerRecord {
-  slot: number;
-  workspace: string;
-  label: string;
-  /** The agent's backend, or `shell` for Kapi's own commands. */
-  backend: string;
-  pid: number | null;
-  doing: string;
-  log: string;
-  startedAt: string;
-  /** When it last printed anything. */
-  heartbeatAt: string;
-  endedAt: string | null;
-}
 
 export function writeWorker(folder: RunFolder, record: WorkerRecord): void {
   folder.writeJson(`workers/${record.slot}.json`, record);
 }
 
+/** A record that cannot be read counts as none: no proof rests on it, and the slot's next step writes it anew. */
+export function readWorker(folder: RunFolder, slot: number): WorkerRecord | undefined {
+  try {
+    const record = folder.readJson<WorkerRecord>(`workers/${slot}.json`);
+    return record?.owner && Array.isArray(record.dispatches) ? record : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 export function readWorkers(folder: RunFolder): WorkerRecord[] {
   return listFolder(folder.path("workers"))
-    .filter((name) => name.endsWith(".json"))
-    .flatMap((name) => folder.readJson<WorkerRecord>(`workers/${name}`) ?? []);
+    .flatMap((name) => (/^\d+\.json$/.test(name) && readWorker(folder, Number.parseInt(name, 10))) || [])
+    .sort((a, b) => a.slot - b.slot);
+}
+
+/** What marks a worker's tmux session as Kapi's own. */
+export function sessionMark(uid: string, slot: number): string {
+  return `${uid}/${slot}`;
 }

@@ -1,0 +1,78 @@
+import type { Command } from "commander";
+import { reportLines } from "../report/run-report.ts";
+import type { Paint } from "../report/style.ts";
+import { cleanupLines, diagnosisLines, probeLines, validationLines } from "../report/supervision.ts";
+import type { AttachFlags } from "./attach.ts";
+import { amount, examples, projectAction } from "./options.ts";
+import type { Terminal } from "./terminal.ts";
+
+/** The commands that look into a run or the machine. Only `cleanup` changes anything. */
+export function addSupervision(program: Command, terminal: Terminal): void {
+  const showCheck = <T extends { ok: boolean }>(check: T, lines: (check: T, paint: Paint) => string[]): void => {
+    terminal.result(check, (paint) => lines(check, paint));
+    if (!check.ok) terminal.exitCode = 1;
+  };
+
+  program
+    .command("attach <run>")
+    .description("Watch a run's agents: join their tmux session, or follow their log")
+    .option("--worker <n>", "only this worker", amount)
+    .option("--log", "follow the log even if there is a tmux session")
+    .addHelpText("after", examples("kapi attach 2", "kapi attach 2 --worker 3 --log"))
+    .action(
+      projectAction<[string], AttachFlags>(terminal, async (kapi, [run], flags) =>
+        (await import("./attach.ts")).attach(terminal, kapi, run, flags),
+      ),
+    );
+
+  program
+    .command("probe <run>")
+    .description("Check that a run's workers are alive")
+    .addHelpText("after", examples("kapi probe 2"))
+    .action(
+      projectAction<[string], unknown>(terminal, async (kapi, [run]) => showCheck(await kapi.probe(run), probeLines)),
+    );
+
+  program
+    .command("report <run>")
+    .description("Show a run's contract, evidence, artifacts, completion and hints")
+    .addHelpText("after", examples("kapi report 2", "kapi report 2 --json"))
+    .action(
+      projectAction<[string], unknown>(terminal, async (kapi, [run]) => {
+        const report = await kapi.report(run);
+        terminal.result(report, (paint) => reportLines(report, paint));
+      }),
+    );
+
+  program
+    .command("validate <run>")
+    .description("Check a run's events, snapshot and evidence against each other")
+    .addHelpText("after", examples("kapi validate 2"))
+    .action(
+      projectAction<[string], unknown>(terminal, async (kapi, [run]) =>
+        showCheck(await kapi.validate(run), (check, paint) => validationLines(kapi.status(run).id, check, paint)),
+      ),
+    );
+
+  program
+    .command("doctor")
+    .description("Check git, the config, the agents, the server and the worktrees")
+    .addHelpText("after", examples("kapi doctor"))
+    .action(async () => {
+      const { diagnose } = await import("../client/doctor.ts");
+      const { host } = terminal;
+      showCheck(await diagnose({ from: program.opts().from, cwd: host.cwd(), env: host.env }), diagnosisLines);
+    });
+
+  program
+    .command("cleanup")
+    .description("Close what ended runs left running, prune old logs, and list worktrees that could go")
+    .requiredOption("--safe", "touch only what is Kapi's own and finished (required)")
+    .addHelpText("after", examples("kapi cleanup --safe"))
+    .action(
+      projectAction(terminal, async (kapi) => {
+        const done = await kapi.cleanup();
+        terminal.result(done, (paint) => cleanupLines(done, paint));
+      }),
+    );
+}

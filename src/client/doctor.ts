@@ -1,0 +1,162 @@
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { installHint, isInstalled } from "../agents/installed.ts";
+import { type Advice, stranded } from "../domain/advice.ts";
+import type { Backend } from "../domain/config.ts";
+import { codeOf, KapiError, messageOf } from "../domain/errors.ts";
+import { ROLES, type Role } from "../domain/roles.ts";
+import { isWorking } from "../domain/run.ts";
+import { count, someOf } from "../domain/text.ts";
+import { findProgram, findTemporal } from "../runtime/binary.ts";
+import { liveRecord } from "../runtime/records.ts";
+import { runtimeStatus } from "../runtime/status.ts";
+import { configuredCluster, embeddedTarget, probe } from "../runtime/target.ts";
+import { Project } from "../store/project.ts";
+import { listFolder } from "../system/files.ts";
+import { kapiHome } from "../system/paths.ts";
+import type { Context } from "./context.ts";
+import type { KapiOptions } from "./kapi.ts";
+import { locateProject } from "./locate.ts";
+import { findBase, gitOf } from "./repository.ts";
+import { backendsOf, loadConfig } from "./settings.ts";
+
+const GIT_FOR_INTEGRATE = "2.38";
+
+interface Finding extends Advice {
+  /** A fault stands in the way of a run. A warning does not. */
+  status: "ok" | "warning" | "fault";
+}
+
+export interface Diagnosis {
+  ok: boolean;
+  checks: (Finding & { name: string })[];
+}
+
+type Check = (context: Context) => Finding[] | Promise<Finding[]>;
+
+const CHECKS: Record<string, Check> = { git, config, agents, server, runs, worktrees, ".kapi": oldFolder };
+
+/** Checks all that a run depends on. Not a method of `Kapi`, because it also has to work outside a repository. */
+export async function diagnose({
+  from = ".",
+  cwd = process.cwd(),
+  env = process.env,
+}: KapiOptions): Promise<Diagnosis> {
+  const home = kapiHome(env);
+  const context = { project: projectOrFolder(resolve(cwd, from), home), home, env, cwd, onProgress() {} };
+  const results = Object.entries(CHECKS).map(async ([name, check]) =>
+    (await attempt(check, context)).map((finding) => ({ name, ...finding })),
+  );
+  const checks = (await Promise.all(results)).flat();
+  return { ok: checks.every(({ status }) => status !== "fault"), checks };
+}
+
+function projectOrFolder(dir: string, home: string): Project {
+  try {
+    return locateProject(dir, home);
+  } catch (error) {
+    if (codeOf(error) === "no_repository") return new Project(dir);
+    throw error;
+  }
+}
+
+async function attempt(check: Check, context: Context): Promise<Finding[]> {
+  try {
+    return await check(context);
+  } catch (error) {
+    const next = error instanceof KapiError ? error.next : "Mend that, and run kapi doctor again.";
+    return [{ status: "fault", message: messageOf(error), next }];
+  }
+}
+
+const ok = (message: string): Finding => ({ status: "ok", message });
+const warning = (message: string, next: string): Finding => ({ status: "warning", message, next });
+
+async function git(context: Context): Promise<Finding[]> {
+  const repository = gitOf(context);
+  const version = /\d+(\.\d+)+/.exec(await repository.run(["--version"]))?.[0] ?? "";
+  locateProject(context.project.root, context.home);
+  const base = await findBase(repository, undefined);
+  return version.localeCompare(GIT_FOR_INTEGRATE, "en", { numeric: true }) < 0
+    ? [warning(`git ${version} is too old for integrate.`, `Install git ${GIT_FOR_INTEGRATE} or newer.`)]
+    : [ok(`git ${version}. Runs start from ${base.name}.`)];
+}
+
+function config(context: Context): Finding[] {
+  return [ok(Object.keys(loadConfig(context)).length > 0 ? "The config is valid." : "The defaults apply.")];
+}
+
+async function agents(context: Context): Promise<Finding[]> {
+  if ((await attempt(config, context)).some(({ status }) => status === "fault")) {
+    return [warning("Not checked, since the config cannot be read.", "Mend the config first.")];
+  }
+  const { env, project } = context;
+  const settings = loadConfig(context);
+  const chains = Object.keys(ROLES).map((role) => backendsOf(context, settings, {}, role as Role));
+  const backends = [...new Map(chains.flat().map((backend) => [backend.adapter, backend])).values()];
+  const installed = backends.filter((one) => isInstalled(one.adapter, one, env, project.root));
+  const isThere = ({ adapter }: Backend): boolean => installed.some((one) => one.adapter === adapter);
+  const indispensable = chains.filter((chain) => !chain.some(isThere)).map(([first]) => first?.adapter);
+  const lacksTmux = backends.some(({ defaultSubstrate }) => defaultSubstrate === "tmux") && !findProgram(env, "tmux");
+  return [
+    ...installed.map(({ adapter }) => ok(`${adapter} is installed.`)),
+    ...backends
+      .filter((backend) => !isThere(backend))
+      .map(
+        ({ adapter }): Finding => ({
+          status: indispensable.includes(adapter) ? "fault" : "warning",
+          message: `${adapter} is not installed, or not on PATH.`,
+          next: installHint(adapter),
+        }),
+      ),
+    ...(lacksTmux ? [warning("tmux is not installed, so kapi attach can only follow the log.", "Install tmux.")] : []),
+  ];
+}
+
+async function server({ env, home }: Context): Promise<Finding[]> {
+  const own = liveRecord(env, "server");
+  const target = (await configuredCluster(env)) ?? (own?.ready ? embeddedTarget(own.port) : undefined);
+  if (target) {
+    await probe(target);
+    return [ok(`Temporal answers at ${target.address}.`)];
+  }
+  // Without that variable, `findTemporal` might install.
+  const program = env.KAPI_TEMPORAL_BIN ? await findTemporal(env) : findProgram(env, "temporal");
+  return program || listFolder(join(home, "bin")).length > 0
+    ? [ok("Stopped. The next command that needs it starts it.")]
+    : [warning("Temporal is not installed yet.", "The first run installs it, and so does kapi runtime start.")];
+}
+
+async function runs(context: Context): Promise<Finding[]> {
+  const { running } = runtimeStatus(context.env);
+  const folders = context.project.runs();
+  const results = folders.map((folder) =>
+    attempt(() => {
+      const run = folder.state();
+      return isWorking(run) && !running ? [{ status: "warning", ...stranded(run.id) }] : [];
+    }, context),
+  );
+  const findings = (await Promise.all(results)).flat();
+  return findings.length > 0 ? findings : [ok(`${count(folders.length, "run")} on record.`)];
+}
+
+async function worktrees(context: Context): Promise<Finding[]> {
+  const listing = await gitOf(context)
+    .ask(["worktree", "list", "--porcelain"])
+    .catch(() => undefined);
+  if (listing === undefined) return [];
+  const ids = context.project.entries().map(({ id }) => id);
+  const paths = listing.match(/(?<=^worktree ).*/gm) ?? [];
+  const own = paths.filter((path) => path.includes("/worktrees/") && ids.some((id) => path.includes(`/${id}-`)));
+  const gone = own.filter((path) => !existsSync(join(path, ".git")));
+  if (gone.length > 0) return [warning(`git still lists what is gone: ${someOf(gone, 3)}.`, "git worktree prune")];
+  const kept = `Kapi has ${count(own.length, "worktree")} of this project.`;
+  return [ok(own.length > 0 ? `${kept} kapi cleanup --safe lists those that could go.` : kept)];
+}
+
+function oldFolder({ project }: Context): Finding[] {
+  const path = join(project.root, ".kapi");
+  if (!existsSync(path)) return [ok("There is no old .kapi folder.")];
+  const next = "Keep what you need of it, then delete it yourself. Kapi's files are in .ilchul.";
+  return [warning(`${path} is from an earlier Kapi. It is neither read nor changed.`, next)];
+}

@@ -1,0 +1,62 @@
+import type { Advice } from "../domain/advice.ts";
+import type { Evidence } from "../domain/evidence.ts";
+import { hintsFor } from "../domain/hints.ts";
+import { INTEGRATE_FILES } from "../domain/integrate/state.ts";
+import { INTERVIEW_FILES } from "../domain/interview/rules.ts";
+import { RALPH_FILES } from "../domain/ralph/state.ts";
+import { RESEARCH_FILES } from "../domain/research/state.ts";
+import type { Approval, Mode } from "../domain/run.ts";
+import type { RunStatus } from "../domain/workers.ts";
+import { type Resolved, resolveReference } from "../store/references.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import { type Artifact, listArtifacts } from "./artifacts.ts";
+import type { Context } from "./context.ts";
+import { probe, type Worker } from "./probe.ts";
+import { statusOf } from "./silence.ts";
+import { completionGaps, hasSucceeded, type Validation, validateRun } from "./validate.ts";
+import { cleanupCandidates } from "./worktrees.ts";
+
+const CONTRACTS: Record<Mode, string> = {
+  "deep-interview": INTERVIEW_FILES.context,
+  ralph: RALPH_FILES.page,
+  autoresearch: RESEARCH_FILES.page,
+  integrate: INTEGRATE_FILES.page,
+};
+
+/** Plain data, for any view of a run. Its texts are not yet escaped for a terminal or a page. */
+export interface RunReport {
+  run: RunStatus;
+  /** The spec, plan or contract that the run is held to, as Markdown. `text` is null until it is drafted. */
+  contract: { name: string; text: string | null; approvals: Approval[] };
+  /** Oldest first. `output` tells whether the cited file is still as it was. */
+  evidence: (Evidence & { atHead: boolean; output: Resolved["status"] })[];
+  artifacts: Artifact[];
+  /** `complete`: the run reached its goal, and its records still bear that out. `gaps`: what its last gate lacks. */
+  completion: { complete: boolean; gaps: string[]; validation: Validation };
+  workers: Worker[];
+  hints: Advice[];
+}
+
+export async function report(context: Context, folder: RunFolder): Promise<RunReport> {
+  const [validation, { workers, problems }] = await Promise.all([validateRun(context, folder), probe(context, folder)]);
+  const [run, state] = [statusOf(folder), folder.state()];
+  const name = CONTRACTS[run.mode];
+  const hasLeftovers = cleanupCandidates(context.project.root, [run]).length > 0;
+  return {
+    run,
+    contract: { name, text: folder.read(name) ?? null, approvals: state.approvals },
+    evidence: folder.evidence().map((evidence) => ({
+      ...evidence,
+      atHead: evidence.commit === run.head,
+      output: resolveReference(folder, evidence).status,
+    })),
+    artifacts: listArtifacts(folder),
+    completion: { complete: hasSucceeded(run) && validation.ok, gaps: completionGaps(folder, state), validation },
+    workers,
+    hints: [
+      ...problems,
+      ...hintsFor(run, folder.events()),
+      ...(hasLeftovers ? [{ message: "Its worktrees are no longer needed.", next: "kapi cleanup --safe" }] : []),
+    ],
+  };
+}
