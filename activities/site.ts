@@ -34,6 +34,8 @@ export interface Site<M extends Mode = Mode> {
   /** In the user's own checkout, so only for refs and objects. */
   git: Git;
   signal: AbortSignal;
+  /** Whether an earlier try of this activity may have left something behind. */
+  isRetry: boolean;
   /** The same for every retry of this activity, and different for any other. */
   invocation: string;
 }
@@ -123,6 +125,7 @@ function openSite({ home }: Dependencies, uid: string, context: Context): Site {
     redact: createRedactor(env),
     git,
     signal,
+    isRetry: context.info.attempt > 1,
     invocation: invocationOf(context),
   };
 }

@@ -45,7 +45,7 @@ export class Worktree {
   /** The worktree as the last step left it, or a new and empty one, with nothing still running in it. */
   static async open(site: Site, slot: number): Promise<Worktree> {
     const tree = new Worktree(site, slot);
-    await endProcesses(tree.owner);
+    if (site.isRetry) await endProcesses(tree.owner);
     if (!tree.#gitDir() && existsSync(tree.path)) await site.git.attempt(["worktree", "repair", tree.path]);
     if (!tree.#gitDir()) await tree.#create(site);
     tree.#unlock();

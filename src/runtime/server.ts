@@ -61,6 +61,8 @@ async function launch(env: Env, program: string, ports: Ports): Promise<ServerRe
     ["--sqlite-pragma", "journal_mode=WAL"],
     // The default rate adds 30 ms to every activity.
     ["--dynamic-config-value", "history.transferProcessorMaxPollRPS=1000"],
+    // An activity then goes straight to the worker that scheduled it.
+    ["--dynamic-config-value", "system.enableActivityEagerExecution=true"],
     ["--namespace", markerNamespace(env)],
     ...SEARCH_ATTRIBUTES.map((name) => ["--search-attribute", `${name}=Keyword`]),
   ].flat();

@@ -1,6 +1,6 @@
-import { execa } from "execa";
-import { codeOf, KapiError } from "../domain/errors.ts";
+import { KapiError } from "../domain/errors.ts";
 import { oneLine } from "../domain/text.ts";
+import { launch, NO_FOLDER, NO_PROGRAM } from "./launcher.ts";
 import type { Env } from "./paths.ts";
 
 export interface GitOptions {
@@ -8,7 +8,7 @@ export interface GitOptions {
   env?: Env;
   /** Lets the repository's hooks run. */
   hooks?: boolean;
-  /** Stops reading after this many characters, and counts that as success. */
+  /** Keeps only this much of the output, and counts that as success. */
   maxChars?: number;
 }
 
@@ -30,6 +30,8 @@ const CHECKOUT_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIR
 export function withoutCheckout(env: Env): Env {
   return Object.fromEntries(Object.entries(env).filter(([name]) => !CHECKOUT_VARIABLES.test(name)));
 }
+
+const MOST_OUTPUT_BYTES = 256 * 2 ** 20;
 
 const QUIET = [
   "gc.auto=0",
@@ -61,23 +63,19 @@ export class Git {
 
   async attempt(args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
     const config = [...QUIET, ...(options.hooks ? [] : ["core.hooksPath=/dev/null"])].flatMap((entry) => ["-c", entry]);
-    const result = await execa("git", [...config, ...args], {
+    const { input, env: more, maxChars } = options;
+    const argv = ["git", ...config, ...args];
+    const { exitCode, stdout, stderr, truncated } = await launch({
+      argv,
       cwd: this.cwd,
-      env: { ...this.#env, ...options.env },
-      extendEnv: false,
-      reject: false,
-      ...(options.input === undefined ? { stdin: "ignore" } : { input: options.input }),
-      ...(options.maxChars && { maxBuffer: { stdout: options.maxChars } }),
+      env: this.#env,
+      more,
+      input,
+      maxBytes: maxChars ?? MOST_OUTPUT_BYTES,
     });
-    if (codeOf(result) === "ENOENT") {
-      throw new KapiError(
-        "no_git",
-        `git could not be started in ${this.cwd}.`,
-        "Install git, and see that it is on PATH.",
-      );
-    }
-    const ok = !result.failed || (result.isMaxBuffer && options.maxChars !== undefined);
-    return { ok, stdout: result.stdout, stderr: result.stderr };
+    if (exitCode === NO_FOLDER) throw new Error(`The folder ${this.cwd} is gone.`);
+    if (exitCode === NO_PROGRAM) throw new KapiError("no_git", "git is not installed, or not on PATH.", "Install git.");
+    return { ok: exitCode === 0 && (!truncated || maxChars !== undefined), stdout: stdout.replace(/\n$/, ""), stderr };
   }
 
   async run(args: readonly string[], options?: GitOptions): Promise<string> {

@@ -1,6 +1,6 @@
 import { condition } from "@temporalio/workflow";
 import type { Activities } from "../../activities/index.ts";
-import type { AgentFailure } from "../../src/domain/agent.ts";
+import { type AgentFailure, callsForFallback } from "../../src/domain/agent.ts";
 import { exhausted, gauges, WARNING_SHARE } from "../../src/domain/budget.ts";
 import type { CallOutcome, Given, Opinion, Placement, RoleCall } from "../../src/domain/calls.ts";
 import type { CallReport } from "../../src/domain/events.ts";
@@ -82,7 +82,7 @@ async function recover(
   tries: { backend: number; waits: number },
 ): Promise<void> {
   const patience = PATIENCE[failure.kind];
-  if (fallback && (patience || failure.kind === "missing")) {
+  if (fallback && callsForFallback(failure.kind)) {
     run.record({ type: "fell_back", role: call.role, from: call.adapter, to: fallback, reason: failure.kind });
     tries.backend++;
     return;

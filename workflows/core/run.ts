@@ -4,7 +4,7 @@ import type { RecordedEvent, RunEvent } from "../../src/domain/events.ts";
 import type { Evidence } from "../../src/domain/evidence.ts";
 import { LIMITS } from "../../src/domain/limits.ts";
 import { numberOf } from "../../src/domain/names.ts";
-import type { Blocker, Checkpoint, Mode, Work } from "../../src/domain/run.ts";
+import { type Blocker, type Checkpoint, isWorking, type Mode, type Work } from "../../src/domain/run.ts";
 import { bookkeeping } from "./activities.ts";
 import { Turns } from "./turns.ts";
 
@@ -21,7 +21,9 @@ export class Blocked extends Error {
 /** Thrown out of a wait when the workflow must continue as new. The next execution enters the same phase again. */
 export class Renewal extends Error {}
 
-const EVENTS_PER_SAVE = 40;
+const EVENTS_PER_SAVE = 60;
+/** How long events may gather while nobody waits for them. Steps that are done are stored under their keys anyway. */
+const GATHER_FOR = "400ms";
 
 /** A run's state in its workflow. Events apply at once, and reach the files in order while the work goes on. */
 export class Run<M extends Mode = Mode> {
@@ -29,6 +31,8 @@ export class Run<M extends Mode = Mode> {
   #state: Checkpoint<M>;
   readonly #unsaved: RecordedEvent[] = [];
   #superseded = false;
+  /** The events up to this `seq` are awaited, by a person or by the next step. */
+  #awaited = 0;
 
   constructor(state: Checkpoint<M>) {
     this.#state = state;
@@ -71,6 +75,7 @@ export class Run<M extends Mode = Mode> {
     const recorded = { seq: this.#state.seq + 1, at: new Date().toISOString(), ...event };
     this.#state = apply(this.#state, recorded);
     this.#unsaved.push(recorded);
+    if (event.receipt || !isWorking(this.#state)) this.#awaited = recorded.seq;
   }
 
   /** Records evidence and hands it back. With a `step`, evidence that was stored earlier is not recorded twice. */
@@ -81,6 +86,7 @@ export class Run<M extends Mode = Mode> {
 
   /** Needed before an activity that reads the latest state from the files. */
   async saved(): Promise<void> {
+    this.#awaited = this.#state.seq;
     await condition(() => this.#unsaved.length === 0 || this.#superseded);
   }
 
@@ -96,6 +102,8 @@ export class Run<M extends Mode = Mode> {
     try {
       for (;;) {
         await condition(() => this.#unsaved.length > 0);
+        const isAwaited = (): boolean => (this.#unsaved[0]?.seq ?? 0) <= this.#awaited;
+        if (!isAwaited()) await condition(isAwaited, GATHER_FOR);
         const batch = this.#unsaved.slice(0, EVENTS_PER_SAVE);
         await bookkeeping(
           `save ${batch
