@@ -22,7 +22,13 @@ export function assess(site: InterviewSite, call: RoleCall): Promise<CallOutcome
     inputs: () => section("The spec as the user rewrote it", editedPage(site, INTERVIEW_FILES.context)),
     conclude({ clarity, spec, openQuestions }, reference) {
       discardPage(site, INTERVIEW_FILES.context);
-      return { clarity, successCriteria: spec.successCriteria.length, openQuestions: openQuestions.length, reference };
+      return {
+        clarity,
+        successCriteria: spec.successCriteria.length,
+        openQuestions: openQuestions.length,
+        suggestedMode: spec.suggestedMode,
+        reference,
+      };
     },
   });
 }
@@ -66,7 +72,6 @@ export function interviewAccount(site: InterviewSite): Account {
           ? "The spec met every condition."
           : "The spec was approved with its gaps.",
     risks: bullets(gaps),
-    followUp:
-      status === "completed" ? `kapi start ralph --interview ${site.state.id}, or autoresearch in its place` : "",
+    followUp: status === "completed" ? `kapi start ${work.assessment?.suggestedMode} --interview ${site.state.id}` : "",
   };
 }

@@ -171,7 +171,7 @@ function withinGuards(
         reason: `${name}=${formatMetric(value)} is past its guard of ${value < min ? min : max}`,
       };
   }
-  return improved ? { status: "improved" } : { status: "discard", reason: "no measurable gain" };
+  return improved ? { status: "improved" } : { status: "discard", reason: "not better than the incumbent" };
 }
 
 function medians(readings: readonly Metrics[]): Metrics {

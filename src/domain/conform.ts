@@ -115,6 +115,7 @@ function branchFor(value: unknown, branches: readonly Shape[]): Shape {
   const kind = (item: unknown): string => (Array.isArray(item) ? "array" : typeof item);
   const fits = (branch: Shape): boolean => {
     const read = scalar(value, branch);
+    if (branch.pattern && !new RegExp(branch.pattern).test(String(read))) return false;
     const choices = branch.enum ?? (branch.const === undefined ? undefined : [branch.const]);
     return choices ? choices.includes(read as string) : kind(read) === String(branch.type).replace("integer", "number");
   };

@@ -39,6 +39,7 @@ export interface Snapshot extends Shown, Partial<ResearchView>, Partial<Integrat
   /** An interview: the answers so far, and the latest rating from 0 to 1. */
   rounds?: number;
   ambiguity?: number | null;
+  suggestedMode?: string | null;
 }
 
 export function snapshotOf(state: Checkpoint): Snapshot {

@@ -26,7 +26,9 @@ export function sparkline(experiments: readonly Experiment[], paint: Paint): str
 
 /** Best against baseline, the sparkline, and a table of the last `rows` experiments. */
 export function researchLines(run: Snapshot, rows: number, paint: Paint): string[] {
-  const { baseline, best, direction, experiments } = run;
+  const { direction, experiments } = run;
+  // The closeout's figures, once there are any: the ledger's best was picked for looking good.
+  const { baseline, best } = run.final ?? run;
   if (typeof baseline !== "number" || typeof best !== "number" || !direction || !experiments) return [];
   const metric = oneLine(run.metric ?? "");
   const gain =

@@ -241,3 +241,31 @@ it.each([
     expect(theirs()).toEqual(before);
   },
 );
+
+it("reads pi-autoresearch's scope from tables and lists, and follows its working folder", async () => {
+  const project = trying([]);
+  project.write({
+    "autoresearch.config.json": '{"workingDir": "sub", "maxIterations": 7}',
+    "sub/autoresearch.sh": "echo METRIC setup_ms=1; echo METRIC total_µs=2",
+    "sub/autoresearch.md": [
+      "- **Primary**: total_µs (lower is better)",
+      "## Out of Scope\n- `no.js`",
+      "## Files in Scope\n### Core\n| `a.js` | uses `x.js` |\n- `b.js`, `c.js` - see `y.js`",
+      "## Off Limits\nLeave `d.js` and `/etc/app.conf` alone.",
+    ].join("\n"),
+  });
+  expect((await project.kapi("start", "autoresearch", "--contract", ".", "--dry-run")).contract).toMatchObject({
+    metric: "total_µs",
+    maxIterations: 7,
+    benchmark: expect.stringMatching(/^cd .\/sub\n/),
+    files: ["sub/a.js", "sub/b.js", "sub/c.js"],
+    protect: ["sub/d.js", "sub/no.js", "sub/.auto/**", "sub/autoresearch.*"],
+  });
+});
+
+it("takes a quoted number for minGain, and refuses a benchmark that is not shell text", async () => {
+  expect((await research(trying([]), { minGain: "0.5" }, "--dry-run")).contract.minGain).toBe(0.5);
+  expect((await research(trying([]), { benchmark: "#!/usr/bin/env python3\nprint(1)" })).error.message).toContain(
+    "must be shell text",
+  );
+});

@@ -1,11 +1,13 @@
-import { existsSync, statSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import { z } from "zod";
+import { staysInside } from "../../domain/config.ts";
 import { blocks, section, table } from "../../domain/markdown.ts";
 import { type Contract, contractSchema } from "../../domain/research/contract.ts";
 import { oneLine, shellQuote } from "../../domain/text.ts";
 import { parseLines } from "../../store/event-log.ts";
 import { badDocument, readDocument, readText, validate } from "../../system/documents.ts";
+import type { Context } from "../context.ts";
 
 const PARTS = {
   prompt: [".auto/prompt.md", "autoresearch.md"],
@@ -47,10 +49,26 @@ export function piAutoresearchRoot(path: string): string | undefined {
   return root && PARTS.measure.some((name) => existsSync(join(root, name))) ? root : undefined;
 }
 
+/** Its config may send it to another folder, which then holds all its other files. */
+function locate(named: string): { root: string; layout: 0 | 1; maxIterations?: number } {
+  const configPath = PARTS.config.map((name) => join(named, name)).find((path) => existsSync(path));
+  const config = configPath ? readDocument({ kind: "contract", path: configPath }, configSchema, "drop").value : {};
+  const root = resolve(named, config.workingDir ?? ".");
+  const layout =
+    Object.entries(PARTS).some(([part, [newer]]) => part !== "config" && existsSync(join(root, newer))) ||
+    configPath === join(root, PARTS.config[0])
+      ? 0
+      : 1;
+  return { root, layout, maxIterations: config.maxIterations };
+}
+
 /** Reads a folder that pi-autoresearch left, in either layout. Nothing in it is changed. */
-export function importPiAutoresearch(root: string): Imported {
+export function importPiAutoresearch(named: string, { project, onProgress }: Context): Imported {
+  const { root, layout, maxIterations } = locate(named);
   const source = { kind: "contract", path: root };
-  const layout = Object.values(PARTS).some(([newer]) => existsSync(join(root, newer))) ? 0 : 1;
+  const below = existsSync(root) ? relative(project.root, realpathSync(root)) : "";
+  const folder = staysInside(below) ? below : "";
+  const fromRoot = (path: string): string => join(folder, path);
   const pathOf = (part: keyof typeof PARTS): string => join(root, PARTS[part][layout]);
   const read = (part: keyof typeof PARTS): string =>
     existsSync(pathOf(part)) ? readText({ kind: "contract", path: pathOf(part) }) : "";
@@ -62,12 +80,10 @@ export function importPiAutoresearch(root: string): Imported {
       "Name a contract file, or a folder that pi-autoresearch left.",
     );
 
-  const config = read("config")
-    ? readDocument({ kind: "contract", path: pathOf("config") }, configSchema, "drop").value
-    : {};
   const log = parseLines<LogLine>(read("log"));
   const header = log.findLast(({ type }) => type === "config");
-  const metric = header?.metricName ?? /METRIC\s+([\w.µ]+)=/.exec(measure)?.[1];
+  const metric =
+    header?.metricName ?? /\bprimary\W+([\w.µ]+)/i.exec(prompt)?.[1] ?? /METRIC\s+([\w.µ]+)=/.exec(measure)?.[1];
   const direction = header?.bestDirection ?? /\b(lower|higher)\b[^.\n]{0,12}\bbetter/i.exec(prompt)?.[1];
   if (!metric || !direction) {
     throw badDocument(
@@ -77,16 +93,21 @@ export function importPiAutoresearch(root: string): Imported {
     );
   }
   const inPlace = (part: "measure" | "checks", text: string): string =>
-    scriptInPlace(PARTS[part][layout], text, config.workingDir);
-  const files = pathsUnder(prompt, /scope/i);
+    scriptInPlace(PARTS[part][layout], text, folder);
+  const files = pathsUnder(prompt, /(?<!not )\bin[- ]scope|^#+ scope/i).map(fromRoot);
+  if (files.length === 0)
+    onProgress(`${PARTS.prompt[layout]} names no files in scope, so an experiment may change any.`);
   const keys = {
     metric,
     direction,
     benchmark: inPlace("measure", measure),
     checks: checks ? inPlace("checks", checks) : undefined,
-    files: files.length > 0 ? files : ["**"],
-    protect: [...pathsUnder(prompt, /off[- ]limits/i), ".auto/**", "autoresearch.*"],
-    maxIterations: config.maxIterations,
+    files: files.length > 0 ? files : [fromRoot("**")],
+    protect: [/off[- ]limits/i, /out of scope/i]
+      .flatMap((heading) => pathsUnder(prompt, heading))
+      .concat(".auto/**", "autoresearch.*")
+      .map(fromRoot),
+    maxIterations,
     description: prompt,
   };
   const goal = header?.name ?? /^#+\s*(?:Autoresearch:)?\s*(.+)/im.exec(prompt)?.[1] ?? "";
@@ -99,23 +120,32 @@ export function importPiAutoresearch(root: string): Imported {
 }
 
 /** These scripts often find the project by their own path. So the frozen text is put at that path in the worktree, and run there. */
-function scriptInPlace(name: string, text: string, workingDir: string | undefined): string {
+function scriptInPlace(name: string, text: string, folder: string): string {
   let end = "END_OF_SCRIPT";
   while (text.includes(end)) end += "_";
-  const run =
-    workingDir && !workingDir.startsWith("/")
-      ? `script="$PWD/${name}"\ncd ${shellQuote(workingDir)}\nbash "$script"`
-      : `bash ${name}`;
-  return `${name.includes("/") ? `mkdir -p ${dirname(name)}\n` : ""}cat > ${name} <<'${end}'\n${text.trimEnd()}\n${end}\n${run}`;
+  const enter = [folder && `cd ./${shellQuote(folder)}`, name.includes("/") && `mkdir -p ${dirname(name)}`];
+  return [...enter, `cat > ${name} <<'${end}'`, text.trimEnd(), end, `bash ${name}`].filter(Boolean).join("\n");
 }
 
-/** The path that begins each list item under a heading. */
+/** The paths named under a heading and its subheadings: the code spans, or a bare path, that begin an item or a row. */
 function pathsUnder(markdown: string, heading: RegExp): string[] {
-  const body =
-    markdown.split(/^(?=#+ )/m).find((part) => part.startsWith("#") && heading.test(part.split("\n")[0] ?? "")) ?? "";
-  return [...body.matchAll(/^\s*[-*] +\**(?:`([^`\n]+)`|([\w*.-]*[/.][\w*/.-]*[\w*/]))/gm)].flatMap(
-    ([, quoted, bare]) => quoted ?? bare ?? [],
-  );
+  const lines = markdown.split("\n");
+  const depthOf = (line: string): number => /^#+(?= )/.exec(line)?.[0].length ?? Infinity;
+  const start = lines.findIndex((line) => depthOf(line) < Infinity && heading.test(line));
+  if (start < 0) return [];
+  const end = lines.findIndex((line, index) => index > start && depthOf(line) <= depthOf(lines[start] ?? ""));
+  return lines
+    .slice(start + 1, end < 0 ? undefined : end)
+    .flatMap(pathsIn)
+    .filter(staysInside);
+}
+
+function pathsIn(line: string): string[] {
+  const item = /^\s*(?:[-*|]|\d+\.) +\**(.*)/.exec(line)?.[1];
+  // What follows a dash or a colon explains the item, and may name files that are not meant.
+  const subject = item?.split(/ [-–—|] |: /)[0] ?? line;
+  const quoted = [...subject.matchAll(/`([^`\s()]+)`/g)].map(([, path = ""]) => path);
+  return quoted.length > 0 || !item ? quoted : (/^[\w*.-]*[/.][\w*/.-]*[\w*/]/.exec(subject) ?? []);
 }
 
 function historyOf(log: readonly LogLine[]): string {

@@ -41,7 +41,7 @@ export const takeInResearch: TakeIn<"autoresearch"> = async (context, options, {
 
 function bring(context: Context, path: string): Imported {
   const root = piAutoresearchRoot(path);
-  if (root) return importPiAutoresearch(root);
+  if (root) return importPiAutoresearch(root, context);
   const { value: contract, ignored } = readContract(path);
   if (ignored.length > 0) context.onProgress(`Ignored in the contract, as Kapi has no such keys: ${someOf(ignored)}`);
   return { contract, goal: "", history: "", ideas: "" };

@@ -26,6 +26,7 @@ export interface Assessment {
   clarity: Clarity;
   successCriteria: number;
   openQuestions: number;
+  suggestedMode: string;
   reference: Reference;
 }
 
@@ -123,5 +124,9 @@ export const interviewRules: ModeRules<"deep-interview"> = {
   },
   apply,
   canReviseBlocked: () => true,
-  view: ({ work, answers }) => ({ rounds: answers.length, ambiguity: work.ambiguities.at(-1) ?? null }),
+  view: ({ work, answers }) => ({
+    rounds: answers.length,
+    suggestedMode: work.assessment?.suggestedMode ?? null,
+    ambiguity: work.ambiguities.at(-1) ?? null,
+  }),
 };

@@ -6,7 +6,10 @@ import { spaceProblem } from "./space.ts";
 
 const text = z.string().trim().min(1);
 const path = text.max(500).refine(staysInside, "must be a path inside the project");
-const script = text.max(100_000).refine((value) => !value.includes("\0"), "holds a NUL character");
+const script = text
+  .max(100_000)
+  .refine((value) => !value.includes("\0"), "holds a NUL character")
+  .refine((value) => !/^#!(?!.*\b(ba)?sh\b)/.test(value), "must be shell text: start another interpreter from it");
 const whole = z.number().int().positive();
 const value = z.union([z.string(), z.number(), z.boolean(), z.null()]);
 
