@@ -5,6 +5,7 @@ import { numberOf } from "../domain/names.ts";
 import { isWorking } from "../domain/run.ts";
 import type { Snapshot } from "../domain/snapshot.ts";
 import { count, dollars, duration, oneLine, printable, short } from "../domain/text.ts";
+import { type RunStatus, silenceOf } from "../domain/workers.ts";
 import { clockTime } from "./narrate.ts";
 import { researchLines } from "./research.ts";
 import { columns, type Paint, type Tone } from "./style.ts";
@@ -20,16 +21,17 @@ const TONES: Record<string, Tone> = {
 };
 
 /** Where a run stands, in a few words. */
-export function standing(run: Snapshot): string {
+export function standing(run: RunStatus): string {
   if (run.status !== "active") return run.status;
   if (run.pendingDecision) return "needs approval";
   if (run.pendingQuestion) return "needs an answer";
+  if (run.silent) return `${count(run.silent.length, "agent")} silent`;
   if (run.queued) return `queued for ${run.queued}`;
   return run.waiting ? `waits until ${clockTime(run.waiting.until)}` : `working: ${run.phase}`;
 }
 
 function toneOf(text: string): Tone {
-  return TONES[text] ?? (text.startsWith("needs") ? "warn" : "plain");
+  return TONES[text] ?? (/^needs|silent$/.test(text) ? "warn" : "plain");
 }
 
 function progress(run: Snapshot): string {
@@ -57,7 +59,7 @@ export function runTable(runs: readonly Snapshot[], paint: Paint): string[] {
   );
 }
 
-export function runDetail(run: Snapshot, uiUrl: string | null, paint: Paint): string[] {
+export function runDetail(run: RunStatus, uiUrl: string | null, paint: Paint): string[] {
   const { spend, tasks = [] } = run;
   const facts = [
     ["Goal", oneLine(run.goal, 300)],
@@ -82,22 +84,24 @@ export function runDetail(run: Snapshot, uiUrl: string | null, paint: Paint): st
       ? ["", ...indent(columns(taskRows, paint, (cell, column) => (column === 1 ? toneOf(cell) : "plain")))]
       : []),
     ...(research.length > 0 ? ["", ...indent(research)] : []),
+    ...(run.silent ? ["", ...run.silent.map(({ message }) => paint("warn", message))] : []),
     ...(run.blocker ? ["", paint("bad", printable(run.blocker.message))] : []),
     ...(run.pendingQuestion ? ["", paint("strong", printable(run.pendingQuestion.text))] : []),
   ];
 }
 
 /** The command that takes the run further. */
-export function nextStep(run: Snapshot): string | undefined {
+export function nextStep(run: RunStatus): string | undefined {
   const number = numberOf(run.id);
   if (run.blocker) return printable(run.blocker.next);
   if (run.pendingDecision)
     return `kapi approve ${number} --decision ${run.pendingDecision.id}, or kapi revise ${number} "<what to change>"`;
   if (run.pendingQuestion) return `kapi answer ${number} "<your answer>"`;
+  if (run.silent) return `kapi probe ${number}`;
   if (isWorking(run)) return `kapi wait ${number}`;
   if (run.status !== "completed") return undefined;
   if (run.mode === "deep-interview")
-    return Object.keys(run.links).length > 0 ? undefined : `kapi start ralph --interview ${number}`;
+    return Object.keys(run.links).length > 0 ? undefined : `kapi start ${run.suggestedMode} --interview ${number}`;
   if (!run.branch) return `git log --first-parent ${TARGET}`;
   return run.head === run.base.commit
     ? undefined
@@ -118,10 +122,11 @@ export function liveLines({ run, workers }: Update, now: number, paint: Paint): 
   return [
     headline.filter(Boolean).join(" · "),
     ...researchLines(run, 3, paint).map((line) => `  ${line}`),
-    ...workers.map(
-      ({ label, startedAt, doing }) =>
-        `  ${oneLine(label)} ${paint("faint", `${duration(since(startedAt))}  ${oneLine(doing)}`)}`,
-    ),
+    ...workers.map((worker) => {
+      const silence = silenceOf(worker, now);
+      const doing = paint("faint", `${duration(since(worker.startedAt))}  ${oneLine(worker.doing)}`);
+      return `  ${oneLine(worker.label)} ${silence ? `${paint("warn", silence)} ` : ""}${doing}`;
+    }),
   ];
 }
 
