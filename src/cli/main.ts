@@ -6,6 +6,7 @@ import { addLooking } from "./look.ts";
 import { examples } from "./options.ts";
 import { addReview } from "./review.ts";
 import { addRuntime } from "./runtime.ts";
+import { addSkills } from "./skill.ts";
 import { addSteering } from "./steer.ts";
 import { addSupervision } from "./supervise.ts";
 import { type Host, Terminal } from "./terminal.ts";
@@ -60,6 +61,7 @@ function createProgram(terminal: Terminal): Command {
   addLooking(program, terminal);
   addSupervision(program, terminal);
   addReview(program, terminal);
+  addSkills(program, terminal);
   addRuntime(program, terminal);
   program
     .command("demo [mode]")

@@ -1,16 +1,13 @@
-import { join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { KapiError } from "../domain/errors.ts";
+import { parseFrontMatter } from "../domain/skills/front-matter.ts";
+import { runSettingsOf, type Skill, textField } from "../domain/skills/skill.ts";
 import { readText, splitFrontMatter } from "../system/documents.ts";
 import { listFolder, sha256 } from "../system/files.ts";
 import { packagePath } from "../system/paths.ts";
 import type { Project } from "./project.ts";
 
-export interface Skill {
-  name: string;
-  path: string;
-  body: string;
-  sha256: string;
-}
+export type { Skill };
 
 /** Where skills are looked for. An earlier folder shadows a later one. */
 export function skillFolders(project: Project, home: string): { scope: string; dir: string }[] {
@@ -21,14 +18,34 @@ export function skillFolders(project: Project, home: string): { scope: string; d
   ];
 }
 
+/** The SKILL.md of a folder, in whatever letter case. */
+export function skillFileIn(dir: string): string | undefined {
+  const names = listFolder(dir).filter((entry) => entry.toLowerCase() === "skill.md");
+  const name = names.includes("SKILL.md") ? "SKILL.md" : names[0];
+  return name && join(dir, name);
+}
+
+/** Takes any SKILL.md that is text. What is wrong with it is for lint to say. */
+export function readSkill(dir: string): Skill {
+  const path = skillFileIn(dir);
+  if (!path) throw new KapiError("missing_skill", `There is no SKILL.md in ${dir}.`, "Name a skill's folder.");
+  const text = readText({ kind: "skill", path });
+  const { head = "", body } = splitFrontMatter(text);
+  const { fields } = parseFrontMatter(head);
+  return {
+    name: basename(resolve(dir)),
+    description: textField(fields.description),
+    path,
+    dir,
+    body,
+    sha256: sha256(text),
+    ...runSettingsOf(fields),
+  };
+}
+
 export function loadSkill(project: Project, home: string, name: string): Skill {
-  for (const { dir } of skillFolders(project, home)) {
-    const file = listFolder(join(dir, name)).find((entry) => entry.toLowerCase() === "skill.md");
-    if (!file) continue;
-    const path = join(dir, name, file);
-    const text = readText({ kind: "skill", path });
-    return { name, path, body: splitFrontMatter(text).body, sha256: sha256(text) };
-  }
+  const found = skillFolders(project, home).find(({ dir }) => skillFileIn(join(dir, name)));
+  if (found) return readSkill(join(found.dir, name));
   throw new KapiError(
     "missing_skill",
     `There is no skill named ${name}.`,

@@ -1,0 +1,8 @@
+import type { Command } from "commander";
+import { addAuthoring } from "./skill-authoring.ts";
+import type { Terminal } from "./terminal.ts";
+
+export function addSkills(program: Command, terminal: Terminal): void {
+  const skill = program.command("skill").usage("<command>").description("Write, check, share and measure skills");
+  addAuthoring(skill, terminal);
+}
