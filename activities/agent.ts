@@ -13,7 +13,8 @@ import { safeName } from "../src/domain/names.ts";
 import { mapStrings } from "../src/domain/redact.ts";
 import type { Result } from "../src/domain/results.ts";
 import { ROLES, type Role, skillsFor } from "../src/domain/roles.ts";
-import { loadSkill } from "../src/store/skills.ts";
+import { underSkills } from "../src/domain/skills/narrow.ts";
+import { loadSkills } from "../src/store/skills.ts";
 import { noteUsage, totalUsage } from "../src/store/usage.ts";
 import { readFile, remove, writeFile } from "../src/system/files.ts";
 import { hasFinished } from "../src/system/process.ts";
@@ -102,7 +103,10 @@ async function play<R extends Role, T>(
   // An agent that outlived a killed worker may have finished. Then its edits are in the worktree, and they stay.
   const salvaged = hasFinished(join(spoolOf(site), "1"));
   if (!salvaged) await (job.prepare ? job.prepare(tree) : tree.checkout(commit));
-  const skills = skillsFor(site.state.mode, call.phase, role).map((skill) => loadSkill(site.project, site.home, skill));
+  const skills = loadSkills(site, [
+    ...skillsFor(site.state.mode, call.phase, role),
+    ...(site.settings.skills?.[role] ?? []),
+  ]);
   const prompt = composePrompt(role, {
     brief: await projectBrief(site),
     intent: describeIntent(site),
@@ -112,7 +116,8 @@ async function play<R extends Role, T>(
   const log = `logs/${safeName(call.step)}`;
   site.folder.write(`${log}.prompt.md`, site.redact.all(prompt));
 
-  const backend = site.settings.roles[role][call.backend] ?? (site.settings.roles[role][0] as Backend);
+  const backends = underSkills(site.settings.roles[role], skills);
+  const backend = backends[call.backend] ?? (backends[0] as Backend);
   const index = tree.indexStamp();
   const transcript = new Transcript(site, call, { workspace: tree.path, backend: backend.adapter, log: `${log}.log` });
   if (backend.defaultSubstrate === "tmux") await transcript.showInTmux();

@@ -20,6 +20,8 @@ export interface AgentRequest {
   model?: string;
   /** May narrow the tools that `access` gives, never widen them. */
   tools?: readonly string[];
+  /** The most tool calls that a built-in agent may make. */
+  maxIterations?: number;
   cwd: string;
   /** The whole environment, with KAPI_ROLE, KAPI_RUN, KAPI_TASK and KAPI_ATTEMPT. */
   env: Env;

@@ -3,7 +3,7 @@ import { addUsage, NO_USAGE } from "../domain/agent.ts";
 import type { AgentFailure, Usage } from "./adapter.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { type ModelError, modelFailure } from "./diagnosis.ts";
-import { describeCall, EventReader, type Outcome, textContent, tokenCount, toolArguments } from "./event-reader.ts";
+import { EventReader, type Outcome, textContent, tokenCount, toolArguments } from "./event-reader.ts";
 import { parseResult } from "./result-file.ts";
 
 const Block = z.discriminatedUnion("type", [
@@ -116,7 +116,7 @@ export class ClaudeCodeEvents extends EventReader<ClaudeEvent> {
       if (block?.type === "text") this.print(block.text);
       if (block?.type === "tool_use") {
         if (block.name === "Bash") this.#shellCalls.add(block.id);
-        this.announce(describeCall(block.name.toLowerCase(), block.input));
+        this.calling(block.name.toLowerCase(), block.input);
       }
       if (block?.type === "tool_result" && (this.#shellCalls.delete(block.tool_use_id) || block.is_error))
         this.print(block.content, "  ");

@@ -3,7 +3,7 @@ import { UNKNOWN_USAGE } from "../domain/agent.ts";
 import type { AgentFailure } from "./adapter.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { modelFailure } from "./diagnosis.ts";
-import { describeCall, EventReader, type Outcome, tokenCount } from "./event-reader.ts";
+import { EventReader, type Outcome, tokenCount } from "./event-reader.ts";
 import { delayUntilTimeIn } from "./reset-time.ts";
 import { parseResult } from "./result-file.ts";
 import { fromStrict } from "./strict-schema.ts";
@@ -57,7 +57,7 @@ export class CodexEvents extends EventReader<CodexEvent> {
         this.request.onActivity("thinking");
         break;
       case "item.started":
-        if (event.item.type === "command_execution") this.announce(describeCall("bash", event.item));
+        if (event.item.type === "command_execution") this.calling("bash", event.item);
         break;
       case "item.completed":
         this.#completed(event.item);
@@ -76,7 +76,7 @@ export class CodexEvents extends EventReader<CodexEvent> {
 
   #completed(item: Item): void {
     if (item.type === "command_execution") this.print(item.aggregated_output, "  ");
-    if (item.type === "file_change") for (const change of item.changes) this.announce(describeCall("edit", change));
+    if (item.type === "file_change") for (const change of item.changes) this.calling("edit", change);
     if (item.type === "agent_message") {
       this.#lastMessage = item.text;
       this.print(item.text);

@@ -28,6 +28,7 @@ export function askBackend(
     access: ROLES[role].access,
     model: backend.model,
     tools: backend.tools,
+    maxIterations: backend.maxIterations,
   });
 }
 

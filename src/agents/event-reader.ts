@@ -1,21 +1,27 @@
 import { z } from "zod";
 import { NO_USAGE } from "../domain/agent.ts";
+import { count } from "../domain/text.ts";
 import type { AgentFailure, AgentReply, AgentRequest, Usage } from "./adapter.ts";
+import { RESULT_TOOL } from "./pi-result-tool.ts";
 import { asActivity } from "./program.ts";
 
 export const tokenCount = z.number().catch(0);
+
+/** Giving the result is no iteration. */
+const RESULT_TOOLS = [RESULT_TOOL, "structuredoutput"];
 
 export type Outcome = Pick<AgentReply, "result" | "failure">;
 
 /** Turns an agent's JSON events into a transcript, a running total and an outcome. */
 export abstract class EventReader<Event = unknown> {
   usage: Usage = NO_USAGE;
-  /** Set once the agent's own retries are not worth waiting for. */
+  /** Set once the agent is not worth waiting for. */
   hopeless: AgentFailure | undefined;
   protected readonly request: AgentRequest;
   /** Only the events that Kapi reads. */
   protected abstract readonly schema: z.ZodType<Event>;
   #credentialsRefused = false;
+  #toolCalls = 0;
 
   constructor(request: AgentRequest) {
     this.request = request;
@@ -47,6 +53,17 @@ export abstract class EventReader<Event = unknown> {
     this.#credentialsRefused = true;
   }
 
+  protected calling(tool: string, args: Record<string, unknown>): void {
+    this.announce(describeCall(tool, args));
+    const { maxIterations = Number.POSITIVE_INFINITY } = this.request;
+    if (RESULT_TOOLS.includes(tool) || ++this.#toolCalls <= maxIterations) return;
+    this.hopeless = {
+      kind: "timeout",
+      message: `It went past the ${count(maxIterations, "tool call")} that its skill allows.`,
+      next: "Raise max_iterations in the skill.",
+    };
+  }
+
   protected announce(doing: string): void {
     this.print(doing);
     this.request.onActivity(asActivity(doing));
@@ -59,7 +76,7 @@ export abstract class EventReader<Event = unknown> {
 }
 
 /** A tool call, in the same words for every agent. */
-export function describeCall(tool: string, { command, pattern, path, file_path }: Record<string, unknown>): string {
+function describeCall(tool: string, { command, pattern, path, file_path }: Record<string, unknown>): string {
   const words = tool === "bash" ? ["$", command] : [tool, pattern, path ?? file_path];
   return words.filter((word) => typeof word === "string").join(" ");
 }

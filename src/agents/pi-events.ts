@@ -2,7 +2,7 @@ import { z } from "zod";
 import { addUsage } from "../domain/agent.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { modelFailure } from "./diagnosis.ts";
-import { describeCall, EventReader, type Outcome, textContent, tokenCount, toolArguments } from "./event-reader.ts";
+import { EventReader, type Outcome, textContent, tokenCount, toolArguments } from "./event-reader.ts";
 import { MAX_REJECTED_RESULTS, RESULT_TOOL } from "./pi-result-tool.ts";
 import { readResultFile } from "./result-file.ts";
 
@@ -64,7 +64,7 @@ export class PiEvents extends EventReader<PiEvent> {
         this.#answered(event.message);
         break;
       case "tool_execution_start":
-        this.announce(describeCall(event.toolName, event.args));
+        this.calling(event.toolName, event.args);
         break;
       case "tool_execution_end":
         this.#toolEnded(event.toolName, event.isError, event.result.content);

@@ -2,17 +2,20 @@ import { LIMITS } from "../domain/limits.ts";
 import { blocks, bullets, fenced, page, section } from "../domain/markdown.ts";
 import { kindOf } from "../domain/review/metrics.ts";
 import { ROLES, type Role } from "../domain/roles.ts";
+import { OWN_FOLDER, type Skill } from "../domain/skills/skill.ts";
 import { excerpt } from "../domain/text.ts";
 import type { Change, Git } from "../system/git.ts";
 
+type GivenSkill = Pick<Skill, "name" | "body"> & Partial<Pick<Skill, "dir" | "hasFiles">>;
+
 export function composePrompt(
   role: Role,
-  parts: { brief: string; intent: string; skills: readonly { name: string; body: string }[]; inputs: string },
+  parts: { brief: string; intent: string; skills: readonly GivenSkill[]; inputs: string },
 ): string {
   return page(
     `You are Kapi's ${role}`,
     section("Project brief", parts.brief),
-    ...parts.skills.map(({ name, body }) => `<skill name="${name}">\n${body}\n</skill>`),
+    ...parts.skills.map(renderSkill),
     section(
       "Your assignment",
       ROLES[role].assignment,
@@ -22,6 +25,17 @@ export function composePrompt(
     parts.inputs,
     section("Your result", "End by giving your result in the required schema. Nothing else that you write is read."),
   );
+}
+
+function renderSkill({ name, body, dir, hasFiles }: GivenSkill): string {
+  const text =
+    dir && hasFiles
+      ? blocks(
+          `The files that this skill names are in ${dir}.`,
+          body.replace(OWN_FOLDER, () => dir),
+        )
+      : body;
+  return `<skill name="${name}">\n${text}\n</skill>`;
 }
 
 export function askAgain(prompt: string, problem: string): string {

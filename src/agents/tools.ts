@@ -1,3 +1,4 @@
+import { toolName } from "../domain/skills/skill.ts";
 import type { AgentRequest } from "./adapter.ts";
 
 const READING = ["read", "grep", "find", "ls"] as const;
@@ -7,7 +8,7 @@ const WRITING = ["edit", "write", "bash"] as const;
 export type Tool = (typeof READING | typeof WRITING)[number];
 
 export function grantedTools({ access, tools }: AgentRequest): Tool[] {
-  const wanted = tools?.map((tool) => tool.toLowerCase().replace(/^glob$/, "find"));
+  const wanted = tools?.map(toolName);
   return [...READING, ...(access === "write" ? WRITING : [])].filter((tool) => wanted?.includes(tool) ?? true);
 }
 

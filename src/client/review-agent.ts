@@ -13,8 +13,9 @@ import type { Range } from "../domain/review/outcome.ts";
 import type { PullRequest } from "../domain/review/pull-request.ts";
 import type { ChangeRisk } from "../domain/review/risk-class.ts";
 import { REVIEW_SKILLS } from "../domain/roles.ts";
+import { underSkills } from "../domain/skills/narrow.ts";
 import { clip } from "../domain/text.ts";
-import { loadSkill, type Skill } from "../store/skills.ts";
+import { loadSkills, type Skill } from "../store/skills.ts";
 import { type Git, withoutCheckout } from "../system/git.ts";
 import type { Context } from "./context.ts";
 import { withoutGitHubTokens } from "./github.ts";
@@ -33,7 +34,7 @@ export async function hearAgent(
   submission: Submission,
   { agent, signal }: { agent: string | undefined; signal: AbortSignal },
 ): Promise<Hearing> {
-  const { project, home, env } = context;
+  const { project, env } = context;
   const { git, range } = submission;
   const { settings, commands } = await resolveSettings(context, range.base.commit, { agent });
   const backends = settings.roles.reviewer;
@@ -42,13 +43,13 @@ export async function hearAgent(
     return nobody(`no agent is installed (looked for ${backends.map(({ adapter }) => adapter).join(", ")})`);
 
   const redact = createRedactor(env);
-  const skills = REVIEW_SKILLS.map((name) => loadSkill(project, home, name));
+  const skills = loadSkills(context, [...REVIEW_SKILLS, ...(settings.skills?.reviewer ?? [])]);
   const prompt = await promptFor(context, submission, skills, commands.verify);
   return withExport(git, env, range.head.commit, async (place) => {
     const { result, failure, adapter, usages } = await playSolo({
       ...place,
       role: "reviewer",
-      backends,
+      backends: underSkills(backends, skills),
       prompt,
       env: { ...withoutGitHubTokens(withoutCheckout(env)), KAPI_RUN: "review" },
       timeoutMs: settings.agentTimeoutSeconds * 1000,

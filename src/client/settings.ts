@@ -11,6 +11,7 @@ import {
   type Commands,
   type Config,
   configSchema,
+  configuredSkills,
   DEFAULTS,
   mergeConfig,
   type Settings,
@@ -21,6 +22,7 @@ import { KapiError } from "../domain/errors.ts";
 import { findChecks, findSetup } from "../domain/project.ts";
 import { ROLES, type Role } from "../domain/roles.ts";
 import { unique } from "../domain/text.ts";
+import { loadSkills } from "../store/skills.ts";
 import { readDocument } from "../system/documents.ts";
 import type { Context } from "./context.ts";
 import { gitHabits, gitOf, rootFilesAt } from "./repository.ts";
@@ -58,10 +60,14 @@ export async function resolveSettings(
   const [habits, files] = await Promise.all([gitHabits(git), rootFilesAt(git, base)]);
   const { runtime = {} } = config;
   const roles = Object.keys(ROLES).map((role) => [role, backendsOf(context, config, choice, role as Role)]);
+  const skills = configuredSkills(config);
+  // A misspelt name is refused now, rather than after an approval.
+  loadSkills(context, Object.values(skills).flat());
   return {
     settings: {
       choice,
       roles: Object.fromEntries(roles),
+      skills,
       configuredBudget: mergeConfig<Budget>(DEFAULTS.budget, {
         ...config.budget,
         maxWorkers: runtime.maxWorkers,

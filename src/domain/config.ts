@@ -22,6 +22,10 @@ const roleSchema = z.object({
   model: text.optional(),
   tools: texts.optional(),
   fallback: texts.optional(),
+  skills: z
+    .array(text.regex(/^[^./\\][^/\\]*$/, "must be a skill's name, not a path"))
+    .max(LIMITS.listItems)
+    .optional(),
 });
 
 const roleNames = ["default", ...Object.keys(ROLES)];
@@ -85,11 +89,17 @@ export function mergeConfig<T>(under: T, over: T): T {
   return Object.fromEntries(keys.map((key) => [key, mergeConfig(under[key], over[key])])) as T;
 }
 
+export function configuredSkills({ roles = {} }: Config): Partial<Record<Role, string[]>> {
+  const routed = Object.keys(ROLES).map((role) => [role, roles[role]?.skills ?? roles.default?.skills]);
+  return Object.fromEntries(routed.filter(([, skills]) => skills));
+}
+
 /** One way to play a role. */
 export interface Backend extends AdapterConfig {
   adapter: string;
   model?: string;
   tools?: string[];
+  maxIterations?: number;
 }
 
 /** What `--agent` and the like chose. They outlast a resume, which reads the config again. */
@@ -105,6 +115,8 @@ export interface Settings {
   choice: AgentChoice;
   /** For each role, its backend and then its fallbacks. */
   roles: Record<Role, Backend[]>;
+  /** The skills that the config gives a role, besides those of its phase. */
+  skills?: Partial<Record<Role, string[]>>;
   /** The budget that the config gave, to tell on a resume what the user has changed there. */
   configuredBudget: Budget;
   agentTimeoutSeconds: number;

@@ -10,6 +10,9 @@ export const LIMITS = {
   sources: 50,
   listItems: 200,
   workers: 32,
+  skillNameChars: 64,
+  skillFiles: 2000,
+  skillBytes: 64 * MB,
 
   planningRounds: 5,
   plannerQuestions: 5,

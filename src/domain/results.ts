@@ -34,6 +34,10 @@ export const RESULTS = {
     notes: z.array(z.string()).default([]).describe("Up to three short notes for the next round."),
   }),
   reviewer: z.object({ verdict, findings: z.array(findingSchema).default([]) }),
+  drafter: z.object({
+    description: z.string().trim().min(1).describe("What it does, and when to use it."),
+    body: z.string().trim().min(1).describe("The instructions, in Markdown, without front matter."),
+  }),
 } satisfies Record<Role, z.ZodType>;
 
 export type Finding = z.infer<typeof findingSchema>;

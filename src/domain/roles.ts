@@ -38,6 +38,10 @@ const SPECS = {
     assignment: "Make one change in this folder that improves the metric.",
   },
   advocate: { access: "read", assignment: "Make the honest case that this merge keeps what each source was for." },
+  drafter: {
+    access: "read",
+    assignment: "Draft the instructions that are asked for below, for another agent to follow.",
+  },
 } as const satisfies Record<string, RoleSpec>;
 
 export type Role = keyof typeof SPECS;
@@ -63,4 +67,11 @@ export function skillsFor(mode: Mode, phase: string, role: Role): readonly strin
     (row) => row.mode === mode && (row.phase ?? phase) === phase && (row.role ?? role) === role,
   );
   return route?.skills ?? [];
+}
+
+/** Where Kapi itself uses a skill, such as "ralph plan". */
+export function routesOf(skill: string): string[] {
+  return ROUTES.filter(({ skills }) => skills.includes(skill)).map(({ mode, phase, role }) =>
+    [mode, phase, role].filter(Boolean).join(" "),
+  );
 }

@@ -2,6 +2,7 @@ import { basename, join, resolve } from "node:path";
 import { KapiError } from "../domain/errors.ts";
 import { parseFrontMatter } from "../domain/skills/front-matter.ts";
 import { runSettingsOf, type Skill, textField } from "../domain/skills/skill.ts";
+import { unique } from "../domain/text.ts";
 import { readText, splitFrontMatter } from "../system/documents.ts";
 import { listFolder, sha256 } from "../system/files.ts";
 import { packagePath } from "../system/paths.ts";
@@ -37,6 +38,7 @@ export function readSkill(dir: string): Skill {
     description: textField(fields.description),
     path,
     dir,
+    hasFiles: listFolder(dir).some((entry) => !/^(skill\.md|evals|\..*)$/i.test(entry)),
     body,
     sha256: sha256(text),
     ...runSettingsOf(fields),
@@ -51,4 +53,8 @@ export function loadSkill(project: Project, home: string, name: string): Skill {
     `There is no skill named ${name}.`,
     `Add ${join(project.dir, "skills", name, "SKILL.md")}.`,
   );
+}
+
+export function loadSkills({ project, home }: { project: Project; home: string }, names: readonly string[]): Skill[] {
+  return unique(names).map((name) => loadSkill(project, home, name));
 }

@@ -1,4 +1,5 @@
 import { isRecord } from "../conform.ts";
+import { LIMITS } from "../limits.ts";
 
 /** How a role that is given the skill runs. */
 export interface RunSettings {
@@ -14,15 +15,30 @@ export interface Skill extends RunSettings {
   /** Of its SKILL.md. */
   path: string;
   dir: string;
+  /** Whether the folder holds anything for an agent to open or run. */
+  hasFiles: boolean;
   body: string;
   sha256: string;
 }
+
+/** How skills that were written for other agents name their own folder. */
+export const OWN_FOLDER = /\$\{?(?:CLAUDE_)?SKILL_DIR\}?|\{baseDir\}/g;
 
 export type Fields = Record<string, unknown>;
 
 /** A list, or a string of names between commas or spaces. `Bash(git add:*)` is one name. */
 export function toolList(value: unknown): string[] {
   return [value ?? []].flat().flatMap((item) => String(item).match(/[^\s,()[\]"']+(\([^)]*\))?/g) ?? []);
+}
+
+/** Kapi's name for a tool, however another agent spells or scopes it. */
+export function toolName(tool: string): string {
+  const name = tool.replace(/\(.*/s, "").toLowerCase();
+  return name === "glob" ? "find" : name;
+}
+
+export function isSkillName(name: string): boolean {
+  return name.length <= LIMITS.skillNameChars && /^[a-z0-9]+(-[a-z0-9]+)*$/.test(name);
 }
 
 export function textField(value: unknown): string {
