@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { type Budget, Kapi } from "../client/index.ts";
+import { type Budget, Kapi, KapiError } from "../client/index.ts";
 import { parseDuration } from "../domain/text.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -37,6 +37,23 @@ export function budgetOf({ maxCost, maxTokens, maxTime, maxIterations, maxWorker
 
 export function examples(...lines: string[]): string {
   return `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+}
+
+/** Runs `work` with a signal that Ctrl-C aborts. `what` names it in the refusal. */
+export async function interruptibly<T>(
+  { host }: Terminal,
+  what: string,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const stop = new AbortController();
+  const interrupt = (): void =>
+    stop.abort(new KapiError("interrupted", `The ${what} was interrupted.`, "Run it again."));
+  host.on("SIGINT", interrupt);
+  try {
+    return await work(stop.signal);
+  } finally {
+    host.off("SIGINT", interrupt);
+  }
 }
 
 /** Runs `work` on the project that `--from` names. */

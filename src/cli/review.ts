@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Kapi, ReviewOptions } from "../client/index.ts";
 import { KapiError } from "../domain/errors.ts";
-import { examples, projectAction } from "./options.ts";
+import { examples, interruptibly, projectAction } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
 interface ReviewFlags extends ReviewOptions {
@@ -54,15 +54,7 @@ function formatOf({ format, markdown, json }: ReviewFlags): string {
 async function runReview(terminal: Terminal, kapi: Kapi, flags: ReviewFlags): Promise<void> {
   const format = formatOf(flags);
   const { reviewMarkdown, reviewText } = await import("../report/review.ts");
-  const stop = new AbortController();
-  const interrupt = (): void =>
-    stop.abort(new KapiError("interrupted", "The review was interrupted.", "Run it again."));
-  terminal.host.on("SIGINT", interrupt);
-  try {
-    const review = await kapi.review({ ...flags, signal: stop.signal });
-    terminal.result(review, (paint) => (format === "markdown" ? [reviewMarkdown(review)] : reviewText(review, paint)));
-    if (review.outcome === "blocked") terminal.exitCode = 1;
-  } finally {
-    terminal.host.off("SIGINT", interrupt);
-  }
+  const review = await interruptibly(terminal, "review", (signal) => kapi.review({ ...flags, signal }));
+  terminal.result(review, (paint) => (format === "markdown" ? [reviewMarkdown(review)] : reviewText(review, paint)));
+  if (review.outcome === "blocked") terminal.exitCode = 1;
 }

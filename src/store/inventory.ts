@@ -18,7 +18,7 @@ export interface Inventory {
 }
 
 const GITIGNORE =
-  "# Kapi's records stay out of git. The config and the skills are yours to commit.\n/*\n!/config.json\n!/skills/\n";
+  "# Kapi's records stay out of git. The config and the skills are yours to commit.\n/*\n!/config.json\n!/skills/\n!/agents/\n";
 
 function pathOf(project: Project): string {
   return join(project.dir, "active.json");

@@ -15,7 +15,7 @@ export function parseFrontMatter(head: string): FrontMatter {
   if (!whole.fault) return whole;
   const entries = head.split(/^(?=[\w-]+:)/m).flatMap((entry) => {
     const { fields, fault } = parseStrictly(entry);
-    const [, key, value = ""] = /^([\w-]+):(.*)/s.exec(entry) ?? [];
+    const [, key, value = ""] = /^([\w-]+):(.*(?:\n[ \t].*)*)/.exec(entry) ?? [];
     return fault && key ? [[key, value.trim().replace(/\s+/g, " ")]] : Object.entries(fields);
   });
   return { fields: Object.fromEntries(entries), fault: whole.fault };

@@ -24,6 +24,9 @@ export interface Skill extends RunSettings {
 /** How skills that were written for other agents name their own folder. */
 export const OWN_FOLDER = /\$\{?(?:CLAUDE_)?SKILL_DIR\}?|\{baseDir\}/g;
 
+/** An agent file is one Markdown file whose body is a system prompt. */
+export type Kind = "skill" | "agent";
+
 export type Fields = Record<string, unknown>;
 
 /** A list, or a string of names between commas or spaces. `Bash(git add:*)` is one name. */
