@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { Given } from "../src/domain/calls.ts";
 import { KapiError } from "../src/domain/errors.ts";
 import type { Evidence, Reference } from "../src/domain/evidence.ts";
@@ -6,6 +7,8 @@ import { blocks, fenced, section } from "../src/domain/markdown.ts";
 import { FILES } from "../src/domain/run.ts";
 import { excerpt, withoutColour } from "../src/domain/text.ts";
 import { resolveReference } from "../src/store/references.ts";
+import { rulesPath } from "../src/store/rewards.ts";
+import { readText } from "../src/system/documents.ts";
 import type { Site } from "./site.ts";
 
 export { renderDiff } from "../src/agents/prompt.ts";
@@ -29,7 +32,12 @@ export function renderGiven(site: Site, given: Given): string {
 /** All that the user has said they want. Every role is told it. */
 export function describeIntent(site: Site): string {
   const { folder, state } = site;
+  const rules = rulesPath(site.project);
   return blocks(
+    section(
+      "The project's rules",
+      existsSync(rules) && readText({ kind: "rules file", path: rules }).replace(/^#/gm, "###"),
+    ),
     section("The run's goal", folder.read(FILES.goal)),
     section(
       "The spec that the user approved, whose success criteria the result must meet",

@@ -2,6 +2,7 @@ import { KapiError } from "../../src/domain/errors.ts";
 import { TARGET } from "../../src/domain/integrate/state.ts";
 import { oneLine } from "../../src/domain/text.ts";
 import { recordAfterEnd } from "../../src/store/inventory.ts";
+import { addReward } from "../../src/store/rewards.ts";
 import { Git } from "../../src/system/git.ts";
 import type { IntegrateSite } from "./plan.ts";
 
@@ -24,12 +25,15 @@ export async function moveTarget(site: IntegrateSite): Promise<boolean> {
   const now = await readTarget(site);
   const isDone = now !== null && (await git.contains(now, state.head));
   if (!isDone && (now !== state.work.target || !(await advance(site, now)))) return false;
-  for (const id of state.work.order) {
-    await recordAfterEnd(project, project.find(id), {
-      type: "integrated",
-      by: state.id,
-      commit: state.head,
-      step: "integrated",
+  for (const { source, resolution } of state.work.merges) {
+    const folder = project.find(source);
+    await recordAfterEnd(project, folder, { type: "integrated", by: state.id, commit: state.head, step: "integrated" });
+    addReward(project, {
+      type: "merged",
+      run: source,
+      uid: folder.state().uid,
+      at: new Date().toISOString(),
+      cleanly: !resolution,
     });
   }
   return true;

@@ -11,7 +11,7 @@ export interface Artifact {
 
 /** What Kapi's proofs rest on, and what it writes anew by itself. */
 const RECORDS =
-  /^((state|snapshot|settings|commands|handoff|spec)\.json|[\w-]+\.jsonl|(approval|verify|decision-report|interview)\.md|(calls|drafts|evidence|logs|messages|patches|workers)(\/.*)?)$/i;
+  /^((state|snapshot|settings|commands|handoff|spec|sources|merge-plan|contract|coverage|policy-selection)\.json|[\w-]+\.jsonl|(approval|verify|decision-report|interview)\.md|(calls|drafts|evidence|logs|messages|patches|workers)(\/.*)?)$/i;
 
 /** The top level first, then the folders. */
 export function listArtifacts(folder: RunFolder): Artifact[] {

@@ -1,10 +1,10 @@
 import { KapiError } from "../domain/errors.ts";
 import { changedFiles } from "../domain/gates.ts";
 import { INTERVIEW_FILES } from "../domain/interview/rules.ts";
-import { SIMILAR_ENOUGH, similarity } from "../domain/interview/similarity.ts";
 import type { Spec } from "../domain/interview/spec.ts";
 import { numberOf } from "../domain/names.ts";
 import { FILES } from "../domain/run.ts";
+import { SIMILAR_ENOUGH, similarity } from "../domain/similarity.ts";
 import type { Snapshot } from "../domain/snapshot.ts";
 import type { Project } from "../store/project.ts";
 import type { RunFolder } from "../store/run-folder.ts";

@@ -8,7 +8,7 @@ import { shellQuote, short, unique } from "./text.ts";
 
 /** The terms under which a run works. Every approval screen shows them the same way. */
 export interface Terms {
-  run: Pick<Checkpoint, "base" | "branch" | "budget">;
+  run: Pick<Checkpoint, "base" | "branch" | "budget" | "hints">;
   settings: Settings;
   commands: Commands;
 }
@@ -38,6 +38,7 @@ export function termsSection({ run, settings, commands }: Terms, roles: readonly
       off.length > 0 &&
         `Off for Kapi's commits: this repository's ${offNames} (see ${off.map((what) => `git.${what}`).join(", ")} in the config)`,
       commands.hooks && "This repository's git hooks run on Kapi's commits",
+      ...run.hints.map((hint) => `From earlier runs: ${hint}`),
     ]),
   );
 }

@@ -18,6 +18,7 @@ export const takeInInterview: TakeIn<"deep-interview"> = async (context, { goal,
   return {
     goal,
     work: { depth, project, assessment: null, ambiguities: [], done: false },
+    strategy: depth,
     files: {},
     roles,
     changeType: null,

@@ -32,6 +32,7 @@ export const takeInRalph: TakeIn<"ralph"> = (context, options, { commands }) => 
   return {
     goal,
     work: newRalphWork(true),
+    strategy: "given-plan",
     files: { [RALPH_FILES.plan]: `${JSON.stringify(plan, null, 2)}\n` },
     roles: ["builder", "reviewer"],
     changeType: "feat",
@@ -59,6 +60,7 @@ function fromGoal(goal: string): Intake<"ralph"> {
   return {
     goal,
     work: newRalphWork(false),
+    strategy: "consensus",
     files: {},
     roles: RALPH_ROLES,
     changeType: "feat",

@@ -19,6 +19,7 @@ export const takeInResearch: TakeIn<"autoresearch"> = async (context, options, {
   return {
     goal,
     work: newResearchWork(true, iterationCap),
+    strategy: contract.strategy === "agent" && contract.candidates > 1 ? "swarm" : contract.strategy,
     files: {
       [RESEARCH_FILES.page]: contractPage(contract),
       ...(history && { [RESEARCH_FILES.history]: `${history}\n` }),
@@ -52,6 +53,7 @@ function fromGoal(goal: string, iterationCap: number | null): Intake<"autoresear
   return {
     goal,
     work: newResearchWork(false, iterationCap),
+    strategy: "drafted",
     files: {},
     roles,
     changeType: "perf",

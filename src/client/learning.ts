@@ -1,0 +1,174 @@
+import { cpSync, existsSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { applyEdits, modify } from "jsonc-parser";
+import { KapiError } from "../domain/errors.ts";
+import { endedRuns, type StrategyStatistics, statisticsOf } from "../domain/learning/hints.ts";
+import { type Lesson, lessonsOf } from "../domain/learning/lessons.ts";
+import { chooseSlug } from "../domain/names.ts";
+import { findChecks } from "../domain/project.ts";
+import { likeness } from "../domain/similarity.ts";
+import { oneLine, unique } from "../domain/text.ts";
+import { readRewards, rulesPath } from "../store/rewards.ts";
+import { loadSkill, skillFolders } from "../store/skills.ts";
+import { readText } from "../system/documents.ts";
+import { listFolder, readFile, sha256, writeFile } from "../system/files.ts";
+import type { Context } from "./context.ts";
+import { refuseIfAgent } from "./guards.ts";
+import { loadConfig } from "./settings.ts";
+
+/** A change to the project's own skills or config. Nothing applies it but `applyProposal`. */
+export interface Proposal extends Lesson {
+  /** A hash of the change, so an approval holds only for what was shown. */
+  id: string;
+  /** What would be added, by path in the project. */
+  changes: { path: string; adds: string }[];
+  /** The line of guidance that comes closest to it. */
+  nearest: { path: string; line: string } | null;
+}
+
+export interface Learnings {
+  runs: number;
+  statistics: StrategyStatistics[];
+  /** Seen in two or three runs. */
+  lessons: Lesson[];
+  proposals: Proposal[];
+  /** Seen in four or more, but already written down. */
+  covered: Lesson[];
+}
+
+interface Edit {
+  path: string;
+  adds: string;
+  content: string;
+  /** A bundled or user skill, whose folder the project gets a copy of first. */
+  copyOf?: string;
+}
+
+const ALREADY_SAID = 0.8;
+const WORTH_COMPARING = 0.25;
+const RECENT_RUNS = 200;
+
+export function learn(context: Context): Learnings {
+  const ledger = readRewards(context.project);
+  const outcomes = endedRuns(ledger);
+  const lessons = lessonsOf(outcomes.slice(-RECENT_RUNS));
+  const guidance = guidanceOf(context);
+  const drafts = lessons
+    .filter(({ level }) => level === "drafted")
+    .map((lesson) => {
+      const [near] = guidance
+        .map((known) => ({ known, score: likeness(known.line, lesson.text) }))
+        .sort((a, b) => b.score - a.score);
+      const isCovered =
+        lesson.kind === "check" ? projectChecks(context).includes(lesson.text) : (near?.score ?? 0) >= ALREADY_SAID;
+      return { lesson, isCovered, nearest: near && near.score >= WORTH_COMPARING ? near.known : null };
+    });
+  return {
+    runs: outcomes.length,
+    statistics: statisticsOf(ledger),
+    lessons: lessons.filter(({ level }) => level !== "drafted"),
+    proposals: drafts
+      .filter(({ isCovered }) => !isCovered)
+      .map(({ lesson, nearest }) => {
+        const changes = editsFor(context, lesson).map(({ path, adds }) => ({
+          path: relative(context.project.root, path),
+          adds,
+        }));
+        return { id: sha256(JSON.stringify(changes)).slice(0, 8), ...lesson, changes, nearest };
+      }),
+    covered: drafts.filter(({ isCovered }) => isCovered).map(({ lesson }) => lesson),
+  };
+}
+
+export function applyProposal(context: Context, id: string): Proposal {
+  refuseIfAgent(context.env);
+  const proposal = learn(context).proposals.find((candidate) => candidate.id === id);
+  if (!proposal)
+    throw new KapiError(
+      "unknown_proposal",
+      `No proposal has the id ${id}. It may have been applied, or have changed.`,
+      "kapi skill learn shows the current ones.",
+    );
+  for (const { path, content, copyOf } of editsFor(context, proposal)) {
+    if (copyOf) cpSync(copyOf, dirname(path), { recursive: true });
+    writeFile(path, content);
+  }
+  return proposal;
+}
+
+function textAt(path: string): string | undefined {
+  return existsSync(path) ? readText({ kind: "file", path }) : undefined;
+}
+
+function guidanceOf({ project, home }: Context): { path: string; line: string }[] {
+  const skills = skillFolders(project, home).flatMap(({ dir }) =>
+    listFolder(dir).map((name) => join(dir, name, "SKILL.md")),
+  );
+  const paths = [rulesPath(project), ...["AGENTS.md", "CLAUDE.md"].map((name) => join(project.root, name)), ...skills];
+  return paths.flatMap((path) =>
+    (readFile(path) ?? "")
+      .split("\n")
+      .map((line) => ({ path, line: oneLine(line.replace(/<!--.*?-->/g, ""), 600) }))
+      .filter(({ line }) => line),
+  );
+}
+
+function projectChecks(context: Context): string[] {
+  const at = (name: string): string => join(context.project.root, name);
+  return (
+    loadConfig(context).verification?.commands ??
+    findChecks({ has: (name) => existsSync(at(name)), read: (name) => readFile(at(name)) })
+  );
+}
+
+function editsFor(context: Context, { kind, text, runs }: Lesson): Edit[] {
+  const { project, home } = context;
+  const cited = `${text} <!-- Seen in ${runs.join(", ")} -->`;
+  const append = (path: string, start: string, adds: string): Edit => ({
+    path,
+    adds,
+    content: `${(textAt(path) ?? start).trimEnd()}\n${adds}\n`,
+  });
+  switch (kind) {
+    case "rule":
+      return [append(rulesPath(project), "# What reviews in this project keep finding", `- ${cited}`)];
+    case "check":
+      return [setInConfig(context, ["verification", "commands"], [...projectChecks(context), text])];
+    case "skill-edit": {
+      const [current, path] = [
+        loadSkill(project, home, "ralph").path,
+        join(project.dir, "skills", "ralph", "SKILL.md"),
+      ];
+      return [
+        {
+          ...append(path, textAt(current) ?? "", `\n${cited}`),
+          copyOf: current === path ? undefined : dirname(current),
+        },
+      ];
+    }
+    case "skill": {
+      const name = chooseSlug(text, (slug) =>
+        skillFolders(project, home).some(({ dir }) => existsSync(join(dir, slug))),
+      );
+      const description = JSON.stringify(
+        `A procedure that this project's reviews keep asking for. Use when it applies: ${oneLine(text, 300)}`,
+      );
+      const adds = `---\nname: ${name}\ndescription: ${description}\n---\n\n# ${name}\n\n${cited}\n`;
+      const routed = unique([...(loadConfig(context).roles?.builder?.skills ?? []), name]);
+      return [
+        { path: join(project.dir, "skills", name, "SKILL.md"), adds, content: adds },
+        setInConfig(context, ["roles", "builder", "skills"], routed),
+      ];
+    }
+  }
+}
+
+function setInConfig({ project }: Context, keys: string[], value: unknown): Edit {
+  const path = join(project.dir, "config.json");
+  const text = textAt(path) ?? "{}\n";
+  const content = applyEdits(
+    text,
+    modify(text, keys, value, { formattingOptions: { insertSpaces: true, tabSize: 2 } }),
+  );
+  return { path, adds: `${keys.join(".")}: ${JSON.stringify(value)}`, content };
+}
