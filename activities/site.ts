@@ -54,45 +54,59 @@ const HEARTBEAT_MS = 500;
 const TRIES_BEFORE_BLOCKING = 3;
 
 export function bindSteps<Steps extends Record<string, Step>>(deps: Dependencies, steps: Steps): Bound<Steps> {
+  const bind = (step: Step) =>
+    attended(async (context, uid: string, input: unknown) => {
+      const site = openSite(deps, uid, context);
+      try {
+        return await step(site, input);
+      } catch (error) {
+        throw failureFor(error, context, site);
+      }
+    });
+  return Object.fromEntries(Object.entries(steps).map(([name, step]) => [name, bind(step)])) as Bound<Steps>;
+}
+
+/** Makes an activity that heartbeats, has one try at a time, and fails in words that a person can act on. */
+export function attended<Args extends unknown[], Result>(
+  work: (context: Context, ...args: Args) => Promise<Result>,
+): (...args: Args) => Promise<Result> {
   const running = new Map<string, Promise<unknown>>();
-  const bind = (step: Step) => async (uid: string, input: unknown) => {
+  return async (...args) => {
     const context = Context.current();
     const key = invocationOf(context);
     const heartbeat = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
     // After a server outage or a laptop's sleep, a retry can arrive while the try before it is still winding down.
-    const work = Promise.allSettled([running.get(key)]).then(() => perform(deps, uid, (site) => step(site, input)));
-    running.set(key, work);
+    const result = Promise.allSettled([running.get(key)]).then(() => work(context, ...args));
+    running.set(key, result);
     try {
-      return await work;
+      return await result;
+    } catch (error) {
+      if (context.cancellationSignal.aborted) return await context.cancelled;
+      throw failureFor(error, context);
     } finally {
       clearInterval(heartbeat);
-      if (running.get(key) === work) running.delete(key);
+      if (running.get(key) === result) running.delete(key);
     }
   };
-  return Object.fromEntries(Object.entries(steps).map(([name, step]) => [name, bind(step)])) as Bound<Steps>;
 }
 
-async function perform(deps: Dependencies, uid: string, step: (site: Site) => unknown): Promise<unknown> {
-  const context = Context.current();
-  let site: Site | undefined;
-  try {
-    site = openSite(deps, uid, context);
-    return await step(site);
-  } catch (error) {
-    if (context.cancellationSignal.aborted) return await context.cancelled;
-    if (error instanceof ApplicationFailure) throw error;
-    const message = clip((site?.redact ?? createRedactor({})).all(messageOf(error)), LIMITS.historyChars);
-    const resume = `kapi resume ${site ? numberOf(site.state.id) : "<run>"}`;
-    const known = error instanceof KapiError;
-    const blocker: Blocker = {
-      reason: known ? error.code : "error",
-      message,
-      next: `${known ? error.next : "Mend the cause."} Then: ${resume}`,
-    };
-    // Events must reach the disk in the end, however long it stays full.
-    const giveUp = context.info.activityType !== "save" && (known || context.info.attempt >= TRIES_BEFORE_BLOCKING);
-    throw ApplicationFailure.create({ type: BLOCKED, message, details: [blocker], nonRetryable: giveUp });
-  }
+function failureFor(error: unknown, { info }: Context, site?: Site): ApplicationFailure {
+  if (error instanceof ApplicationFailure) return error;
+  const message = clip((site?.redact ?? createRedactor(process.env)).all(messageOf(error)), LIMITS.historyChars);
+  const resume = `kapi resume ${site ? numberOf(site.state.id) : "<run>"}`;
+  const known = error instanceof KapiError;
+  const blocker: Blocker = {
+    reason: known ? error.code : "error",
+    message,
+    next: `${known ? error.next : "Mend the cause."} Then: ${resume}`,
+  };
+  // Events must reach the disk in the end, however long it stays full.
+  const giveUp = info.activityType !== "save" && (known || info.attempt >= TRIES_BEFORE_BLOCKING);
+  return ApplicationFailure.create({ type: BLOCKED, message, details: [blocker], nonRetryable: giveUp });
+}
+
+export function aboutActivity(context: Context): Pick<Site, "signal" | "isRetry" | "invocation"> {
+  return { signal: context.cancellationSignal, isRetry: context.info.attempt > 1, invocation: invocationOf(context) };
 }
 
 function invocationOf({ info }: Context): string {
@@ -114,7 +128,6 @@ function openSite({ home }: Dependencies, uid: string, context: Context): Site {
     throw ApplicationFailure.nonRetryable("The run's folder has been replaced.", SUPERSEDED);
   const env = withoutCheckout(locker.env() ?? {});
   const git = new Git(place.project.root, env);
-  const signal = context.cancellationSignal;
   return {
     home,
     ...place,
@@ -124,9 +137,7 @@ function openSite({ home }: Dependencies, uid: string, context: Context): Site {
     env,
     redact: createRedactor(env),
     git,
-    signal,
-    isRetry: context.info.attempt > 1,
-    invocation: invocationOf(context),
+    ...aboutActivity(context),
   };
 }
 

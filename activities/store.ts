@@ -8,6 +8,8 @@ import { totalUsage } from "../src/store/usage.ts";
 import { remove } from "../src/system/files.ts";
 import { endProcesses } from "../src/system/process.ts";
 import { parkWorktrees } from "./branch.ts";
+import { recordOutcome } from "./learning.ts";
+import { withdrawParcels } from "./pool/home.ts";
 import { writeReports } from "./reports.ts";
 import type { Site } from "./site.ts";
 
@@ -32,5 +34,9 @@ export async function settle(site: Site, stop: Stop): Promise<AgentSpend> {
   const state = apply(site.state, { ...stop, total, seq: site.state.seq + 1, at: new Date().toISOString() });
   writeReports({ ...site, state });
   await parkWorktrees(site);
+  if (hasEnded(state)) {
+    recordOutcome({ ...site, state });
+    await withdrawParcels(site);
+  }
   return total;
 }

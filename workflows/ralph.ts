@@ -25,8 +25,8 @@ async function plan(run: Ralph): Promise<string> {
     await agreeOnPlan(run);
     await run.saved();
   }
-  const { decision, tasks } = await step("present the plan").presentPlan(run.uid);
-  if (!isApproved(run, decision) && !run.state.pendingDecision) run.record({ type: "tasks_planned", tasks });
+  const { decision, ...planned } = await step("present the plan").presentPlan(run.uid);
+  if (!isApproved(run, decision) && !run.state.pendingDecision) run.record({ type: "tasks_planned", ...planned });
   return (await approval(run, decision)) ? "run" : "plan";
 }
 

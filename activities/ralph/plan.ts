@@ -81,7 +81,7 @@ export function adoptPlan(site: RalphSite, draft: Reference): void {
 }
 
 /** Reads the plan afresh, since a person may have edited it, and puts it up for approval. */
-export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskOutline[] } {
+export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskOutline[]; pool?: string } {
   const { folder, state, settings } = site;
   const commands = storedCommands(site);
   const source = { kind: "plan", path: folder.path(RALPH_FILES.plan) };
@@ -111,5 +111,9 @@ export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskO
     contested: state.work.objections.length > 0,
     files,
   });
-  return { decision, tasks: plan.tasks.map((task) => outlineOf({ ...task, title: forHistory(site, task.title) })) };
+  return {
+    decision,
+    pool: commands.pool?.name,
+    tasks: plan.tasks.map((task) => outlineOf({ ...task, title: forHistory(site, task.title) })),
+  };
 }

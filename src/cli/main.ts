@@ -10,6 +10,7 @@ import { addSkills } from "./skill.ts";
 import { addSteering } from "./steer.ts";
 import { addSupervision } from "./supervise.ts";
 import { type Host, Terminal } from "./terminal.ts";
+import { addTrust } from "./trust.ts";
 
 /** Runs one command line, and returns its exit status. */
 export async function main(args: readonly string[], host: Host): Promise<number> {
@@ -62,6 +63,7 @@ function createProgram(terminal: Terminal): Command {
   addSupervision(program, terminal);
   addReview(program, terminal);
   addSkills(program, terminal);
+  addTrust(program, terminal);
   addRuntime(program, terminal);
   program
     .command("demo [mode]")

@@ -27,8 +27,19 @@ export function addRuntime(program: Command, terminal: Terminal): void {
   program
     .command("worker")
     .description("Run the worker in the foreground, as a service or a container does")
-    .addHelpText("after", examples("TEMPORAL_ADDRESS=localhost:7233 kapi worker"))
-    .action(async () => {
+    .option("--pool <name>", "do the tasks of other machines' ralph runs instead")
+    .option("--remote <url>", "the git remote through which the pool gets them")
+    .addHelpText(
+      "after",
+      examples("TEMPORAL_ADDRESS=localhost:7233 kapi worker", "kapi worker --pool builders --remote /srv/git/app.git"),
+    )
+    .action(async (flags: { pool?: string; remote?: string }) => {
+      if (flags.pool ?? flags.remote) {
+        await (await import("../client/pool.ts")).joinPool(env, terminal.host.cwd(), flags, (message) =>
+          terminal.progress(message),
+        );
+        return terminal.result({ stopped: true }, () => ["The worker has left the pool."]);
+      }
       terminal.progress("The worker runs until you stop it with Ctrl-C.");
       await serveAsWorker(env);
       terminal.result({ stopped: true }, () => [

@@ -45,6 +45,8 @@ export function addSteering(program: Command, terminal: Terminal): void {
     ])
     .option("--interview <run>", "ralph, autoresearch: take over this interview's spec")
     .option("--depth <depth>", "deep-interview: quick, standard or deep", (text) => text.toLowerCase())
+    .option("--pool <name>", "ralph: have this pool's workers do the tasks")
+    .option("--remote <remote>", "ralph: the git remote that the pool fetches and pushes through")
     .option("--slug <slug>", "name the run and its branch")
     .option("--base <ref>", "start from here (default: dev if it exists, else HEAD)")
     .option("--agent <name>", "the backend for every role")

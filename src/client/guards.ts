@@ -1,13 +1,14 @@
 import { realpathSync } from "node:fs";
-import { resolve } from "node:path";
+import { join, relative, resolve, sep } from "node:path";
 import { KapiError } from "../domain/errors.ts";
 import { changedFiles } from "../domain/gates.ts";
 import { numberOf } from "../domain/names.ts";
 import type { Checkpoint } from "../domain/run.ts";
 import { Locker } from "../store/locker.ts";
-import type { RunFolder } from "../store/run-folder.ts";
+import { type RunFolder, STATE } from "../store/run-folder.ts";
 import type { Env } from "../system/paths.ts";
 import type { Context } from "./context.ts";
+import { isTracked } from "./trust.ts";
 
 export function refuseIfAgent(env: Env): void {
   if (!env.KAPI_ROLE) return;
@@ -30,13 +31,23 @@ export function refuseIfEdited(folder: RunFolder, { id, pendingDecision }: Check
 }
 
 /** Two workers must never write one run: not from a copy of the project, and not from another KAPI_HOME. */
-export function refuseIfForeign({ home }: Context, folder: RunFolder, run: Checkpoint): void {
+export function refuseIfForeign(context: Context, folder: RunFolder, run: Checkpoint): void {
+  const { home, project } = context;
   const original = new Locker(home, run.uid).place();
   if (original?.folder.exists() && realpathSync(original.folder.dir) !== realpathSync(folder.dir)) {
     throw new KapiError(
       "foreign_run",
       `Run ${run.id} belongs to ${original.project.root}, of which this is a copy.`,
       "Run the command there.",
+    );
+  }
+  // Its files would say what was approved, and which programs to run.
+  const steps = relative(project.root, join(folder.dir, STATE)).split(sep);
+  if (!original && isTracked(context, ...steps.map((_, index) => steps.slice(0, index + 1).join("/")))) {
+    throw new KapiError(
+      "foreign_run",
+      `Run ${run.id} came with the repository, and was not started on this machine.`,
+      "Start a run of your own.",
     );
   }
   const firstHome = resolve(run.worktree, "../../..");

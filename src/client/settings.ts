@@ -14,6 +14,8 @@ import {
   configuredSkills,
   DEFAULTS,
   mergeConfig,
+  type Pool,
+  poolSchema,
   type Settings,
   workersSchema,
 } from "../domain/config.ts";
@@ -26,15 +28,33 @@ import { loadSkills } from "../store/skills.ts";
 import { readDocument } from "../system/documents.ts";
 import type { Context } from "./context.ts";
 import { gitHabits, gitOf, rootFilesAt } from "./repository.ts";
+import { untrustedIn } from "./trust.ts";
 
 /** The project's config over the user's. */
-export function loadConfig({ home, project }: Pick<Context, "home" | "project">): Config {
-  return [home, project.dir]
-    .map((dir) => join(dir, "config.json"))
-    .filter((path) => existsSync(path))
-    .map((path) => readDocument({ kind: "config", path }, configSchema, "refuse").value)
-    .map(withCanonicalNames)
-    .reduce(mergeConfig, {});
+export function loadConfig(context: Pick<Context, "home" | "project" | "env">): Config {
+  const projects = readConfig(context.project.dir);
+  return { ...mergeConfig(readConfig(context.home), projects), untrusted: untrustedIn(context, projects) };
+}
+
+function readConfig(dir: string): Config {
+  const path = join(dir, "config.json");
+  return existsSync(path)
+    ? withCanonicalNames(readDocument({ kind: "config", path }, configSchema, "refuse").value)
+    : {};
+}
+
+export function choosePool(
+  { runtime }: Config,
+  { pool: name, remote }: Pick<AgentChoice, "pool" | "remote">,
+): Pool | undefined {
+  if (!(name ?? remote ?? runtime?.pool)) return undefined;
+  const read = conform(poolSchema, mergeConfig<Partial<Pool>>(runtime?.pool ?? {}, { name, remote }), "refuse");
+  if ("value" in read) return read.value;
+  throw new KapiError(
+    "bad_pool",
+    `The pool cannot be used: its ${read.problems.join(", and its ")}.`,
+    "Give --pool <name> and --remote <git remote>, or set runtime.pool in the config.",
+  );
 }
 
 function withCanonicalNames(config: Config): Config {
@@ -54,7 +74,7 @@ export async function resolveSettings(
   context: Context,
   base: string,
   choice: AgentChoice,
-): Promise<{ settings: Settings; commands: Commands }> {
+): Promise<{ settings: Settings; commands: Commands; isTrusted: boolean }> {
   const config = loadConfig(context);
   const git = gitOf(context);
   const [habits, files] = await Promise.all([gitHabits(git), rootFilesAt(git, base)]);
@@ -84,7 +104,9 @@ export async function resolveSettings(
       verify: config.verification?.commands ?? findChecks(files),
       hooks: config.git?.hooks ?? false,
       sign: config.git?.sign ?? false,
+      pool: choosePool(config, choice),
     },
+    isTrusted: !config.untrusted?.length,
   };
 }
 
@@ -142,6 +164,13 @@ function backendNamed(config: Config, given: string): Backend {
       "agent_disabled",
       `The agent ${adapter} is turned off in the config.`,
       `Set adapters.${adapter}.enabled to true, or choose another.`,
+    );
+  const untrusted = config.untrusted?.find((line) => line.startsWith(`adapters.${adapter}.command:`));
+  if (untrusted)
+    throw new KapiError(
+      "untrusted_config",
+      `This repository's config came with a clone, and names a program to run. ${untrusted}`,
+      "If you trust it, run kapi trust.",
     );
   return { adapter, ...settings };
 }

@@ -42,3 +42,7 @@ export const BLOCKED = "Blocked";
 
 /** What opens a round of consensus: a proposal, Kapi's refusal of one, or a question that must be answered first. */
 export type Thesis = { proposal: Reference } | { refusal: Reference; summary: string } | { question: string };
+
+export function poolQueue(name: string): string {
+  return `kapi-pool-${name}`;
+}

@@ -42,6 +42,13 @@ export const budgetSchema = z
 
 export const workersSchema = whole.max(LIMITS.workers);
 
+export const poolSchema = z.object({
+  name: text.regex(/^[\w-]{1,64}$/, "must be letters, digits and hyphens"),
+  remote: text.regex(/^[^-]/, "must be a git remote's name or address"),
+});
+
+export type Pool = z.infer<typeof poolSchema>;
+
 export const configSchema = z
   .object({
     schemaVersion: z.literal(1, "must be 1: this file was written for a newer Kapi"),
@@ -53,6 +60,7 @@ export const configSchema = z
         agentTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
         checkTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
         readinessTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
+        pool: poolSchema,
         setup: texts,
         copy: z.array(text.refine(staysInside, "must be a path inside the project")).max(LIMITS.listItems),
       })
@@ -64,7 +72,8 @@ export const configSchema = z
   })
   .partial();
 
-export type Config = z.infer<typeof configSchema>;
+/** `untrusted` lists the commands of a cloned repository's config that the user has not yet allowed. */
+export type Config = z.infer<typeof configSchema> & { untrusted?: string[] };
 export type AdapterConfig = z.infer<typeof adapterSchema>;
 export type RoleConfig = z.infer<typeof roleSchema>;
 
@@ -108,6 +117,9 @@ export interface AgentChoice {
   agent?: string;
   /** Under the config: the agent and model of the session that started the run. */
   session?: Backend;
+  /** Over the config: where ralph's tasks are done. */
+  pool?: string;
+  remote?: string;
 }
 
 /** `settings.json`: the config as it stood when the run was started or last resumed. */
@@ -137,4 +149,5 @@ export interface Commands {
   verify: string[];
   hooks: boolean;
   sign: boolean;
+  pool?: Pool;
 }

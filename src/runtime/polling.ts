@@ -19,7 +19,7 @@ const PREPARE_TIMEOUT_MS = 10_000;
 
 const logger = new DefaultLogger("WARN");
 
-const TUNING = {
+export const TUNING = {
   // With the defaults, a run waits 10 s for a worker that has died, and a cancel takes most of a heartbeat timeout.
   stickyQueueScheduleToStartTimeout: "1s",
   maxHeartbeatThrottleInterval: "500ms",
@@ -93,7 +93,7 @@ export function warnOf(what: string, error: unknown): void {
   logger.warn(`${what}: ${messageOf(error)}`);
 }
 
-function installRuntime(): void {
+export function installRuntime(): void {
   try {
     const logging = { filter: { core: "ERROR", other: "ERROR" }, forward: {} } as const;
     Runtime.install({ logger, telemetryOptions: { logging }, shutdownSignals: [] });

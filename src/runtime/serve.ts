@@ -1,4 +1,5 @@
 import { createActivities } from "../../activities/index.ts";
+import { isWorking } from "../domain/run.ts";
 import { Locker } from "../store/locker.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
 import { runWorker, type WorkerOptions } from "./worker.ts";
@@ -6,17 +7,19 @@ import { runWorker, type WorkerOptions } from "./worker.ts";
 /** Where Kapi's activities meet the worker that runs them. */
 export function workerOptions(env: Env): WorkerOptions {
   const home = kapiHome(env);
-  return { env, activities: createActivities({ home }), hasTimers: () => Locker.open(home).some(sleepsOnTimer) };
+  return { env, activities: createActivities({ home }), hasTimers: () => Locker.open(home).some(isBusyElsewhere) };
 }
 
 export function serve(env: Env): Promise<void> {
   return runWorker(workerOptions(env));
 }
 
-function sleepsOnTimer(locker: Locker): boolean {
+/** Whether a run is at work, though no activity of it runs here: it sleeps on a rate limit, or its tasks are with a pool. */
+function isBusyElsewhere(locker: Locker): boolean {
   try {
-    const until = locker.place()?.folder.snapshot().waiting?.until;
-    return until !== undefined && Date.parse(until) > Date.now();
+    const state = locker.place()?.folder.state();
+    if (!state || !isWorking(state)) return false;
+    return Date.parse(state.waiting?.until ?? "") > Date.now() || ("pool" in state.work && Boolean(state.work.pool));
   } catch {
     // The project has been moved or deleted, so nothing of it can run.
     return false;

@@ -10,7 +10,7 @@ import { configuredCluster, fingerprintOf, probe, type Target } from "./target.t
 import { watch } from "./watch.ts";
 import { currentBuildId, stopWorker, workerInTheWay } from "./worker-process.ts";
 
-const STOP_SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP"] as const;
+export const STOP_SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP"] as const;
 
 export interface WorkerOptions extends PollingOptions {
   /** Whether some run sleeps on a timer, which keeps an otherwise idle runtime up. */

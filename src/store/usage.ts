@@ -3,7 +3,7 @@ import type { AgentSpend } from "../domain/budget.ts";
 import { appendLines, readLines } from "./event-log.ts";
 import type { RunFolder } from "./run-folder.ts";
 
-const USAGE = "usage.jsonl";
+export const USAGE = "usage.jsonl";
 
 interface UsageLine extends Usage {
   /** One agent process. Its latest line counts. */

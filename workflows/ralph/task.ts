@@ -9,6 +9,7 @@ import { someOf } from "../../src/domain/text.ts";
 import { step } from "../core/activities.ts";
 import { AgentFailed, callAgent, type Place, requireBudget } from "../core/agent.ts";
 import type { Run } from "../core/run.ts";
+import { worksite } from "./worksite.ts";
 
 export interface Assignment {
   run: Run<"ralph">;
@@ -42,8 +43,8 @@ async function tryOnce(assignment: Assignment, attempt: Attempt): Promise<Reject
   const task = taskOf(assignment);
 
   const building = placeOf(assignment, attempt, "build");
-  const built = await callAgent(run, building, (activities, call) =>
-    activities.buildTask(run.uid, { ...call, ...attempt, rejection: task.rejection }),
+  const built = await callAgent(run, building, (_, call) =>
+    worksite(run, call.label).buildTask(run.uid, { ...call, ...attempt, rejection: task.rejection }),
   );
   attempt.commit = built.commit;
   run.witness(built.evidence, building.step);
@@ -62,8 +63,8 @@ async function tryOnce(assignment: Assignment, attempt: Attempt): Promise<Reject
   run.record({ type: "review_started", task: id, attempt: attempt.attempt });
   const reviewing = placeOf(assignment, attempt, "review");
   const checks = proof.filter(({ kind }) => kind !== "setup").map(cite);
-  const review = await callAgent(run, reviewing, (activities, call) =>
-    activities.reviewTask(run.uid, { ...call, ...attempt, proof: checks }),
+  const review = await callAgent(run, reviewing, (_, call) =>
+    worksite(run, call.label).reviewTask(run.uid, { ...call, ...attempt, proof: checks }),
   );
   run.witness([review], reviewing.step);
   if (gaps(mergeGate(task), factsOf(attempt, [...proof, review])).length > 0) {
@@ -98,8 +99,8 @@ async function merge(assignment: Assignment, reviewed: Attempt): Promise<Rejecti
     }
     const place = placeOf(assignment, attempt, "resolve");
     const resolving = { ...place, step: `${place.step}-${conflict.tip.slice(0, 12)}` };
-    const resolved = await callAgent(run, resolving, (activities, call) =>
-      activities.resolveTask(run.uid, { ...call, ...attempt, ...conflict }),
+    const resolved = await callAgent(run, resolving, (_, call) =>
+      worksite(run, call.label).resolveTask(run.uid, { ...call, ...attempt, ...conflict }),
     );
     run.witness(resolved.evidence, resolving.step);
     if (resolved.rejection) return resolved.rejection;
@@ -113,7 +114,7 @@ async function merge(assignment: Assignment, reviewed: Attempt): Promise<Rejecti
 async function prove(assignment: Assignment, attempt: Attempt, red: boolean): Promise<Evidence[]> {
   const { run } = assignment;
   const place = placeOf(assignment, attempt, "check");
-  return run.witness(await step(place.label).proveTask(run.uid, { ...place, ...attempt, red }));
+  return run.witness(await worksite(run, place.label).proveTask(run.uid, { ...place, ...attempt, red }));
 }
 
 function unproven(proof: readonly Evidence[]): Rejection {

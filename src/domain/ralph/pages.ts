@@ -75,6 +75,8 @@ export function planScreen(proposal: PlanProposal): { text: string; risk: Risk }
     section(
       "Commands that Kapi will run",
       bullets([
+        commands.pool &&
+          `Tasks go to the pool ${commands.pool.name}. For that, Kapi pushes the code, the goal and the plan to ${code(commands.pool.remote)}`,
         setupLine(commands),
         commands.verify.length > 0 && `Once on the base: ${codes(commands.verify)}`,
         `For each task its checks, and on the final commit: ${codes(closing)}`,

@@ -92,7 +92,7 @@ function apply(state: State, event: RecordedEvent): Partial<State> {
     case "revised":
       return { phase: "plan", ...work({ drafted: false, repairs: 0 }) };
     case "tasks_planned":
-      return work({ tasks: replan(state.work.tasks, event.tasks) });
+      return work({ tasks: replan(state.work.tasks, event.tasks), pool: event.pool });
     case "base_prepared":
       return work({ preparedFor: event.approval });
     case "attempt_started":

@@ -54,6 +54,8 @@ export interface RalphWork {
   /** What the critic and the arbiter still held against the plan. */
   objections: Reference[];
   tasks: TaskState[];
+  /** The pool whose workers do them. */
+  pool?: string;
   /** The approval under which the base was set up and checked. */
   preparedFor: string | null;
   /** Closing repairs since the last resume. */
@@ -62,7 +64,7 @@ export interface RalphWork {
 
 export type RalphEvent =
   | { type: "planning_ended"; drafted: boolean; rounds: number; objections: Reference[] }
-  | { type: "tasks_planned"; tasks: TaskOutline[] }
+  | { type: "tasks_planned"; tasks: TaskOutline[]; pool?: string }
   | { type: "base_prepared"; approval: string }
   | { type: "attempt_started"; task: string; attempt: number; base: string; worker: number }
   | { type: "attempt_built"; task: string; attempt: number; commit: string; claim: string }

@@ -1,0 +1,57 @@
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Config } from "../domain/config.ts";
+import { shellQuote } from "../domain/text.ts";
+import { sha256, writeFile } from "../system/files.ts";
+import { withoutCheckout } from "../system/git.ts";
+import type { Context } from "./context.ts";
+
+type Whose = Pick<Context, "home" | "project" | "env">;
+
+/** Whether git tracks any of these paths. Then a clone or a pull may have brought them. */
+export function isTracked({ project, env }: Whose, ...paths: string[]): boolean {
+  const listed = git(project.root, env, ["ls-files", "-z", "--", ...paths.map((path) => `:(icase,literal)${path}`)])
+    .toLowerCase()
+    .split("\0");
+  return paths.some((path) => listed.includes(path.toLowerCase()));
+}
+
+function git(cwd: string, env: Whose["env"], args: string[]): string {
+  return (
+    spawnSync("git", ["-c", "core.fsmonitor=false", ...args], { cwd, env: withoutCheckout(env), encoding: "utf8" })
+      .stdout ?? ""
+  );
+}
+
+/** All that a config can make Kapi run, or send somewhere. */
+function powersOf({ adapters = {}, runtime = {}, verification, git: habits }: Config): string[] {
+  return [
+    ...Object.entries(adapters).flatMap(([name, { command }]) =>
+      command ? `adapters.${name}.command: ${command.map(shellQuote).join(" ")}` : [],
+    ),
+    ...(runtime.setup ?? []).map((command) => `runtime.setup: ${command}`),
+    ...(verification?.commands ?? []).map((command) => `verification.commands: ${command}`),
+    ...(runtime.pool ? [`runtime.pool: pushes to ${runtime.pool.remote}`] : []),
+    ...(habits?.hooks ? ["git.hooks: runs the repository's hooks"] : []),
+  ];
+}
+
+function recordOf({ home, project }: Whose, powers: readonly string[]): string {
+  return join(home, "trusted", sha256(JSON.stringify([project.root, powers])));
+}
+
+/** The commands in the project's config, if it came with a clone and the user has not yet said that they trust them. */
+export function untrustedIn(whose: Whose, config: Config): string[] {
+  const powers = powersOf(config);
+  if (powers.length === 0 || existsSync(recordOf(whose, powers))) return [];
+  // `.ilchul` itself is tracked when it is a link or a submodule.
+  return isTracked(whose, ".ilchul/config.json", ".ilchul") && git(whose.project.root, whose.env, ["remote"]) !== ""
+    ? powers
+    : [];
+}
+
+/** Holds for this folder and exactly these commands. */
+export function trust(whose: Whose, powers: readonly string[]): void {
+  if (powers.length > 0) writeFile(recordOf(whose, powers), `${[whose.project.root, ...powers].join("\n")}\n`);
+}

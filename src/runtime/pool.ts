@@ -1,0 +1,44 @@
+import { join } from "node:path";
+import { NativeConnection, Worker } from "@temporalio/worker";
+import { createPoolActivities, type PoolDependencies } from "../../activities/pool/away.ts";
+import { poolQueue } from "../domain/calls.ts";
+import { KapiError } from "../domain/errors.ts";
+import { listFolder } from "../system/files.ts";
+import { endProcesses } from "../system/process.ts";
+import { installRuntime, TUNING } from "./polling.ts";
+import { configuredCluster, probe } from "./target.ts";
+import { STOP_SIGNALS } from "./worker.ts";
+
+/** Serves a pool's task queue until the process is signalled. It runs no workflow, and keeps nothing that a run needs. */
+export async function servePool(
+  name: string,
+  slots: number,
+  deps: PoolDependencies,
+  onReady: () => void,
+): Promise<void> {
+  const target = await configuredCluster(deps.env);
+  if (!target)
+    throw new KapiError(
+      "no_cluster",
+      "A pool worker needs the cluster that the project uses.",
+      "Set TEMPORAL_ADDRESS, or a Temporal profile.",
+    );
+  await probe(target);
+  // What a killed worker left running here has been given to another by now.
+  for (const run of listFolder(join(deps.home, "pool"))) await endProcesses({ run });
+  installRuntime();
+  const connection = await NativeConnection.connect({ address: target.address, ...target.credentials });
+  const worker = await Worker.create({
+    ...TUNING,
+    connection,
+    namespace: target.namespace,
+    taskQueue: poolQueue(name),
+    activities: createPoolActivities(deps),
+    maxConcurrentActivityTaskExecutions: slots,
+    maxConcurrentActivityTaskPolls: 1,
+  });
+  const stop = (): void => void (worker.getState() === "RUNNING" && worker.shutdown());
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  onReady();
+  await worker.run().finally(() => connection.close());
+}
