@@ -11,7 +11,7 @@ import { runProcess } from "../src/system/process.ts";
 import { evidenceId, sealEvidence } from "./evidence.ts";
 import type { Site } from "./site.ts";
 import { Transcript } from "./transcript.ts";
-import type { Worktree } from "./worktree.ts";
+import type { Workplace, Worktree } from "./worktree.ts";
 
 const SHELL = existsSync("/bin/bash") ? "/bin/bash" : "/bin/sh";
 
@@ -33,7 +33,7 @@ export function roleEnv({ env, state }: Site, role: string, task: string | undef
 }
 
 /** Runs shell text in a worktree, and returns what happened as evidence. */
-export async function runCommand(site: Site, tree: Worktree, command: string, run: CommandRun): Promise<Evidence> {
+export async function runCommand(site: Site, tree: Workplace, command: string, run: CommandRun): Promise<Evidence> {
   const id = evidenceId(site, run.step);
   const spool = join(site.locker.spool, id);
   const timeoutSeconds = run.timeoutSeconds ?? site.settings.checkTimeoutSeconds;

@@ -1,12 +1,17 @@
 import { authenticate, createAccessActivities } from "./access.ts";
 import { consult } from "./agent.ts";
 import { openBranch, shelve } from "./branch.ts";
+import { canImprove, judgeRevision, presentRevision, replaceSkill, reviseSkill } from "./evals/improve.ts";
+import { gradeTrial, playTrial } from "./evals/play.ts";
+import { writeBenchmark } from "./evals/publish.ts";
+import { breakTrial, copySkills, nextTrials } from "./evals/records.ts";
 import { mergeSource, resolveSource } from "./integrate/merge.ts";
 import { presentMergePlan } from "./integrate/plan.ts";
 import { recordRuling, reviewMerge, writeDossier } from "./integrate/review.ts";
 import { moveTarget, readTarget } from "./integrate/target.ts";
 import { findCulprit, measureCoverage, verifyMerge } from "./integrate/verify.ts";
 import { assess, presentSpec } from "./interview.ts";
+import { collect, dispatch } from "./pool/home.ts";
 import { adoptPlan, draftPlan, presentPlan } from "./ralph/plan.ts";
 import { buildTask, landTask, proveTask, resolveTask, reviewTask } from "./ralph/task.ts";
 import { checkBase, checkBranch } from "./ralph/verify.ts";
@@ -44,6 +49,9 @@ const STEPS = {
   },
   ...{ presentMergePlan, readTarget, mergeSource, resolveSource, measureCoverage, verifyMerge, findCulprit },
   ...{ reviewMerge, writeDossier, recordRuling, moveTarget },
+  ...{ copySkills, nextTrials, playTrial, gradeTrial, breakTrial, writeBenchmark },
+  ...{ canImprove, reviseSkill, judgeRevision, presentRevision, replaceSkill },
+  ...{ dispatch, collect },
 };
 
 export type Activities = Bound<typeof STEPS> & ReturnType<typeof createAccessActivities>;

@@ -1,5 +1,6 @@
 import { type Account, decisionReport, verifyPage } from "../src/domain/reports.ts";
 import { FILES, type Mode } from "../src/domain/run.ts";
+import { evalAccount } from "./evals/publish.ts";
 import { integrateAccount } from "./integrate/report.ts";
 import { interviewAccount } from "./interview.ts";
 import { ralphAccount } from "./ralph/report.ts";
@@ -12,6 +13,7 @@ const ACCOUNTS: { [M in Mode]: (site: Site<M>) => Account } = {
   ralph: ralphAccount,
   autoresearch: researchAccount,
   integrate: integrateAccount,
+  "skill-eval": evalAccount,
 };
 
 export function writeReports<M extends Mode>(site: Site<M>): void {

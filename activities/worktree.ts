@@ -2,7 +2,7 @@ import { existsSync, renameSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { makeFolder, readFile, readJson, remove, unlessMissing, writeJson } from "../src/system/files.ts";
 import { type Change, Git } from "../src/system/git.ts";
-import { endProcesses } from "../src/system/process.ts";
+import { endProcesses, ownerMark } from "../src/system/process.ts";
 import type { Site } from "./site.ts";
 
 /** What `copy` and `setup` left in a worktree. Cleaning spares it, and no commit takes it in. */
@@ -15,6 +15,9 @@ export interface Furnishing {
   /** Those of the entries that git does not ignore. */
   visible: string[];
 }
+
+/** Where an agent or a command runs. */
+export type Workplace = Pick<Worktree, "path" | "owner">;
 
 export function slotPath({ state }: Site, slot: number): string {
   return slot === 1 ? state.worktree : `${state.worktree}-${slot}`;
@@ -31,7 +34,7 @@ export class Worktree {
     const { name, email } = site.settings.identity;
     this.path = slotPath(site, slot);
     this.owner = { run: site.state.uid, step: `slot-${slot}` };
-    this.git = new Git(this.path, {
+    const env = {
       GIT_AUTHOR_NAME: name,
       GIT_AUTHOR_EMAIL: email,
       GIT_COMMITTER_NAME: name,
@@ -39,7 +42,9 @@ export class Worktree {
       ...site.env,
       // Should an agent delete .git, git must not go on to find some repository further up.
       GIT_CEILING_DIRECTORIES: dirname(this.path),
-    });
+    };
+    // Marked, because a git that outlives its worker would write here under the retry.
+    this.git = new Git(this.path, env, ownerMark(this.owner));
   }
 
   /** The worktree as the last step left it, or a new and empty one, with nothing still running in it. */
@@ -56,17 +61,8 @@ export class Worktree {
     if (existsSync(this.path)) renameSync(this.path, `${this.path}.broken-${Date.now()}`);
     this.furnishing = undefined;
     makeFolder(dirname(this.path));
-    await site.git.run([
-      "worktree",
-      "add",
-      "--quiet",
-      "--force",
-      "--force",
-      "--detach",
-      "--no-checkout",
-      this.path,
-      site.state.base.commit,
-    ]);
+    const flags = ["--quiet", "--force", "--force", "--detach", "--no-checkout"];
+    await site.git.run(["worktree", "add", ...flags, this.path, site.state.base.commit], { env: ownerMark(this.owner) });
   }
 
   #gitDir(): string | undefined {
@@ -80,6 +76,16 @@ export class Worktree {
   #unlock(): void {
     const dir = this.#gitDir();
     for (const lock of dir ? ["index.lock", "HEAD.lock"] : []) remove(join(dir ?? "", lock));
+  }
+
+  /** Nothing was ever checked out here: it is new, or it stands in for one that was deleted. */
+  get isEmpty(): boolean {
+    return this.indexStamp() === undefined;
+  }
+
+  /** What ran in a folder that was deleted under it proves nothing, so its step fails and is tried again. */
+  requirePresent(during: string): void {
+    if (!existsSync(join(this.path, ".git"))) throw new Error(`The worktree ${this.path} was removed while ${during} ran.`);
   }
 
   /** Changes whenever git writes this worktree's index. */

@@ -11,8 +11,9 @@ export type { Artifact } from "./artifacts.ts";
 export type { Attachment, AttachOptions } from "./attach.ts";
 export type { Cleanup } from "./cleanup.ts";
 export type { Update, WaitOptions } from "./follow.ts";
-export type { StartOptions } from "./intake/intake.ts";
+export type { EvalOptions, StartOptions } from "./intake/intake.ts";
 export { Kapi, type KapiOptions } from "./kapi.ts";
+export type { Learnings, Proposal } from "./learning.ts";
 export type { Probe, Worker } from "./probe.ts";
 export type { RunReport } from "./report.ts";
 export type { ReviewOptions } from "./review.ts";
@@ -21,3 +22,5 @@ export type { Preview } from "./start.ts";
 export type { ResumeOptions } from "./steering.ts";
 export type { Validation } from "./validate.ts";
 export type { CleanupCandidate } from "./worktrees.ts";
+
+export type { Story } from "./story.ts";

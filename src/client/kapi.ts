@@ -1,10 +1,11 @@
+import type { Story } from "./story.ts";
 import { resolve } from "node:path";
 import { messageOf } from "../domain/errors.ts";
 import type { RecordedEvent } from "../domain/events.ts";
 import type { Evidence } from "../domain/evidence.ts";
 import { guidanceFor } from "../domain/guidance.ts";
 import type { Review } from "../domain/review/outcome.ts";
-import { FILES } from "../domain/run.ts";
+import { FILES, hasEnded } from "../domain/run.ts";
 import type { Snapshot } from "../domain/snapshot.ts";
 import type { RunStatus } from "../domain/workers.ts";
 import { runtimeStatus, workflowUrl } from "../runtime/status.ts";
@@ -18,13 +19,14 @@ import { follow, type WaitOptions } from "./follow.ts";
 import { refuseIfAgent } from "./guards.ts";
 import type { StartOptions } from "./intake/intake.ts";
 import { interviewsLike, sequelOf } from "./interviews.ts";
+import type { Learnings, Proposal } from "./learning.ts";
 import type { Link } from "./link.ts";
 import { locateProject } from "./locate.ts";
 import type { Probe } from "./probe.ts";
 import type { RunReport } from "./report.ts";
 import type { ReviewOptions } from "./review.ts";
 import { statusOf } from "./silence.ts";
-import type { Preview } from "./start.ts";
+import type { Prepared, Preview } from "./start.ts";
 import type { ResumeOptions, Steering } from "./steering.ts";
 import type { Validation } from "./validate.ts";
 import { type CleanupCandidate, cleanupCandidates } from "./worktrees.ts";
@@ -158,6 +160,31 @@ export class Kapi {
     return review(this.#context, options);
   }
 
+  /** What the project's ended runs keep running into, and what could be written down about it. */
+  async learn(): Promise<Learnings> {
+    return (await import("./learning.ts")).learn(this.#context);
+  }
+
+  async applyProposal(id: string): Promise<Proposal> {
+    return (await import("./learning.ts")).applyProposal(this.#context, id);
+  }
+
+  /** The commands in a config that came with a clone, until the user has allowed them. */
+  async untrustedCommands(): Promise<string[]> {
+    return (await import("./settings.ts")).loadConfig(this.#context).untrusted ?? [];
+  }
+
+  /** Allows exactly the commands that `untrustedCommands` gave. */
+  async trust(commands: readonly string[]): Promise<void> {
+    refuseIfAgent(this.#context.env);
+    (await import("./trust.ts")).trust(this.#context, commands);
+  }
+
+  /** The report, with the events, diffs and outputs that a page shows. */
+  async story(run: string): Promise<Story> {
+    return (await import("./story.ts")).story(this.#context, this.#folder(run));
+  }
+
   /** What `start` would do. Writes nothing and starts nothing. */
   async preview(options: StartOptions): Promise<Preview> {
     const { prepare, preview } = await import("./start.ts");
@@ -166,13 +193,25 @@ export class Kapi {
 
   async start(options: StartOptions): Promise<Snapshot> {
     refuseIfAgent(this.#context.env);
-    const { prepare, create } = await import("./start.ts");
+    const { prepare } = await import("./start.ts");
+    return this.#launch(await prepare(this.#context, options));
+  }
+
+  /** Starts a skill eval, or goes on with the unfinished one that was asked the same of the same files. */
+  async evaluate(options: StartOptions): Promise<Snapshot> {
+    const { env } = this.#context;
+    // A run's check may hold a skill to its baseline. Such an eval approves nothing, and steers no other run.
+    const asCheck =
+      env.KAPI_ROLE === "check" && options.mode === "skill-eval" && options.eval?.forBaseline && !options.eval.improve;
+    if (!asCheck) refuseIfAgent(env);
+    const { prepare } = await import("./start.ts");
     const prepared = await prepare(this.#context, options);
-    const link = await this.#connect();
-    await link.runtime();
-    const folder = await create(this.#context, prepared);
-    await link.launch(folder);
-    return folder.snapshot();
+    const { work } = prepared.intake;
+    const isSame = (run: Snapshot): boolean => "fingerprint" in work && run.eval?.fingerprint === work.fingerprint;
+    const unfinished = !asCheck && this.list().findLast((run) => isSame(run) && !hasEnded(run));
+    if (!unfinished) return this.#launch(prepared);
+    this.#context.onProgress(`Going on with ${unfinished.id}.`);
+    return unfinished.pendingDecision ? unfinished : this.resume(unfinished.id, { budget: options.budget });
   }
 
   /** With a `decisionId`, the approval holds only for the content that had that id. */
@@ -223,7 +262,7 @@ export class Kapi {
 
   /** Follows a run until it needs a person or ends. */
   async wait(run: string, options: WaitOptions = {}): Promise<Snapshot> {
-    return follow(this.#folder(run), async (snapshot) => (await this.#connect()).isRunning(snapshot), options);
+    return follow(this.#folder(run), async (folder) => (await this.#connect()).isRunning(folder), options);
   }
 
   /** Closes the connection to Temporal. Runs go on. */
@@ -233,6 +272,15 @@ export class Kapi {
 
   #folder(run: string): RunFolder {
     return this.#context.project.find(String(run));
+  }
+
+  async #launch(prepared: Prepared): Promise<Snapshot> {
+    const { create } = await import("./start.ts");
+    const link = await this.#connect();
+    await link.runtime();
+    const folder = await create(this.#context, prepared);
+    await link.launch(folder);
+    return folder.snapshot();
   }
 
   async #steer(run: string, change: (steering: Steering) => Promise<void>): Promise<Snapshot> {

@@ -1,4 +1,5 @@
 import type { Advice } from "../domain/advice.ts";
+import { EVAL_FILES } from "../domain/evals/rules.ts";
 import type { Evidence } from "../domain/evidence.ts";
 import { hintsFor } from "../domain/hints.ts";
 import { INTEGRATE_FILES } from "../domain/integrate/state.ts";
@@ -21,6 +22,7 @@ const CONTRACTS: Record<Mode, string> = {
   ralph: RALPH_FILES.page,
   autoresearch: RESEARCH_FILES.page,
   integrate: INTEGRATE_FILES.page,
+  "skill-eval": EVAL_FILES.page,
 };
 
 /** Plain data, for any view of a run. Its texts are not yet escaped for a terminal or a page. */

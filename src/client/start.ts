@@ -11,15 +11,18 @@ import { type Base, type Checkpoint, FILES, type Mode, SCHEMA_VERSION, UNTOUCHED
 import { clip, oneLine } from "../domain/text.ts";
 import { addEvent, changeInventory, list, readInventory } from "../store/inventory.ts";
 import { Locker } from "../store/locker.ts";
+import { POLICY } from "../store/rewards.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { readText, STDIN } from "../system/documents.ts";
 import type { Context } from "./context.ts";
+import { takeInEval } from "./intake/eval.ts";
 import type { Intake, StartOptions, TakeIn } from "./intake/intake.ts";
 import { takeInIntegrate } from "./intake/integrate.ts";
 import { takeInInterview } from "./intake/interview.ts";
 import { takeInRalph } from "./intake/ralph.ts";
 import { takeInResearch } from "./intake/research.ts";
 import { inheritance } from "./interviews.ts";
+import { type PolicySelection, selectPolicy } from "./policy.ts";
 import { branchNames, findBase, gitOf } from "./repository.ts";
 import { checkBudget, requireAgents, resolveSettings } from "./settings.ts";
 
@@ -28,12 +31,16 @@ const INTAKES: { [M in Mode]: TakeIn<M> } = {
   ralph: takeInRalph,
   autoresearch: takeInResearch,
   integrate: takeInIntegrate,
+  "skill-eval": takeInEval,
 };
 
 /** The options that only some modes take. */
 const TAKEN_BY: Partial<Record<keyof StartOptions, readonly string[]>> = {
   depth: ["deep-interview"],
+  eval: ["skill-eval"],
   plan: ["ralph"],
+  pool: ["ralph"],
+  remote: ["ralph"],
   sources: ["integrate"],
   contract: ["autoresearch"],
   interview: ["ralph", "autoresearch"],
@@ -48,6 +55,7 @@ export interface Prepared {
   branches: string[];
   settings: Settings;
   commands: Commands;
+  policy: PolicySelection;
 }
 
 /** What `--dry-run` gives. A mode may add fields. */
@@ -70,17 +78,31 @@ export async function prepare(context: Context, options: StartOptions): Promise<
   const raised = checkBudget(options.budget);
   const git = gitOf(context);
   const base = await findBase(git, options.base);
-  const [branches, { settings, commands }] = await Promise.all([
+  const [branches, { settings, commands, isTrusted }] = await Promise.all([
     branchNames(git),
-    resolveSettings(context, base.commit, { agent: options.agent, session: options.defaultAgent }),
+    resolveSettings(context, base.commit, {
+      agent: options.agent,
+      session: options.defaultAgent,
+      pool: options.pool,
+      remote: options.remote,
+    }),
   ]);
   const budget = { ...settings.configuredBudget, ...raised };
   const intake = await INTAKES[options.mode](context, { ...options, goal }, { base, commands, budget });
   if (intake.goal.trim() === "")
     throw new KapiError("no_goal", `${options.mode} needs a goal.`, `kapi start ${options.mode} "<what you want>"`);
-  requireAgents(context, settings, intake.roles);
+  // A pool's workers have agents of their own.
+  requireAgents(
+    context,
+    settings,
+    options.mode === "ralph" && commands.pool ? intake.roles.filter((role) => role === "planner") : intake.roles,
+  );
+  if (options.yes && !isTrusted)
+    context.onProgress("--yes does not cover the commands of a config that came with a clone. See kapi trust.");
+  const policy = selectPolicy(context, options, { intake, settings, budget });
   const prepared = {
-    options,
+    options: { ...options, yes: options.yes && isTrusted },
+    policy,
     intake,
     base,
     budget,
@@ -100,7 +122,7 @@ export function preview(context: Context, prepared: Prepared): Preview {
   );
   const shown = prepared.intake.preview(`Dry run of ${id}: nothing was started`, {
     ...prepared,
-    run: { base, branch, budget },
+    run: { base, branch, budget, hints: prepared.policy.hints },
   });
   return {
     dryRun: true,
@@ -131,6 +153,7 @@ export function create(context: Context, prepared: Prepared): Promise<RunFolder>
     if (state.goal.endsWith("…")) folder.write(FILES.shownGoal, createRedactor(context.env).all(intake.goal));
     folder.writeJson(FILES.settings, settings);
     folder.writeJson(FILES.commands, commands);
+    folder.writeJson(POLICY, prepared.policy);
     locker.setPlace(context.project, state);
     locker.setEnv(context.env);
     folder.save(state, [
@@ -209,6 +232,7 @@ function firstState(context: Context, prepared: Prepared, number: number): Check
     updatedAt: now,
     phase: rulesOf(mode).firstPhase,
     budget,
+    hints: prepared.policy.hints,
     autoApprove: options.yes ?? false,
     ...UNTOUCHED,
     work: intake.work,

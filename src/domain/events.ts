@@ -1,5 +1,6 @@
 import type { FailureKind } from "./agent.ts";
 import type { AgentSpend, Budget } from "./budget.ts";
+import type { EvalEvent } from "./evals/rules.ts";
 import type { Evidence, Reference } from "./evidence.ts";
 import type { Stage } from "./gates.ts";
 import type { IntegrateEvent } from "./integrate/state.ts";
@@ -55,7 +56,7 @@ export type Stop = { total?: AgentSpend } & (
   | { type: "cancelled" }
 );
 
-export type RunEvent = (CoreEvent | InterviewEvent | RalphEvent | ResearchEvent | IntegrateEvent) & {
+export type RunEvent = (CoreEvent | InterviewEvent | RalphEvent | ResearchEvent | IntegrateEvent | EvalEvent) & {
   /** Names a step that may be entered again. Its event counts once. */
   step?: string;
   /** The command that caused this. */

@@ -1,3 +1,4 @@
+import { evalRules } from "./evals/rules.ts";
 import type { RecordedEvent } from "./events.ts";
 import type { Gate } from "./gates.ts";
 import { integrateRules } from "./integrate/rules.ts";
@@ -29,6 +30,7 @@ const RULES: { [M in Mode]: ModeRules<M> } = {
   ralph: ralphRules,
   autoresearch: researchRules,
   integrate: integrateRules,
+  "skill-eval": evalRules,
 };
 
 export const MODES = Object.keys(RULES) as Mode[];

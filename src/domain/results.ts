@@ -38,6 +38,18 @@ export const RESULTS = {
     description: z.string().trim().min(1).describe("What it does, and when to use it."),
     body: z.string().trim().min(1).describe("The instructions, in Markdown, without front matter."),
   }),
+  subject: z.object({ response: z.string().describe("Your whole answer to the request.") }),
+  grader: z.object({
+    expectations: z.array(
+      z.object({
+        text: z.string().describe("The assertion, word for word."),
+        passed: z.boolean(),
+        evidence: z.string().default(""),
+      }),
+    ),
+  }),
+  selector: z.object({ skills: z.array(z.string().trim()) }),
+  reviser: z.object({ revision: z.string().trim().min(1) }).extend(summary.shape),
 } satisfies Record<Role, z.ZodType>;
 
 export type Finding = z.infer<typeof findingSchema>;

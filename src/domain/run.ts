@@ -1,4 +1,5 @@
 import { type Budget, NO_SPEND, type Spend } from "./budget.ts";
+import type { EvalWork } from "./evals/rules.ts";
 import type { Evidence, Reference } from "./evidence.ts";
 import type { IntegrateWork } from "./integrate/state.ts";
 import type { InterviewWork } from "./interview/rules.ts";
@@ -14,12 +15,17 @@ export interface Work {
   ralph: RalphWork;
   autoresearch: ResearchWork;
   integrate: IntegrateWork;
+  "skill-eval": EvalWork;
 }
 
 export type Mode = keyof Work;
 export type Status = "active" | "blocked" | "completed" | "failed" | "cancelled" | "integrated";
 export type DecisionKind =
-  "approve_interview_spec" | "approve_ralph_plan" | "approve_experiment_contract" | "approve_merge_plan";
+  | "approve_interview_spec"
+  | "approve_ralph_plan"
+  | "approve_experiment_contract"
+  | "approve_merge_plan"
+  | "approve_skill_revision";
 
 export interface Decision {
   kind: DecisionKind;
@@ -96,6 +102,8 @@ export interface Checkpoint<M extends Mode = Mode> {
 
   budget: Budget;
   spend: Spend;
+  /** Advice from earlier runs, for the approval screen. */
+  hints: string[];
   /** The gauges that have passed their warning mark. */
   warnings: string[];
   /** `--yes`, until it is used or a person steps in. */

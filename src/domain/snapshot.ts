@@ -1,3 +1,4 @@
+import type { EvalWork } from "./evals/rules.ts";
 import type { IntegrateView } from "./integrate/state.ts";
 import { rulesOf } from "./modes.ts";
 import type { TaskView } from "./ralph/state.ts";
@@ -34,6 +35,8 @@ type Shown = Pick<Checkpoint, (typeof SHOWN)[number]>;
 /** A run as `--json` prints it and `snapshot.json` holds it. Fields are only ever added. */
 export interface Snapshot extends Shown, Partial<ResearchView>, Partial<IntegrateView> {
   pendingDecision: Omit<Decision, "covers"> | null;
+  /** A skill eval. `results` is the folder with its benchmark and reports. */
+  eval?: Pick<EvalWork, "fingerprint" | "results" | "improve" | "rounds">;
   /** Ralph. */
   tasks?: TaskView[];
   /** An interview: the answers so far, and the latest rating from 0 to 1. */

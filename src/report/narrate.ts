@@ -63,6 +63,17 @@ function linesOf(event: RecordedEvent): Line[] {
       return [["warn", "dev has moved meanwhile, so the sources are merged and verified again"]];
     case "dev_advanced":
       return [["good", `dev is now at ${short(event.commit)}`]];
+    case "revision_judged": {
+      const { version, score, toBeat, kept } = event.round;
+      return [
+        [
+          kept ? "good" : "plain",
+          `Revision ${version} is ${kept ? "kept" : "dropped"}: ${score ?? "no score"} on the held-out cases, against ${toBeat ?? "no score"}`,
+        ],
+      ];
+    }
+    case "skill_replaced":
+      return [["good", `Replaced ${event.path}`]];
     case "fell_back":
       return [
         ["warn", `The ${event.role} falls back from ${event.from} to ${event.to} (${event.reason.replace("_", " ")})`],

@@ -6,6 +6,21 @@ import type { Base, Mode, Work } from "../../domain/run.ts";
 import type { Terms } from "../../domain/screen.ts";
 import type { Context } from "../context.ts";
 
+export interface EvalOptions {
+  /** A skill's folder, or a task set in JSON Lines. */
+  path: string;
+  /** For each case on each side. By default 3. */
+  runs?: number;
+  /** Another version's folder. By default "none". */
+  against?: string;
+  /** Measures the description on `evals/triggers.json`, and not the body. */
+  triggers?: boolean;
+  /** Rounds of revision. By default none, or 3 with `triggers`. */
+  improve?: number;
+  /** Measures one side, and writes nothing beside the skill. */
+  forBaseline?: boolean;
+}
+
 export interface StartOptions {
   mode: Mode;
   goal?: string;
@@ -27,10 +42,15 @@ export interface StartOptions {
   depth?: Depth;
   /** Ralph: a plan file, which takes the place of planning. */
   plan?: string;
+  /** Ralph: the pool whose workers do the tasks, and the git remote through which they get them. */
+  pool?: string;
+  remote?: string;
   /** Autoresearch: a contract file, or a folder that pi-autoresearch left. */
   contract?: string;
   /** Integrate: the runs to merge. By default all that are completed and not yet integrated. */
   sources?: string[];
+  /** A skill eval: what to measure. The goal, if any, is feedback for the reviser. */
+  eval?: EvalOptions;
 }
 
 /** What a mode makes of a start, before anything is written. */
@@ -38,6 +58,8 @@ export interface Intake<M extends Mode> {
   /** Empty when the user gave none and the mode cannot do without. */
   goal: string;
   work: Work[M];
+  /** How the run goes about it. Statistics are kept for each strategy. */
+  strategy?: string;
   /** The run's first files, by name. */
   files: Record<string, string>;
   /** The roles that the run is sure to need. */

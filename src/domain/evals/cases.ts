@@ -4,15 +4,12 @@ export const MOST_CASES = 500;
 
 const text = z.string().trim().min(1);
 
-const assertionSchema = z.union(
-  [
-    text,
-    z.strictObject({ command: text }),
-    z.strictObject({ contains: z.string().min(1) }),
-    z.strictObject({ tool: text }),
-  ],
-  { error: 'must be a sentence, {"command": …}, {"contains": …} or {"tool": …}' },
-);
+const assertionSchema = z.union([
+  text,
+  z
+    .object({ command: text.optional(), contains: z.string().min(1).optional(), tool: text.optional() })
+    .refine((check) => Object.keys(check).length === 1, "must have exactly one of command, contains and tool"),
+]);
 
 const caseSchema = z
   .object({
@@ -60,7 +57,7 @@ export const taskSchema = z.object({
   repo_commit: z.string().optional(),
 });
 
-export type Assertion = z.infer<typeof assertionSchema>;
+export type Task = z.infer<typeof taskSchema>;
 
 /** A case of any kind: from evals.json, a trigger query, or a task with hidden tests. */
-export type Case = z.infer<typeof caseSchema> & { should_trigger?: boolean; task?: z.infer<typeof taskSchema> };
+export type Case = z.infer<typeof caseSchema> & { should_trigger?: boolean; task?: Task };

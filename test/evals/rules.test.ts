@@ -1,0 +1,63 @@
+import { expect, it } from "vitest";
+import { regressions } from "../../src/domain/evals/baseline.ts";
+import { benchmarkOf } from "../../src/domain/evals/benchmark.ts";
+import { heldOut, withGrades } from "../../src/domain/evals/trials.ts";
+import { html } from "../../src/domain/html.ts";
+
+const scores = (list, well_formed = 1) => ({
+  well_formed,
+  cases: list.map((score, id) => ({ id: String(id), score, passed: score === 100 })),
+});
+
+it.each([
+  [scores([80, 80]), []],
+  [scores([70, 80]), []],
+  [scores([69, 90]), ["case_score"]],
+  [scores([74, 74]), ["mean_score"]],
+  [scores([74, 74, 100]), ["mean_score"]],
+  [scores([80, 80], 0.8), []],
+  [scores([80, 80], 0.79), ["well_formed"]],
+  [scores([80, null]), ["well_formed"]],
+  [scores([80]), ["well_formed"]],
+])("holds scores against a baseline of 80 and 80 (%#)", (current, rules) => {
+  expect(regressions(scores([80, 80]), current).map(({ rule }) => rule)).toEqual(rules);
+});
+
+it("calls a gain that comes and goes noise, and its assertion flaky", () => {
+  const trial = (version, passed, index) => ({
+    version,
+    index: 0,
+    run: index + 1,
+    seconds: 1,
+    tokens: 1,
+    expectations: [{ text: "It rhymes", passed }],
+  });
+  const trials = [true, false, true].flatMap((passed, index) => [
+    trial("given", passed, index),
+    trial("against", false, index),
+  ]);
+  const { comparison, notes, run_summary } = benchmarkOf({ against: "none" }, [{ id: 1 }], trials, "");
+  expect([run_summary.delta.pass_rate, comparison.verdict]).toEqual(["+0.67", "within_noise"]);
+  expect(notes[1]).toMatch(/^Flaky: "It rhymes"/);
+});
+
+it("holds out two cases in five, of both kinds of query", () => {
+  const cases = Array.from({ length: 10 }, (_, index) => ({ prompt: `Query ${index}`, should_trigger: index < 5 }));
+  expect(heldOut(cases).map((index) => cases[index].should_trigger)).toEqual([false, false, true, true]);
+});
+
+it("takes a grader's rulings in any order, and a missing one as an error", () => {
+  const trial = { expectations: [], ungraded: ["a", "b"] };
+  const [a, b] = [
+    { text: "a", passed: true },
+    { text: "b", passed: false },
+  ];
+  expect(withGrades(trial, [b, a]).expectations).toEqual([a, b]);
+  expect(withGrades(trial, [a])).toMatchObject({ expectations: [], error: expect.any(String) });
+});
+
+it("escapes every value but its own markup", () => {
+  expect(String(html`<p title="${'"'}">${["<", html`<br>`, 0, false, "\0"]}</p>`)).toBe(
+    '<p title="&#34;">&#60;<br>0\ufffd</p>',
+  );
+});

@@ -1,0 +1,39 @@
+import type { Version } from "../../src/domain/evals/rules.ts";
+import { nameOf, type TrialKey } from "../../src/domain/evals/trials.ts";
+import { step } from "../core/activities.ts";
+import { AgentFailed, callAgent, type Place } from "../core/agent.ts";
+import { Renewal, type Run } from "../core/run.ts";
+import { inSlots } from "../core/slots.ts";
+
+export type Eval = Run<"skill-eval">;
+
+/** Runs every case on these versions. What has finished is in the run's folder, and is not run again. */
+export async function runTrials(run: Eval, versions: Version[]): Promise<void> {
+  for (;;) {
+    if (run.mustRenew) throw new Renewal();
+    const batch = await step("list the runs to do").nextTrials(run.uid, versions);
+    if (batch.length === 0) return;
+    await inSlots(run, batch, (key, slot) => runTrial(run, key, slot));
+  }
+}
+
+async function runTrial(run: Eval, key: TrialKey, slot: number): Promise<void> {
+  const side = { given: "with the skill", against: "for comparison" }[key.version as string] ?? `with ${key.version}`;
+  const place = (verb: string): Place => ({
+    step: `${verb}-${nameOf(key)}`,
+    label: `${verb} case ${key.index + 1} ${side}, run ${key.run}`,
+    slot,
+    attempt: key.run,
+  });
+  try {
+    const needsGrader = await callAgent(run, place("try"), (activities, call) =>
+      activities.playTrial(run.uid, { ...call, key }),
+    );
+    if (needsGrader)
+      await callAgent(run, place("grade"), (activities, call) => activities.gradeTrial(run.uid, { ...call, key }));
+  } catch (error) {
+    // A backend that is down would break every run alike, so that blocks the eval.
+    if (!(error instanceof AgentFailed && error.worthAnotherAttempt)) throw error;
+    await step("note a run that broke").breakTrial(run.uid, { key, error: error.message });
+  }
+}
