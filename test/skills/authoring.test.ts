@@ -109,12 +109,12 @@ describe("new", () => {
   test("it writes a template outside a repository too, and never overwrites", async () => {
     const here = project();
     remove(join(here.root, ".git"));
-    const { path } = await here.kapi("skill", "new", "notes", "Use when: releasing");
+    const { path } = await here.kapi("skill", "new", "notes", "Use when: releasing", "--dir", ".");
     expect(new Set(cited(await here.kapi("skill", "lint", path)).map((fault) => fault.split(" ")[1]))).toEqual(
       new Set(["placeholder"]),
     );
     const before = contents(here.root);
-    expect((await here.kapi("skill", "new", "notes")).error.code).toBe("skill_exists");
+    expect((await here.kapi("skill", "new", "notes", "--dir", ".")).error.code).toBe("skill_exists");
     expect((await here.kapi("skill", "new", "../notes")).error.code).toBe("bad_skill_name");
     expect(contents(here.root)).toEqual(before);
   });

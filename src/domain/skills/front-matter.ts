@@ -13,7 +13,7 @@ export interface FrontMatter {
 export function parseFrontMatter(head: string): FrontMatter {
   const whole = parseStrictly(head);
   if (!whole.fault) return whole;
-  const entries = head.split(/^(?=[\w-]+:)/m).flatMap((entry) => {
+  const entries = head.split(/^(?=[\w-]+:)/m).flatMap((entry): [string, unknown][] => {
     const { fields, fault } = parseStrictly(entry);
     const [, key, value = ""] = /^([\w-]+):(.*(?:\n[ \t].*)*)/.exec(entry) ?? [];
     return fault && key ? [[key, value.trim().replace(/\s+/g, " ")]] : Object.entries(fields);
