@@ -1,7 +1,9 @@
 import { Context } from "@temporalio/activity";
 import type { Signature, Start } from "../src/domain/commands.ts";
 import type { Checkpoint } from "../src/domain/run.ts";
+import { linkTo, recordAfterEnd } from "../src/store/inventory.ts";
 import { Locker } from "../src/store/locker.ts";
+import type { Project } from "../src/store/project.ts";
 import { isSigned } from "../src/store/signing.ts";
 import { remove } from "../src/system/files.ts";
 import { endProcesses } from "../src/system/process.ts";
@@ -25,11 +27,21 @@ export function createAccessActivities({ home }: Dependencies): AccessActivities
       remove(locker.spool);
       locker.setExecution(runId);
       // The files, not the input: after a Reset in the Web UI the input is older than they are.
-      const folder = locker.place()?.folder;
-      const state = folder?.exists() ? folder.state() : undefined;
-      return state?.uid === uid ? state : null;
+      const place = locker.place();
+      const state = place?.folder.exists() ? place.folder.state() : undefined;
+      if (!place || state?.uid !== uid) return null;
+      await finishLinking(place.project, state);
+      return state;
     },
   };
+}
+
+/** A client can be killed after it has created the run, and before it has told the run's interview. */
+async function finishLinking(project: Project, state: Checkpoint): Promise<void> {
+  const id = state.links.interview;
+  const interview = id === undefined ? undefined : project.folderOf({ mode: "deep-interview", id });
+  if (interview?.exists() && !interview.snapshot().links[state.mode])
+    await recordAfterEnd(project, interview, linkTo(state));
 }
 
 export function authenticate(site: Site, signal: { name: string; payload: unknown; signature: Signature }): boolean {

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { AgentReply } from "../src/agents/adapter.ts";
 import { askBackend, converse } from "../src/agents/converse.ts";
@@ -20,6 +21,7 @@ import { readFile, remove, writeFile } from "../src/system/files.ts";
 import { hasFinished } from "../src/system/process.ts";
 import { projectBrief } from "./brief.ts";
 import { roleEnv } from "./command.ts";
+import { ruleOutMishaps } from "./mishaps.ts";
 import { describeIntent, renderGiven, textOf } from "./prompt.ts";
 import { forHistory, type Site } from "./site.ts";
 import { Transcript } from "./transcript.ts";
@@ -68,7 +70,8 @@ export function callRole<R extends Role, T>(site: Site, call: RoleCall, job: Job
     if (isEmpty) remove(spoolOf(site));
     return {
       // Between two activities the run may have stopped, which resets its worktrees.
-      hasLostEdits: ({ invocation }) => ROLES[job.role].access !== "read" && (isEmpty || invocation !== site.invocation),
+      hasLostEdits: ({ invocation }) =>
+        ROLES[job.role].access !== "read" && (isEmpty || invocation !== site.invocation),
       play: () => play(site, tree, call, job),
       conclude: (result, reference) => job.conclude(result, reference, tree),
     };
@@ -149,7 +152,8 @@ async function play<R extends Role, T>(site: Site, tree: Worktree, call: RoleCal
   };
   const index = tree.indexStamp();
   const hearing = await hear(site, tree, call, role, parts);
-  tree.requirePresent(`the ${role}`);
+  if (hearing.failure) ruleOutMishaps(tree);
+  if (!existsSync(join(tree.path, ".git"))) throw new Error(`The ${role} removed its worktree, ${tree.path}.`);
   if (salvaged || tree.indexStamp() !== index) await tree.resetIndex(commit);
   const discarded = ROLES[role].access === "read" ? await tree.strayFrom(commit) : [];
   if (discarded.length === 0) return hearing;

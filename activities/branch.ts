@@ -4,6 +4,7 @@ import { LIMITS } from "../src/domain/limits.ts";
 import { short } from "../src/domain/text.ts";
 import { sha256 } from "../src/system/files.ts";
 import { type CommitMessage, commitStaged, startMerge } from "./commits.ts";
+import { moveOwnRefs } from "./refs.ts";
 import type { Site } from "./site.ts";
 import { slotPath, Worktree } from "./worktree.ts";
 
@@ -29,9 +30,10 @@ export async function openBranch(site: Site): Promise<string> {
       "Rename that branch.",
     );
   const { head } = site.state;
-  await site.git.run(["update-ref", "--stdin"], {
-    input: `create refs/heads/${name} ${head}\nupdate ${deedOf(site)} ${head}\n`,
-  });
+  await moveOwnRefs(site.git, [
+    { ref: `refs/heads/${name}`, to: head, from: null },
+    { ref: deedOf(site), to: head },
+  ]);
   return head;
 }
 
@@ -46,7 +48,7 @@ export async function land(
   const name = branchOf(site);
   const branch = (await site.git.branch(name)) ?? { commit: await openBranch(site), checkedOutAt: "" };
   const tip = branch.commit;
-  if (branch.checkedOutAt) await takeBack(site, branch.checkedOutAt);
+  if (existsSync(branch.checkedOutAt)) await takeBack(site, branch.checkedOutAt);
   const common = tip === work.base ? tip : await site.git.run(["merge-base", tip, work.commit]);
   if (common === work.commit) return { head: tip };
   let head = work.commit;
@@ -56,7 +58,7 @@ export async function land(
     if (files.length > 0) return { conflict: { tip, files: files.slice(0, LIMITS.listItems) } };
     head = (await commitStaged(site, tree, [tip, work.commit], message)).commit;
   }
-  await site.git.run(["update-ref", "-m", `kapi: ${short(work.commit)}`, `refs/heads/${name}`, head, tip]);
+  await moveOwnRefs(site.git, [{ ref: `refs/heads/${name}`, to: head, from: tip }], `kapi: ${short(work.commit)}`);
   return { head };
 }
 
@@ -95,7 +97,7 @@ export async function shelve(site: Site): Promise<void> {
   for (const slot of slotsOf(site)) {
     const tree = await Worktree.open(site, slot);
     const head = await tree.git.commitOf("HEAD");
-    if (!head || tree.indexStamp() === undefined || (await tree.stage(head)).length === 0) continue;
+    if (!head || tree.isEmpty || (await tree.stage(head)).length === 0) continue;
     const patch = `${await tree.git.patch("--cached", head, 16 * LIMITS.documentBytes, ["--binary"])}\n`;
     site.folder.write(`patches/unfinished-${short(head)}-${short(sha256(patch))}.patch`, site.redact.certain(patch));
     await tree.checkout(head);

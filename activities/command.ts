@@ -9,6 +9,7 @@ import { remove } from "../src/system/files.ts";
 import type { Env } from "../src/system/paths.ts";
 import { runProcess } from "../src/system/process.ts";
 import { evidenceId, sealEvidence } from "./evidence.ts";
+import { ruleOutMishaps } from "./mishaps.ts";
 import type { Site } from "./site.ts";
 import { Transcript } from "./transcript.ts";
 import type { Workplace, Worktree } from "./worktree.ts";
@@ -59,6 +60,7 @@ export async function runCommand(site: Site, tree: Workplace, command: string, r
     transcript.close();
     remove(spool);
   });
+  if (exitCode !== 0) ruleOutMishaps(tree);
   const failure = timedOut ? `timed out after ${duration(timeoutSeconds)}` : `failed (exit ${exitCode ?? "by signal"})`;
   const { passed, outcome } =
     exitCode === 0 ? (run.judge?.() ?? { passed: true, outcome: "passed" }) : { passed: false, outcome: failure };

@@ -3,6 +3,7 @@ import { KapiError } from "../src/domain/errors.ts";
 import { oneLine } from "../src/domain/text.ts";
 import { makeFolder, remove } from "../src/system/files.ts";
 import type { Change } from "../src/system/git.ts";
+import { moveOwnRefs, type RefUpdate } from "./refs.ts";
 import { approvedCommands, type Site } from "./site.ts";
 import type { Worktree } from "./worktree.ts";
 
@@ -47,13 +48,13 @@ export async function commitStaged(
       `git could not commit: ${oneLine(stderr, 400)}`,
       "Mend that, or turn git.sign off in the config.",
     );
-  // The ref keeps a rejected attempt, and the commit that its evidence names, from being collected.
-  const updates = [
-    `option no-deref\nupdate HEAD ${commit}`,
-    `update refs/kapi/${site.state.uid}/${commit.slice(0, 12)} ${commit}`,
-  ];
-  await tree.git.run(["update-ref", "--stdin"], { input: `${updates.join("\n")}\n` });
+  await moveOwnRefs(tree.git, [{ ref: "HEAD", to: commit }, keep(site, commit)]);
   return { commit, hookOutput };
+}
+
+/** Keeps a rejected attempt, and the commit that its evidence names, from being collected. */
+function keep({ state }: Site, commit: string): RefUpdate {
+  return { ref: `refs/kapi/${state.uid}/${commit.slice(0, 12)}`, to: commit };
 }
 
 /** Hooks expect a real `git commit`. What they stage stays staged; that commit itself is not used. */
@@ -82,7 +83,7 @@ export async function partialCommit(
   const partial = await tree.git.run(["commit-tree", "--no-gpg-sign", "-p", base, written], {
     input: formatMessage(site, message),
   });
-  await tree.git.run(["update-ref", `refs/kapi/${site.state.uid}/${partial.slice(0, 12)}`, partial]);
+  await moveOwnRefs(tree.git, [keep(site, partial)]);
   return partial;
 }
 

@@ -62,7 +62,9 @@ export class Worktree {
     this.furnishing = undefined;
     makeFolder(dirname(this.path));
     const flags = ["--quiet", "--force", "--force", "--detach", "--no-checkout"];
-    await site.git.run(["worktree", "add", ...flags, this.path, site.state.base.commit], { env: ownerMark(this.owner) });
+    await site.git.run(["worktree", "add", ...flags, this.path, site.state.base.commit], {
+      env: ownerMark(this.owner),
+    });
   }
 
   #gitDir(): string | undefined {
@@ -81,11 +83,6 @@ export class Worktree {
   /** Nothing was ever checked out here: it is new, or it stands in for one that was deleted. */
   get isEmpty(): boolean {
     return this.indexStamp() === undefined;
-  }
-
-  /** What ran in a folder that was deleted under it proves nothing, so its step fails and is tried again. */
-  requirePresent(during: string): void {
-    if (!existsSync(join(this.path, ".git"))) throw new Error(`The worktree ${this.path} was removed while ${during} ran.`);
   }
 
   /** Changes whenever git writes this worktree's index. */

@@ -3,7 +3,7 @@ import { TARGET } from "../../src/domain/integrate/state.ts";
 import { oneLine } from "../../src/domain/text.ts";
 import { recordAfterEnd } from "../../src/store/inventory.ts";
 import { addReward } from "../../src/store/rewards.ts";
-import { Git } from "../../src/system/git.ts";
+import { Git, refuseIfLocked } from "../../src/system/git.ts";
 import type { IntegrateSite } from "./plan.ts";
 
 const REF = `refs/heads/${TARGET}`;
@@ -58,6 +58,7 @@ async function advance(site: IntegrateSite, from: string | null): Promise<boolea
   const now = await readTarget(site);
   if (ok && now === state.head) return true;
   if (now !== from) return false;
+  refuseIfLocked(stderr);
   if (!checkout) throw new Error(`git could not move ${TARGET}: ${oneLine(stderr, 600)}`);
   throw new KapiError(
     "local_changes",

@@ -36,7 +36,7 @@ const HEALTH_MS = 1500;
 /** Follows a run through its files until it needs a person or ends. `isRunning` also restarts a runtime that has died. */
 export async function follow(
   folder: RunFolder,
-  isRunning: (run: Snapshot) => Promise<boolean>,
+  isRunning: (folder: RunFolder) => Promise<boolean>,
   options: WaitOptions,
 ): Promise<Snapshot> {
   const deadline = Date.now() + (options.timeoutSeconds ?? Number.POSITIVE_INFINITY) * 1000;
@@ -47,7 +47,7 @@ export async function follow(
     report(run);
     if (!isWorking(run) || options.signal?.aborted || Date.now() >= deadline) return run;
     if (Date.now() - checkedAt < HEALTH_MS) continue;
-    if (!(await isRunning(run)) && isWorking(read())) return orphaned(read());
+    if (!(await isRunning(folder)) && isWorking(read())) return orphaned(read());
     checkedAt = Date.now();
   }
 }
@@ -75,7 +75,8 @@ function reporter(folder: RunFolder, after: number, onUpdate: WaitOptions["onUpd
 
 /** The files say that the run is at work, but no workflow will ever move it. Looking changes nothing, so this is not saved. */
 function orphaned(run: Snapshot): Snapshot {
-  const message = "The run has no workflow: it was terminated, or the server's history is gone. Its files are whole.";
+  const message =
+    "The run has no workflow: it was terminated, the server's history is gone, or the project has moved. Its files are whole.";
   return {
     ...run,
     status: "blocked",

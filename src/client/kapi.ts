@@ -1,4 +1,3 @@
-import type { Story } from "./story.ts";
 import { resolve } from "node:path";
 import { messageOf } from "../domain/errors.ts";
 import type { RecordedEvent } from "../domain/events.ts";
@@ -28,6 +27,7 @@ import type { ReviewOptions } from "./review.ts";
 import { statusOf } from "./silence.ts";
 import type { Prepared, Preview } from "./start.ts";
 import type { ResumeOptions, Steering } from "./steering.ts";
+import type { Story } from "./story.ts";
 import type { Validation } from "./validate.ts";
 import { type CleanupCandidate, cleanupCandidates } from "./worktrees.ts";
 

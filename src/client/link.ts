@@ -5,8 +5,11 @@ import {
   type WorkflowHandle,
   WorkflowNotFoundError,
 } from "@temporalio/client";
+import { defineSearchAttributeKey } from "@temporalio/common";
+import { RECHECK_SIGNAL } from "../domain/calls.ts";
 import { type Command, decide, type Start } from "../domain/commands.ts";
 import { KapiError } from "../domain/errors.ts";
+import { code } from "../domain/markdown.ts";
 import { rulesOf } from "../domain/modes.ts";
 import { numberOf } from "../domain/names.ts";
 import { type Checkpoint, hasEnded } from "../domain/run.ts";
@@ -62,28 +65,40 @@ export class Link {
     await Promise.allSettled(runtimes.map(async (runtime) => (await runtime).close()));
   }
 
-  /** Whether the run has a workflow. It has none after a Terminate in the Web UI, or when the server's data is gone. */
-  async isRunning({ workflowId }: Pick<Checkpoint, "workflowId">): Promise<boolean> {
-    try {
-      const { status } = await this.#call(workflowId, (handle) => handle.describe());
-      return status.name === "RUNNING" || status.name === "CONTINUED_AS_NEW";
-    } catch (error) {
-      if (error instanceof WorkflowNotFoundError) return false;
-      throw error;
-    }
+  /**
+   * Whether a workflow will move the run on. None will after a Terminate in the Web UI, when the server's data is gone,
+   * or when the project has moved. One that was reset is told so.
+   */
+  async isRunning(folder: RunFolder): Promise<boolean> {
+    const { workflowId, uid } = folder.state();
+    const locker = new Locker(this.#context.home, uid);
+    if (hasMoved(locker)) return false;
+    const execution = await this.#call(workflowId, (handle) => handle.describe());
+    if (execution?.status.name !== "RUNNING") return execution?.status.name === "CONTINUED_AS_NEW";
+    if ((locker.execution() ?? execution.runId) !== execution.runId)
+      await this.#call(workflowId, (handle) => handle.signal(RECHECK_SIGNAL));
+    return true;
   }
 
   /** Starts the run's workflow from its files. */
   async launch(folder: RunFolder): Promise<void> {
     const { client, taskQueue } = await this.runtime();
     const checkpoint = folder.state();
-    const { workflowId, uid, mode, goal } = checkpoint;
+    const { workflowId, uid, mode, goal, project } = checkpoint;
     const start: Start = {
       checkpoint,
       signature: sign(this.#context.home, { workflowId, name: "start", payload: uid }),
     };
+    const options = { workflowId, taskQueue, args: [start], staticSummary: code(oneLine(goal, 100)) };
+    const attributes = Object.entries({ KapiMode: mode, KapiProject: oneLine(project), KapiWaiting: "nobody" });
+    const typedSearchAttributes = attributes.map(([name, value]) => ({
+      key: defineSearchAttributeKey(name, "KEYWORD"),
+      value,
+    }));
     await client.workflow
-      .start(rulesOf(mode).workflow, { workflowId, taskQueue, args: [start], staticSummary: oneLine(goal, 100) })
+      .start(rulesOf(mode).workflow, { ...options, typedSearchAttributes })
+      // A cluster may not have those attributes. They only serve the Web UI's list.
+      .catch(() => client.workflow.start(rulesOf(mode).workflow, options))
       .catch((error: unknown) => {
         if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
       });
@@ -120,12 +135,10 @@ export class Link {
     heard: (state: Checkpoint) => boolean,
   ): Promise<void> {
     const run = folder.state();
-    this.#register(folder, run);
+    await this.#register(folder, run);
     for (let sends = 0; sends < MOST_SENDS; sends++) {
-      if (!(await this.isRunning(run)) && !hasEnded(folder.state())) await this.launch(folder);
-      await this.#call(run.workflowId, say).catch((error: unknown) => {
-        if (!(error instanceof WorkflowNotFoundError)) throw error;
-      });
+      if (!(await this.isRunning(folder)) && !hasEnded(folder.state())) await this.launch(folder);
+      await this.#call(run.workflowId, say);
       for (const until = Date.now() + RESEND_MS; Date.now() < until; await sleep(POLL_MS)) {
         const state = folder.state();
         if (folder.snapshot().seq >= state.seq && heard(state)) return;
@@ -139,22 +152,33 @@ export class Link {
   }
 
   /** Tells the worker where the run is now, since its project may have been moved. */
-  #register(folder: RunFolder, run: Checkpoint): void {
+  async #register(folder: RunFolder, run: Checkpoint): Promise<void> {
     const { home, project, env } = this.#context;
     const locker = new Locker(home, run.uid);
+    // The workflow's state names the old place, so a new one must start from the files.
+    if (hasMoved(locker)) await this.#call(run.workflowId, (handle) => handle.terminate("The project was moved."));
     if (locker.place()?.folder.dir !== folder.dir) locker.setPlace(project, run);
     if (!locker.env() && !hasEnded(run)) locker.setEnv(env);
   }
 
-  /** A server that dies under a call is restarted, and the call is made once more. */
-  async #call<T>(workflowId: string, call: (handle: WorkflowHandle) => Promise<T>, retry = true): Promise<T> {
+  /** Undefined when there is no such workflow. A server that dies under the call is restarted, and the call is made again. */
+  async #call<T>(
+    workflowId: string,
+    call: (handle: WorkflowHandle) => Promise<T>,
+    retry = true,
+  ): Promise<T | undefined> {
     const { client } = await this.runtime();
     try {
       return await client.withDeadline(Date.now() + RESEND_MS * 3, () => call(client.workflow.getHandle(workflowId)));
     } catch (error) {
-      if (!retry || error instanceof WorkflowNotFoundError || !isGrpcServiceError((error as Error).cause)) throw error;
+      if (error instanceof WorkflowNotFoundError) return undefined;
+      if (!retry || !isGrpcServiceError((error as Error).cause)) throw error;
       await this.close();
       return this.#call(workflowId, call, false);
     }
   }
+}
+
+function hasMoved(locker: Locker): boolean {
+  return locker.place()?.folder.exists() === false;
 }

@@ -3,13 +3,14 @@ import { basename, join, resolve } from "node:path";
 import type { Budget } from "../domain/budget.ts";
 import type { Commands, Settings } from "../domain/config.ts";
 import { KapiError } from "../domain/errors.ts";
+import type { RecordedEvent } from "../domain/events.ts";
 import { LIMITS } from "../domain/limits.ts";
 import { MODES, rulesOf } from "../domain/modes.ts";
 import { changeType, checkSlug, chooseSlug, keywords, runId, slugOf } from "../domain/names.ts";
 import { createRedactor } from "../domain/redact.ts";
 import { type Base, type Checkpoint, FILES, type Mode, SCHEMA_VERSION, UNTOUCHED } from "../domain/run.ts";
 import { clip, oneLine } from "../domain/text.ts";
-import { addEvent, changeInventory, list, readInventory } from "../store/inventory.ts";
+import { addEvent, changeInventory, linkTo, list, readInventory } from "../store/inventory.ts";
 import { Locker } from "../store/locker.ts";
 import { POLICY } from "../store/rewards.ts";
 import type { RunFolder } from "../store/run-folder.ts";
@@ -156,14 +157,11 @@ export function create(context: Context, prepared: Prepared): Promise<RunFolder>
     folder.writeJson(POLICY, prepared.policy);
     locker.setPlace(context.project, state);
     locker.setEnv(context.env);
-    folder.save(state, [
-      { seq: 1, at: state.createdAt, type: "run_started", mode: state.mode, goal: oneLine(state.goal) },
-    ]);
-    list(inventory, state);
-    if (interview && inherited) {
-      addEvent(inventory, folder, { type: "linked", links: { interview: inherited.id } });
-      addEvent(inventory, interview, { type: "linked", links: { [state.mode]: state.id } });
-    }
+    const at = state.createdAt;
+    const events: RecordedEvent[] = [{ seq: 1, at, type: "run_started", mode: state.mode, goal: oneLine(state.goal) }];
+    if (inherited) events.push({ seq: 2, at, type: "linked", links: { interview: inherited.id } });
+    list(inventory, folder.save(state, events));
+    if (interview) addEvent(inventory, interview, linkTo(state));
     return folder;
   });
 }
@@ -196,7 +194,7 @@ function namesFor(context: Context, { options, intake, branches }: Prepared): { 
     intake.changeType &&
     [changeType(goal, intake.changeType), "feat", "chore", "build"].find((name) => !branches.includes(name));
   const branchFor = (slug: string): string | null => (type ? `${type}/${options.mode}-${slug}` : null);
-  const used = new Set(context.project.entries().map(({ id }) => slugOf(id)));
+  const used = new Set(context.project.runs().map(({ dir }) => slugOf(basename(dir))));
   const isTaken = (slug: string): boolean => used.has(slug) || branches.includes(branchFor(slug) ?? "");
   const slug = options.slug === undefined ? chooseSlug(goal, isTaken) : checkSlug(options.slug);
   if (isTaken(slug))

@@ -91,7 +91,7 @@ export class Steering {
   async interrupt(): Promise<void> {
     await this.#send({ name: "interrupt" });
     const link = await this.#connect();
-    await follow(this.#folder, (run) => link.isRunning(run), {});
+    await follow(this.#folder, (folder) => link.isRunning(folder), {});
   }
 
   async fail(reason: string): Promise<void> {

@@ -37,6 +37,8 @@ export interface Opinion<T> {
 
 /** The failure type of an activity whose workflow execution no longer matches the run's files. */
 export const SUPERSEDED = "Superseded";
+/** Asks an execution to find out whether it is superseded. It grants nothing, so it is not signed. */
+export const RECHECK_SIGNAL = "recheck";
 /** The failure type of an activity that a person must help. Its detail is a `Blocker`. */
 export const BLOCKED = "Blocked";
 

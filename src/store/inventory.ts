@@ -78,9 +78,15 @@ export function recordAfterEnd(project: Project, folder: RunFolder, event: RunEv
   return changeInventory(project, (inventory) => addEvent(inventory, folder, event));
 }
 
+/** What an interview records when a run takes it over. */
+export function linkTo({ mode, id }: Listed): RunEvent {
+  return { type: "linked", links: { [mode]: id }, step: "linked" };
+}
+
 /** For a caller that holds the lock. */
 export function addEvent(inventory: Inventory, folder: RunFolder, event: RunEvent): void {
   const state = folder.state();
-  if (event.step && state.steps.includes(event.step)) return;
-  list(inventory, folder.save(state, [{ seq: state.seq + 1, at: new Date().toISOString(), ...event }]));
+  const isKnown = event.step !== undefined && state.steps.includes(event.step);
+  // Saved even so: whoever appended it may have been killed before the snapshot.
+  list(inventory, folder.save(state, isKnown ? [] : [{ seq: state.seq + 1, at: new Date().toISOString(), ...event }]));
 }

@@ -31,12 +31,24 @@ export function withoutCheckout(env: Env): Env {
   return Object.fromEntries(Object.entries(env).filter(([name]) => !CHECKOUT_VARIABLES.test(name)));
 }
 
+/** The lock file that a command failed on, if it did. */
+export function lockIn(stderr: string): string | undefined {
+  return /Unable to create '(.*\.lock)': File exists/.exec(stderr)?.[1];
+}
+
+/** A lock on something of the user's may belong to a git that is still at work, so it is theirs to remove. */
+export function refuseIfLocked(stderr: string): void {
+  const lock = lockIn(stderr);
+  if (lock) throw new KapiError("git_locked", `Git's lock ${lock} is in the way.`, "If no git is running, delete it.");
+}
+
 const MOST_OUTPUT_BYTES = 256 * 2 ** 20;
 
 const QUIET = [
   "gc.auto=0",
   "maintenance.auto=false",
   "core.fsmonitor=false",
+  "core.filesRefLockTimeout=2000",
   "core.quotePath=false",
   "color.ui=false",
   "rerere.enabled=false",
@@ -49,9 +61,12 @@ const QUIET = [
 export class Git {
   readonly cwd: string;
   readonly #env: Env;
+  readonly #mark: Env;
 
-  constructor(cwd: string, env: Env) {
+  /** `mark` is for git alone, not for the shell that starts it. */
+  constructor(cwd: string, env: Env, mark: Env = {}) {
     this.cwd = cwd;
+    this.#mark = mark;
     this.#env = {
       ...withoutCheckout(env),
       GIT_TERMINAL_PROMPT: "0",
@@ -63,13 +78,13 @@ export class Git {
 
   async attempt(args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
     const config = [...QUIET, ...(options.hooks ? [] : ["core.hooksPath=/dev/null"])].flatMap((entry) => ["-c", entry]);
-    const { input, env: more, maxChars } = options;
+    const { input, env, maxChars } = options;
     const argv = ["git", ...config, ...args];
     const { exitCode, stdout, stderr, truncated } = await launch({
       argv,
       cwd: this.cwd,
       env: this.#env,
-      more,
+      more: { ...this.#mark, ...env },
       input,
       maxBytes: maxChars ?? MOST_OUTPUT_BYTES,
     });

@@ -68,6 +68,11 @@ export function endProcesses({ run, step }: { run: string; step?: string }): Pro
   return ProcessFamily.marked(`${markerName(run)}=${step === undefined ? "" : digest(step)}`).end();
 }
 
+/** Variables by which `endProcesses` finds a program that was started some other way. */
+export function ownerMark({ run, step }: ProcessRequest["owner"]): Env {
+  return { [markerName(run)]: digest(step) };
+}
+
 async function replay(request: ProcessRequest, spool: Spool): Promise<ProcessResult> {
   const output = new ProcessOutput(spool, request.onLine);
   try {

@@ -1,5 +1,5 @@
 import { CancellationScope, condition, defineQuery, defineSignal, log, setHandler } from "@temporalio/workflow";
-import { SUPERSEDED } from "../../src/domain/calls.ts";
+import { RECHECK_SIGNAL, SUPERSEDED } from "../../src/domain/calls.ts";
 import { COMMAND_NAMES, type Command, decide, isReplay, type Signature } from "../../src/domain/commands.ts";
 import { messageOf } from "../../src/domain/errors.ts";
 import type { Receipt } from "../../src/domain/run.ts";
@@ -16,6 +16,19 @@ export function listen(run: Run): () => boolean {
   setHandler(defineQuery("snapshot"), () => snapshotOf(run.state));
   for (const name of COMMAND_NAMES) {
     setHandler(defineSignal<[Signal["message"]]>(name), (message) => void queue.push({ name, message }));
+  }
+
+  // An execution that was reset to a wait runs no activity, and so would never learn that the files have moved on.
+  let isRechecking = false;
+  setHandler(defineSignal(RECHECK_SIGNAL), async () => {
+    if (isRechecking) return;
+    isRechecking = true;
+    await bookkeeping("compare with the run's files").hashFiles(run.uid, []).catch(heed);
+    isRechecking = false;
+  });
+
+  function heed(error: unknown): void {
+    if (failureOf(error, SUPERSEDED)) run.supersede();
   }
 
   async function take({ name, message }: Signal): Promise<void> {
@@ -39,7 +52,7 @@ export function listen(run: Run): () => boolean {
       await condition(() => queue.length > 0);
       const signal = queue[0] as Signal;
       await take(signal).catch((error: unknown) => {
-        if (failureOf(error, SUPERSEDED)) run.supersede();
+        heed(error);
         log.warn(`Ignored the signal ${signal.name}. ${messageOf(error)}`);
       });
       queue.shift();
