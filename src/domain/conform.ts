@@ -29,7 +29,7 @@ export function conform<S extends z.ZodType>(schema: S, input: unknown, policy: 
 }
 
 function explain(issue: z.core.$ZodRawIssue): string | undefined {
-  const given = JSON.stringify(issue.input)?.slice(0, 40);
+  const given = describe(issue.input);
   const unit = issue.origin === "array" ? " items" : issue.origin === "string" ? " characters" : "";
   switch (issue.code) {
     case "invalid_type":
@@ -45,6 +45,10 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
     default:
       return "is not valid";
   }
+}
+
+function describe(value: unknown): string | undefined {
+  return Array.isArray(value) ? "a list" : isRecord(value) ? "an object" : JSON.stringify(value)?.slice(0, 40);
 }
 
 function placeOf(path: readonly PropertyKey[]): string {
@@ -115,7 +119,7 @@ function branchFor(value: unknown, branches: readonly Shape[]): Shape {
   const kind = (item: unknown): string => (Array.isArray(item) ? "array" : typeof item);
   const fits = (branch: Shape): boolean => {
     const read = scalar(value, branch);
-    if (branch.pattern && !new RegExp(branch.pattern).test(String(read))) return false;
+    if (branch.pattern && typeof read === "string" && !new RegExp(branch.pattern).test(read)) return false;
     const choices = branch.enum ?? (branch.const === undefined ? undefined : [branch.const]);
     return choices ? choices.includes(read as string) : kind(read) === String(branch.type).replace("integer", "number");
   };

@@ -10,7 +10,7 @@ const TOKEN_SHAPES = new RegExp(
     "\\bxox[abeprs]-[\\w-]{10,}",
     "\\b(?:AKIA|ASIA)[A-Z0-9]{16}\\b",
     "\\bAIza[\\w-]{35}",
-    "\\beyJ[\\w-]{8,2000}\\.eyJ[\\w-]{8,8000}\\.[\\w-]{8,}",
+    "\\beyJ(?:(?!-eyJ)[\\w-]){8,2000}\\.eyJ[\\w-]{8,8000}\\.[\\w-]{8,}",
   ].join("|"),
   "g",
 );

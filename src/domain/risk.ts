@@ -13,7 +13,24 @@ export interface RiskSign {
   reason: string;
 }
 
-type Rule = readonly [level: RiskLevel, subject: string, pattern: RegExp];
+type Pattern = Pick<RegExp, "test">;
+type Rule = readonly [level: RiskLevel, subject: string, ...patterns: Pattern[]];
+
+const LINE_END = /(?<![|\\][ \t]{0,8})\n/;
+const COMMAND_END = /[;&|]/;
+
+/** Finds one step after the other, with no `end` between them. Joining them with `.*` would take cubic time. */
+function inOrder(end: RegExp, ...steps: RegExp[]): Pattern {
+  const hasSteps = (part: string): boolean => {
+    let rest = part;
+    return steps.every((step) => {
+      const match = step.exec(rest);
+      if (match) rest = rest.slice(match.index + match[0].length);
+      return match;
+    });
+  };
+  return { test: (text) => text.split(end).some(hasSteps) };
+}
 
 const PATH_RULES: readonly Rule[] = [
   [
@@ -42,12 +59,18 @@ const PATH_RULES: readonly Rule[] = [
 
 const COMMAND_RULES: readonly Rule[] = [
   ["critical", "runs as another user", /(^|[\s;&|(`/"'])(sudo|doas|su)\s/],
-  ["critical", "force-pushes", /\bgit\b.*\bpush\b.*\s(--force|--mirror|--delete|-[a-z]*f\b|\+\S)/],
-  ["critical", "runs a download", /\b(curl|wget)\b.*\|\s*\w*sh\b/],
+  [
+    "critical",
+    "force-pushes",
+    inOrder(LINE_END, /\bgit\b/, /\bpush\b/, /\s(--force|--mirror|--delete|-[a-z]*f\b|\+\S)/),
+  ],
+  ["critical", "runs a download", inOrder(LINE_END, /\b(curl|wget)\b/, /\|\s*\w*sh\b/)],
   [
     "critical",
     "deletes outside the project",
-    /\brm\s[^;&|]*\s["']?(\/|~|\$\{?HOME|\.\.)|\bmkfs\b|\bdd\s.*\bof=\/dev\//,
+    inOrder(COMMAND_END, /\brm(?=\s)/, /\s["']?(\/|~|\$\{?HOME|\.\.)/),
+    inOrder(LINE_END, /\bdd\s/, /\bof=\/dev\//),
+    /\bmkfs\b/,
   ],
   [
     "high",
@@ -57,7 +80,8 @@ const COMMAND_RULES: readonly Rule[] = [
   [
     "high",
     "publishes or deploys",
-    /\bgit\b.*\bpush\b|\b(npm|pnpm|yarn|cargo)\s+publish\b|\b(kubectl|terraform|helm|ssh|scp)\s|\bdocker\s+push\b|\bdeploy\b/,
+    inOrder(LINE_END, /\bgit\b/, /\bpush\b/),
+    /\b(npm|pnpm|yarn|cargo)\s+publish\b|\b(kubectl|terraform|helm|ssh|scp)\s|\bdocker\s+push\b|\bdeploy\b/,
   ],
   ["high", "migrates a database", /\b(migrate|alembic)\b/],
   ["high", "reads credentials", /\.(ssh|aws|netrc)\b/],
@@ -65,15 +89,15 @@ const COMMAND_RULES: readonly Rule[] = [
 ];
 
 export function pathSigns(paths: readonly string[]): RiskSign[] {
-  return PATH_RULES.flatMap(([level, subject, pattern]) => {
-    const hits = paths.filter((path) => pattern.test(path));
+  return PATH_RULES.flatMap(([level, subject, ...patterns]) => {
+    const hits = paths.filter((path) => patterns.some((pattern) => pattern.test(path)));
     return hits.length > 0 ? [{ level, reason: `touches ${subject}: ${someOf(hits, 3)}` }] : [];
   });
 }
 
 export function commandSigns(commands: readonly string[]): RiskSign[] {
   return commands.flatMap((command) => {
-    const rule = COMMAND_RULES.find(([, , pattern]) => pattern.test(command));
+    const rule = COMMAND_RULES.find(([, , ...patterns]) => patterns.some((pattern) => pattern.test(command)));
     return rule ? [{ level: rule[0], reason: `${rule[1]}: ${command}` }] : [];
   });
 }

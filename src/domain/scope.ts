@@ -1,4 +1,5 @@
 import picomatch from "picomatch/posix.js";
+import { LIMITS } from "./limits.ts";
 import { manifestOf } from "./project.ts";
 
 /** Tells whether a path is one of `patterns`: a file, a folder or a glob, less any pattern that starts with `!`. */
@@ -16,6 +17,14 @@ export function matcher(patterns: readonly string[]): (path: string) => boolean 
     const path = given.normalize("NFC");
     return included.some((test) => test(path)) && !excluded.some((test) => test(path));
   };
+}
+
+export const TOO_INTRICATE = `must have at most ${LIMITS.globWildcards} wildcards and ${LIMITS.globAlternatives} alternatives`;
+
+/** A glob becomes a regular expression, whose time can grow exponentially with either count. */
+export function isSimpleGlob(pattern: string): boolean {
+  const countOf = (sign: RegExp): number => pattern.match(sign)?.length ?? 0;
+  return countOf(/\*+|[+?!]\(|[\])]\+/g) <= LIMITS.globWildcards && countOf(/[,|]/g) < LIMITS.globAlternatives;
 }
 
 function tidyPattern(pattern: string): string {

@@ -1,6 +1,6 @@
 import { fstatSync, readFileSync, statSync } from "node:fs";
-import { type ParseError, parse as parseJsonc, printParseErrorCode } from "jsonc-parser";
-import { isPair, isScalar, parseDocument, visit } from "yaml";
+import { getNodeValue, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import { isPair, isScalar, parseDocument, visit, type YAMLMap } from "yaml";
 import type { z } from "zod";
 import { conform, type UnknownKeys } from "../domain/conform.ts";
 import { codeOf, KapiError, messageOf } from "../domain/errors.ts";
@@ -33,7 +33,7 @@ export function readText(source: Source, maxBytes: number = LIMITS.documentBytes
       stats.size > maxBytes || stats.isCharacterDevice() ? undefined : readFileSync(isStdin ? 0 : source.path);
     if (!bytes || bytes.length > maxBytes)
       throw badDocument(source, `it is over ${maxBytes / 2 ** 20} MB`, "Make it smaller.");
-    return decode(source, bytes).replace(/\r+\n|\r/g, "\n");
+    return decode(source, bytes).replace(/\r{1,3}\n|\r/g, "\n");
   } catch (error) {
     if (error instanceof KapiError) throw error;
     throw badDocument(
@@ -67,17 +67,34 @@ function decode(source: Source, bytes: Buffer): string {
 export function parseData(source: Source, text: string): unknown {
   try {
     const isJson = /\.jsonc?$/i.test(source.path) || (!/\.ya?ml$/i.test(source.path) && /^\s*[{[]/.test(text));
-    return isJson ? parseJson(text) : parseYaml(text);
+    return plainData(isJson ? parseJson(text) : parseYaml(text));
   } catch (error) {
-    const problem = error instanceof RangeError ? "it is nested too deeply" : messageOf(error).split("\n")[0];
+    const isTooDeep = error instanceof RangeError || codeOf(error) === "RESOURCE_EXHAUSTION";
+    const problem = isTooDeep ? "it is nested too deeply" : messageOf(error).split("\n")[0];
     throw badDocument(source, (problem ?? "").replace(/:$/, ""));
   }
 }
 
+/** A copy as a tree of bounded depth and size. Through aliases, a small YAML file can be huge, or contain itself. */
+function plainData(data: unknown): unknown {
+  let room = 2 * LIMITS.documentBytes;
+  const copy = (value: unknown, depth: number): unknown => {
+    room -= typeof value === "string" ? value.length + 1 : 1;
+    if (room < 0) throw new Error("its aliases repeat too much");
+    if (typeof value !== "object" || value === null) return value;
+    if (depth >= LIMITS.documentDepth) throw new RangeError();
+    if (Array.isArray(value)) return value.map((item) => copy(item, depth + 1));
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [copy(key, depth), copy(item, depth + 1)]));
+  };
+  return copy(data, 0);
+}
+
 function parseYaml(text: string): unknown {
-  const document = parseDocument(text, { merge: true, logLevel: "error" });
+  // The library's own search for repeated keys takes quadratic time.
+  const document = parseDocument(text, { merge: true, uniqueKeys: false, logLevel: "error" });
   if (document.errors[0]) throw document.errors[0];
   visit(document, {
+    Map: (_, map) => refuseRepeatedKeys(map, text),
     // The id 1.10 is a name, and not the number 1.1.
     Scalar(_, scalar, path) {
       const key = path.findLast(isPair)?.key;
@@ -85,19 +102,33 @@ function parseYaml(text: string): unknown {
       if (isName && typeof scalar.value === "number") scalar.value = scalar.source;
     },
   });
-  return document.toJS();
+  return document.toJS({ maxAliasCount: LIMITS.yamlAliases });
+}
+
+function refuseRepeatedKeys(map: YAMLMap, text: string): void {
+  const seen = new Set<unknown>();
+  for (const key of map.items.map((pair) => pair.key).filter(isScalar)) {
+    if (seen.has(key.value))
+      throw new Error(`${key.source} is given twice at ${positionIn(text, key.range?.[0] ?? 0)}`);
+    seen.add(key.value);
+  }
 }
 
 function parseJson(text: string): unknown {
   const errors: ParseError[] = [];
-  const value: unknown = parseJsonc(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+  // The library's `parse` would take a `__proto__` key for the object's prototype.
+  const tree = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   const [error] = errors;
-  if (!error) return value;
-  const lines = text.slice(0, error.offset).split("\n");
+  if (!error) return tree && getNodeValue(tree);
   const what = printParseErrorCode(error.error)
     .replace(/\B[A-Z]/g, " $&")
     .toLowerCase();
-  throw new Error(`${what} at line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`);
+  throw new Error(`${what} at ${positionIn(text, error.offset)}`);
+}
+
+function positionIn(text: string, offset: number): string {
+  const lines = text.slice(0, offset).split("\n");
+  return `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
 }
 
 export function validate<S extends z.ZodType>(

@@ -47,7 +47,7 @@ function readPlan({ onProgress }: Context, source: Source): Plan {
   const text = readText(source);
   const isMarkdown =
     /\.(md|markdown)$/i.test(source.path) ||
-    (!/\.(jsonc?|ya?ml)$/i.test(source.path) && /^\s*[-*+] \[[ x]\]/im.test(text));
+    (!/\.(jsonc?|ya?ml)$/i.test(source.path) && /^[ \t]*[-*+] \[[ x]\]/im.test(text));
   const translated = isMarkdown ? fromMarkdown(text) : fromData(parseData(source, text));
   if ("problems" in translated) throw badDocument(source, someOf(translated.problems, 3));
   const { value, ignored } = validate(source, planSchema, translated.plan, "report");

@@ -1,4 +1,5 @@
 import { Lexer, type Token, type Tokens } from "marked";
+import { LIMITS } from "../limits.ts";
 
 /** One piece of work in a file that is not Kapi's own plan. */
 export interface Item {
@@ -11,6 +12,17 @@ export interface Item {
 const TASK_HEADING = /^(?:task|iteration)\s+[\w.]+\s*[:.–-]\s*(.*)/i;
 const CHECKS_HEADING = /^validation commands?:?$/i;
 
+const TOO_DEEP = new RegExp(
+  `^(?:[ \\t]*(?:>|(?:[-*+]|\\d+[.)])[ \\t])){${LIMITS.documentDepth + 1}}|^[ \\t]{${4 * LIMITS.documentDepth},}[-*+>\\d]`,
+  "m",
+);
+
+/** The Markdown parser recurses, and slows down on very long lists, so it is not given either. */
+export function checklistProblem(markdown: string): string | undefined {
+  if (markdown.split("\n").length > LIMITS.checklistLines) return `it has over ${LIMITS.checklistLines} lines`;
+  return TOO_DEEP.test(markdown) ? "it is nested too deeply" : undefined;
+}
+
 interface Section {
   heading: string;
   depth: number;
@@ -19,10 +31,10 @@ interface Section {
 
 /** Each box is a task. Where there are `Task N:` headings, each of those is one, and its boxes say when it is done. */
 export function readChecklist(markdown: string): { summary: string; verify: string[]; items: Item[] } {
-  const sections = sectionsOf(new Lexer().lex(markdown));
+  const sections = sectionsOf(new Lexer().blockTokens(markdown));
   const headed = sections.filter(({ heading }) => TASK_HEADING.test(heading));
   const checks = sections.filter(({ heading }) => CHECKS_HEADING.test(heading));
-  const others = sections.filter((section) => !headed.includes(section) && !checks.includes(section));
+  const others = sections.filter(({ heading }) => !TASK_HEADING.test(heading) && !CHECKS_HEADING.test(heading));
   const prose = others.flatMap(({ heading, depth, tokens }) => [
     ...(depth === 1 ? [heading] : []),
     ...tokens.filter((token) => token.type !== "space" && boxesIn([token]).length === 0).map(({ raw }) => raw.trim()),

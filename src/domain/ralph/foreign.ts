@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { conform, fold, isRecord } from "../conform.ts";
 import { LIMITS } from "../limits.ts";
-import { readChecklist } from "./checklist.ts";
+import { checklistProblem, readChecklist } from "./checklist.ts";
 
 const text = z.string().default("");
 const texts = z.array(z.string()).default([]);
@@ -29,6 +29,7 @@ const prdSchema = z.object({
 const progressSchema = z.object({
   completed: z.boolean().default(false),
   parallelGroup: z.number().default(0),
+  details: texts,
   description: text,
 });
 
@@ -39,6 +40,8 @@ type Draft = Record<string, unknown> & { finished: boolean };
 export type Translated = { plan: unknown; skipped: number } | { problems: string[] };
 
 export function fromMarkdown(markdown: string): Translated {
+  const problem = checklistProblem(markdown);
+  if (problem) return { problems: [problem] };
   const { summary, verify, items } = readChecklist(markdown);
   if (items.length === 0) return { problems: ['it has no "- [ ]" box and no "### Task 1:" heading'] };
   return unfinished(
@@ -82,13 +85,11 @@ function fromTaskList(top: Record<string, unknown>, tasks: readonly Record<strin
   const read = conform(z.object({ tasks: z.array(progressSchema) }), { tasks }, "drop");
   if ("problems" in read) return read;
   const hasIds = tasks.some((task) => field(task, "id") !== undefined);
-  const drafts = read.value.tasks.map(({ completed, parallelGroup, description }, index) => {
-    const task = without(tasks[index] ?? {}, Object.keys(progressSchema.shape));
-    const details = [field(task, "details"), description].filter(Boolean).join("\n\n");
+  const drafts = read.value.tasks.map(({ completed, parallelGroup, details, description }, index) => {
     return {
-      ...without(task, ["details"]),
+      ...without(tasks[index] ?? {}, Object.keys(progressSchema.shape)),
       ...(!hasIds && { id: `task-${index + 1}` }),
-      details,
+      details: [...details, description].filter(Boolean).join("\n\n"),
       finished: completed,
       group: parallelGroup,
     };
@@ -121,13 +122,17 @@ function unfinished(top: Record<string, unknown>, drafts: readonly Draft[], orde
   if (open.length === 0) return { problems: [drafts.length === 0 ? "it has no task" : "every item in it is finished"] };
   if (open.length > LIMITS.tasks)
     return { problems: [`it has ${open.length} open tasks, and the most is ${LIMITS.tasks}`] };
-  const done = new Set(drafts.filter(({ finished }) => finished).map((draft) => String(field(draft, "id"))));
+  const done = new Set(drafts.filter(({ finished }) => finished).map((draft) => asId(field(draft, "id"))));
   const tasks = open.map((draft, index) => {
-    const named = [field(draft, "dependsOn") ?? []].flat().filter((id) => !done.has(String(id)));
+    const named = [field(draft, "dependsOn") ?? []].flat().filter((id) => !done.has(asId(id)));
     const implied = ordering(draft, open.slice(0, index)).map((other) => field(other, "id"));
     return { ...without(draft, ["finished", "group", "dependsOn"]), dependsOn: [...new Set([...named, ...implied])] };
   });
   return { plan: { ...top, tasks }, skipped: drafts.length - open.length };
+}
+
+function asId(value: unknown): unknown {
+  return typeof value === "number" ? String(value) : value;
 }
 
 function field(record: Record<string, unknown>, name: string): unknown {

@@ -3,14 +3,17 @@ import { staysInside } from "../config.ts";
 import type { Evidence } from "../evidence.ts";
 import { LIMITS } from "../limits.ts";
 import { commandSigns, pathSigns, RISK_LEVELS, type Risk, type RiskSign, riskOf } from "../risk.ts";
-import { prefixesOf } from "../scope.ts";
+import { isSimpleGlob, prefixesOf, TOO_INTRICATE } from "../scope.ts";
 import { oneLine, someOf, unique } from "../text.ts";
 import { findCycle } from "./graph.ts";
 import { REPAIR_PREFIX, type TaskOutline } from "./state.ts";
 
 const text = z.string().trim().min(1);
 const list = (item: z.ZodString, about: string) => z.array(item).max(LIMITS.listItems).default([]).describe(about);
-const pattern = text.max(500).refine(staysInside, "must be a path inside the project");
+const pattern = text
+  .max(500)
+  .refine(staysInside, "must be a path inside the project")
+  .refine(isSimpleGlob, TOO_INTRICATE);
 const command = text.max(8000).refine((value) => !value.includes("\0"), "holds a NUL character");
 
 const taskSchema = z.object({

@@ -2,10 +2,11 @@ import { z } from "zod";
 import { staysInside } from "../config.ts";
 import { LIMITS } from "../limits.ts";
 import { RISK_LEVELS } from "../risk.ts";
+import { isSimpleGlob, TOO_INTRICATE } from "../scope.ts";
 import { spaceProblem } from "./space.ts";
 
 const text = z.string().trim().min(1);
-const path = text.max(500).refine(staysInside, "must be a path inside the project");
+const path = text.max(500).refine(staysInside, "must be a path inside the project").refine(isSimpleGlob, TOO_INTRICATE);
 const script = text
   .max(100_000)
   .refine((value) => !value.includes("\0"), "holds a NUL character")
