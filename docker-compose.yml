@@ -1,5 +1,7 @@
 # Temporal on PostgreSQL, its Web UI and a Kapi worker. See docs/runtime.md.
 # Nothing here asks for credentials, so ports are published on loopback only.
+name: kapi
+
 services:
   postgres:
     image: postgres:16.10-alpine
@@ -29,7 +31,7 @@ services:
       # The image's sample attributes would use up Keyword columns, of which PostgreSQL has few.
       SKIP_ADD_CUSTOM_SEARCH_ATTRIBUTES: "true"
     ports:
-      - 127.0.0.1:7233:7233
+      - "127.0.0.1:7233:7233"
     healthcheck:
       test: ["CMD-SHELL", "temporal operator namespace describe --address temporal:7233 --namespace default"]
       interval: 5s
@@ -44,7 +46,7 @@ services:
     environment:
       TEMPORAL_ADDRESS: temporal:7233
     ports:
-      - 127.0.0.1:8233:8080
+      - "127.0.0.1:8233:8080"
     restart: unless-stopped
 
   worker:

@@ -8,6 +8,8 @@ import { DEFAULT_NAMESPACE, LOOPBACK } from "./records.ts";
 
 const PROBE_TIMEOUT_MS = 5000;
 const GRPC_NOT_FOUND = 5;
+const GRPC_PERMISSION_DENIED = 7;
+const GRPC_UNAUTHENTICATED = 16;
 
 /** The Temporal service that clients and the worker talk to. */
 export interface Target {
@@ -84,6 +86,10 @@ function connectionFailure({ address, namespace, embedded }: Target, error: unkn
   if (codeOf(error) === GRPC_NOT_FOUND) {
     const message = `The Temporal cluster at ${address} has no namespace "${namespace}".`;
     return new KapiError("namespace_not_found", message, "Create it, or name another in TEMPORAL_NAMESPACE.");
+  }
+  if (codeOf(error) === GRPC_UNAUTHENTICATED || codeOf(error) === GRPC_PERMISSION_DENIED) {
+    const message = `The Temporal cluster at ${address} refuses access to "${namespace}": ${firstLine(error)}`;
+    return new KapiError("cluster_refused", message, "Check TEMPORAL_API_KEY or the profile's key, and the namespace.");
   }
   return new KapiError(
     "cluster_unreachable",
