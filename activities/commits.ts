@@ -21,7 +21,9 @@ export function formatMessage(site: Site, { subject, body, trailers }: CommitMes
     ?.replaceAll("\0", "")
     .replace(/^(?=Kapi-)/gim, "> ")
     .trim();
-  return site.redact.all([oneLine(subject, 100), prose, lines.join("\n")].filter(Boolean).join("\n\n"));
+  // A secret that has been cut short can no longer be recognised.
+  const headline = oneLine(site.redact.all(subject), 100);
+  return site.redact.all([headline, prose, lines.join("\n")].filter(Boolean).join("\n\n"));
 }
 
 /** Commits what is staged, as a child of `parents` whatever HEAD has become. A hook's objection comes back as text. */
