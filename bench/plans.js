@@ -16,6 +16,17 @@ export const GRAPH = Object.entries({
   l: [6, "i", "k"],
 }).map(([id, [seconds, ...needs]]) => ({ id, seconds, needs }));
 
+/** Tasks that take no time, each of which needs the one before. */
+export function chain(length) {
+  return Array.from({ length }, (_, index) => ({ id: `t${index + 1}`, seconds: 0, needs: index ? [`t${index}`] : [] }));
+}
+
+/** 1 for a task that needs nothing, else one more than the deepest task that it needs. */
+export function levelOf(task, tasks) {
+  const needed = tasks.filter(({ id }) => task.needs.includes(id));
+  return 1 + Math.max(0, ...needed.map((other) => levelOf(other, tasks)));
+}
+
 /** The shortest time in which the workers can do the tasks, found by trying every order that could still beat the best so far. */
 export function bestMakespan(tasks, workers) {
   let best = Number.POSITIVE_INFINITY;

@@ -1,5 +1,5 @@
 // What benchmarks share. They use the built package, so run `npm run build` first.
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
@@ -12,13 +12,17 @@ export function table(header, rows) {
   return [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 
-/** Gives `measure` a home and a runtime of its own, and removes both afterwards, also on Ctrl-C. */
-export async function withSandbox(measure) {
+/**
+ * Gives `measure` a home and a runtime of its own, and removes both afterwards, also on Ctrl-C.
+ * `furnish` may change the sandbox before the runtime starts.
+ */
+export async function withSandbox(measure, furnish = () => {}) {
   const sandbox = new Sandbox(await temporalBinary());
   const interrupted = new Promise((_, reject) => {
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => reject(new Error(`Stopped by ${signal}.`)));
   });
   try {
+    furnish(sandbox);
     sandbox.runtime = await startRuntime(sandbox.env);
     return await Promise.race([measure(sandbox), interrupted]);
   } catch (error) {
@@ -34,6 +38,8 @@ export async function withSandbox(measure) {
 class Sandbox {
   dir = mkdtempSync(join(tmpdir(), "kapi-bench-"));
   #clients = [];
+  #children = [];
+  #removed = false;
 
   constructor(temporal) {
     this.env = {
@@ -85,9 +91,19 @@ class Sandbox {
     });
   }
 
+  /** Starts a program that will not outlive the sandbox. */
+  spawn(program, args, options) {
+    if (this.#removed) throw new Error("The sandbox is gone.");
+    const child = spawn(program, args, options);
+    this.#children.push(child);
+    return child;
+  }
+
   async remove() {
+    this.#removed = true;
+    for (const child of this.#children) child.kill("SIGKILL");
     await Promise.all(this.#clients.map((kapi) => kapi.close()));
     await stopRuntime(this.env);
-    rmSync(this.dir, { recursive: true, force: true });
+    rmSync(this.dir, { recursive: true, force: true, maxRetries: 5 });
   }
 }

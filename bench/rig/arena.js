@@ -1,0 +1,29 @@
+import { mkdirSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import which from "which";
+import { packagePath } from "../../src/system/paths.ts";
+import { withSandbox } from "../support.js";
+import { PEER_PROGRAMS } from "./peers.js";
+
+const TOOLS = "bash cat df env flock git grep head mkdir ps sh sleep uname which yes".split(" ");
+
+/** A sandbox whose PATH is one folder of chosen programs, so that no contender can reach a real agent. */
+export function withArena(measure) {
+  return withSandbox(measure, (sandbox) => {
+    const programs = {
+      ...Object.fromEntries(TOOLS.map((name) => [name, which.sync(name, { nothrow: true })])),
+      ...PEER_PROGRAMS,
+      node: process.execPath,
+      kapi: packagePath("bin/kapi.js"),
+      claude: join(import.meta.dirname, "agent.sh"),
+    };
+    const bin = join(sandbox.dir, "bin");
+    mkdirSync(bin);
+    for (const [name, path] of Object.entries(programs)) if (path) symlinkSync(path, join(bin, name));
+    sandbox.env.PATH = bin;
+    sandbox.file("kapi/config.json", {
+      adapters: { scripted: { command: ["claude"] } },
+      roles: { default: { adapter: "scripted" } },
+    });
+  });
+}

@@ -1,0 +1,7 @@
+import { proxyActivities } from "@temporalio/workflow";
+
+const { nothing } = proxyActivities({ startToCloseTimeout: "1 minute" });
+
+export async function once() {
+  await nothing();
+}

@@ -1,0 +1,81 @@
+// A chain of instant tasks, so that what remains is the harness.
+import { chain } from "../plans.js";
+import { CONTENDERS, KAPI, WORKTREE_PEERS } from "../rig/contenders.js";
+import { inTurns, repeats, size, spread, sum, targets } from "../rig/figures.js";
+import { historyOf, profile } from "../rig/profile.js";
+import { Trial } from "../rig/trial.js";
+import { median, table } from "../support.js";
+
+const TASKS = size(20, { quick: 4 });
+
+export async function measure(sandbox) {
+  const trialOf = (contender) => new Trial(sandbox, contender, chain(TASKS));
+  await trialOf(KAPI).complete();
+  const measures = CONTENDERS.map((contender) => [contender.name, () => sample(trialOf(contender))]);
+  const samples = await inTurns(repeats(5), Object.fromEntries(measures));
+
+  const figures = ({ name }, key) => samples[name].map((taken) => taken[key]);
+  const costOf = (contender) => median(figures(contender, "perTask"));
+  const fastest = (contenders) => Math.min(...contenders.map(costOf));
+  return [
+    table(
+      ["Contender", `ms per task, of ${TASKS}`, "ms from one task to the next", "Checks", "Reviews"],
+      CONTENDERS.map((contender) => [
+        contender.name,
+        spread(figures(contender, "perTask")),
+        spread(figures(contender, "stride")),
+        median(figures(contender, "checks")),
+        median(figures(contender, "reviews")),
+      ]),
+    ),
+    targets([
+      ["Kapi over the fastest peer with worktrees", costOf(KAPI) / fastest(WORKTREE_PEERS), 2],
+      ["Kapi over the fastest without", costOf(KAPI) / fastest(CONTENDERS.filter(({ worktrees }) => !worktrees))],
+    ]),
+    await breakdown(trialOf(KAPI)),
+  ];
+}
+
+async function sample(trial) {
+  const { outside } = await trial.complete();
+  return {
+    perTask: outside / TASKS,
+    stride: trial.stride(),
+    checks: trial.journal("check").length,
+    reviews: trial.journal("review").length,
+  };
+}
+
+/** From a run of its own, because tracing git takes time. */
+async function breakdown(trial) {
+  const { outside, git, own, cpu, commands } = await profile(trial);
+  const history = await historyOf(trial);
+  const events = (kind) => history.flatMap((event) => event[`${kind}EventAttributes`] ?? []);
+  const activities = events("activityTaskScheduled").map(({ activityType }) => activityType.name);
+  const row = (what, total, note = "") => [what, (total / TASKS).toFixed(1), note];
+  const counted = (what, names) => row(what, names.length, tally(names));
+  return table(
+    ["Where Kapi's time goes", "Per task", "Of which, in the whole run"],
+    [
+      row("ms outside agents and checks", outside),
+      row("ms of that in git", git),
+      row("ms of that elsewhere", own),
+      ...cpu.map(([part, ms]) => row(`ms of CPU in ${part}`, ms)),
+      row("ms of CPU in all", sum(cpu.map(([, ms]) => ms))),
+      counted("Activities", activities),
+      row("Local activities", events("markerRecorded").filter(({ markerName }) => /local/.test(markerName)).length),
+      row("Workflow tasks", events("workflowTaskCompleted").length),
+      counted(
+        "Git commands",
+        commands.map(({ name }) => name),
+      ),
+    ],
+  );
+}
+
+function tally(names) {
+  return [...Map.groupBy(names, String)]
+    .sort(([, a], [, b]) => b.length - a.length)
+    .map(([name, { length }]) => `${name} ${length}`)
+    .join(", ");
+}
