@@ -90,7 +90,7 @@ export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskO
   if (problems.length > 0) throw badDocument(source, problems.join("; "), "Correct the file.");
   folder.writeJson(RALPH_FILES.plan, plan);
 
-  writePage(site, RALPH_FILES.page, planPage(plan, commands.verify));
+  writePage(site, RALPH_FILES.page, site.redact.certain(planPage(plan, commands.verify)));
   const screen = planScreen({
     title: `Plan for ${state.id}`,
     goal: state.goal,

@@ -61,8 +61,7 @@ it("keeps them out of commit messages, the branch's name and the report", () => 
 
 it("keeps them out of every file but those that hold the goal and the plan as written", () => {
   const names = leakingFiles(join(project.root, ".ilchul")).map((path) => path.replace(`${run.dir}/`, ""));
-  const asWritten = ["goal.md", "plan.json", "IMPLEMENTATION_PLAN.md", "drafts/IMPLEMENTATION_PLAN.md", "handoff.json"];
-  expect(names.toSorted()).toEqual(asWritten.toSorted());
+  expect(names.toSorted()).toEqual(["goal.md", "handoff.json", "plan.json"]);
   expect(readFileSync(join(world.env.KAPI_HOME, "logs", "worker.log"), "utf8")).not.toMatch(LEAK);
   expect(leakingFiles(world.env.KAPI_HOME)).toEqual([]);
 });
