@@ -7,6 +7,7 @@ import { runtimeStatus } from "../../src/runtime/status.ts";
 import { stopRuntime } from "../../src/runtime/stop.ts";
 import { listFolder, remove, writeFile } from "../../src/system/files.ts";
 import { differences, outcomeOf } from "./outcome.js";
+import { resetWorkflow } from "./reset.js";
 
 const LONGER_THAN_A_HEARTBEAT_MS = 35_000;
 
@@ -82,11 +83,11 @@ export const DISASTERS = {
   },
   "Reset to the start": {
     repeats: true,
-    befall: ({ stage, run }) => reset(stage, run, (tasks) => tasks[0]),
+    befall: ({ stage, run }) => withTemporal(stage, (client) => resetWorkflow(client, run.workflowId, "start")),
   },
   "Reset to the wait for approval": {
     repeats: true,
-    befall: ({ stage, run }) => reset(stage, run, (tasks, approval) => tasks.findLast((id) => id < approval)),
+    befall: ({ stage, run }) => withTemporal(stage, (client) => resetWorkflow(client, run.workflowId, "approval")),
   },
 };
 
@@ -138,6 +139,14 @@ export async function weather(stage, { befall, at = "edit", resume, mount } = {}
   await stage.kapi("start", "ralph", "--plan", "../../plan.json", "--slug", "files");
   const atSecondTask = () => existsSync(join(stage.folder("ralph").state().worktree, "b.txt"));
   const [release] = await Promise.all([stage.holdNext(at, atSecondTask), stage.kapi("approve", "1", "--detach")]);
+  // Events are saved in batches. A disaster that ends the workflow before that makes it record the last steps afresh.
+  while (
+    !stage
+      .folder("ralph")
+      .events()
+      .some(({ type, task }) => type === "attempt_started" && task === "b")
+  )
+    await sleep(50);
   await befall?.({ stage, run: stage.folder("ralph").state(), release });
   release();
   let printed = await stage.kapi("wait", "1");
@@ -173,24 +182,6 @@ export async function secondsToRecover(stage, times) {
     seconds.push((end - start) / 1000);
   }
   return seconds;
-}
-
-/** As the Web UI does it, with the box for reapplying signals cleared. */
-function reset(stage, { workflowId }, choose) {
-  return withTemporal(stage, async (client) => {
-    const { events } = await client.workflow.getHandle(workflowId).fetchHistory();
-    const withAttributes = (name) => events.filter((event) => event[name]);
-    const tasks = withAttributes("workflowTaskCompletedEventAttributes").map(({ eventId }) => Number(eventId));
-    const approval = events.find((event) => event.workflowExecutionSignaledEventAttributes?.signalName === "approve");
-    const SIGNALS = 1;
-    await client.workflowService.resetWorkflowExecution({
-      namespace: "default",
-      workflowExecution: { workflowId },
-      workflowTaskFinishEventId: choose(tasks, Number(approval.eventId)),
-      resetReapplyExcludeTypes: [SIGNALS],
-      requestId: crypto.randomUUID(),
-    });
-  });
 }
 
 async function withTemporal(stage, use) {
