@@ -17,7 +17,7 @@ import { blocks, bullets, fenced, section } from "../../src/domain/markdown.ts";
 import { listFindings, type Result } from "../../src/domain/results.ts";
 import { excerpt } from "../../src/domain/text.ts";
 import { copyTree, filesIn } from "../../src/store/skill-tree.ts";
-import { readSkill } from "../../src/store/skills.ts";
+import { readSkill, skillFileIn } from "../../src/store/skills.ts";
 import { totalUsage } from "../../src/store/usage.ts";
 import { listFolder, readFile } from "../../src/system/files.ts";
 import { packagePath } from "../../src/system/paths.ts";
@@ -92,7 +92,7 @@ function describeCase(site: EvalSite, item: Case): string {
 function catalogue(site: EvalSite, { version }: TrialKey): string {
   const own = readSkill(versionDir(site, version));
   const others = listFolder(packagePath("skills"))
-    .filter((name) => name !== own.name)
+    .filter((name) => name !== own.name && skillFileIn(packagePath("skills", name)))
     .map((name) => readSkill(packagePath("skills", name)));
   return section("Skills", bullets([own, ...others].map(({ name, description }) => `${name}: ${description}`).sort()));
 }

@@ -27,12 +27,7 @@ export function addLooking(program: Command, terminal: Terminal): void {
     .command("list")
     .description("List every run")
     .addHelpText("after", examples("kapi list --json"))
-    .action(
-      projectAction(terminal, (kapi) => {
-        const runs = kapi.list();
-        terminal.result(runs, (paint) => (runs.length > 0 ? runTable(runs, paint) : [NO_RUNS]));
-      }),
-    );
+    .action(projectAction(terminal, (kapi) => listRuns(terminal, kapi)));
 
   program
     .command("wait <run>")
@@ -49,6 +44,11 @@ export function addLooking(program: Command, terminal: Terminal): void {
         conclude(terminal, kapi, { run });
       }),
     );
+}
+
+export function listRuns(terminal: Terminal, kapi: Kapi): void {
+  const runs = kapi.list();
+  terminal.result(runs, (paint) => (runs.length > 0 ? runTable(runs, paint) : [NO_RUNS]));
 }
 
 function overview(terminal: Terminal, kapi: Kapi): void {

@@ -3,7 +3,9 @@ import { reportLines } from "../report/run-report.ts";
 import type { Paint } from "../report/style.ts";
 import { cleanupLines, diagnosisLines, probeLines, validationLines } from "../report/supervision.ts";
 import type { AttachFlags } from "./attach.ts";
+import { listRuns } from "./look.ts";
 import { amount, examples, projectAction } from "./options.ts";
+import type { PageFlags } from "./report-page.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** The commands that look into a run or the machine. Only `cleanup` changes anything. */
@@ -34,11 +36,16 @@ export function addSupervision(program: Command, terminal: Terminal): void {
     );
 
   program
-    .command("report <run>")
+    .command("report [run]")
     .description("Show a run's contract, evidence, artifacts, completion and hints")
-    .addHelpText("after", examples("kapi report 2", "kapi report 2 --json"))
+    .option("--html <file>", "write it as one page with charts; with no run, an index of all")
+    .option("--open", "open that page in the browser")
+    .addHelpText("after", examples("kapi report 2", "kapi report 2 --open", "kapi report --html runs.html"))
     .action(
-      projectAction<[string], unknown>(terminal, async (kapi, [run]) => {
+      projectAction<[string?], PageFlags>(terminal, async (kapi, [run], flags) => {
+        if (flags.html ?? flags.open)
+          return (await import("./report-page.ts")).writeReportPage(terminal, kapi, run, flags);
+        if (run === undefined) return listRuns(terminal, kapi);
         const report = await kapi.report(run);
         terminal.result(report, (paint) => reportLines(report, paint));
       }),

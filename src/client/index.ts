@@ -20,7 +20,6 @@ export type { ReviewOptions } from "./review.ts";
 export { type RuntimeStatus, runtimeStatus, startRuntime, stopRuntime } from "./runtime.ts";
 export type { Preview } from "./start.ts";
 export type { ResumeOptions } from "./steering.ts";
+export type { Story } from "./story.ts";
 export type { Validation } from "./validate.ts";
 export type { CleanupCandidate } from "./worktrees.ts";
-
-export type { Story } from "./story.ts";

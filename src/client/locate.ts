@@ -10,7 +10,7 @@ export function locateProject(from: string, home: string): Project {
     throw new KapiError("no_folder", `There is no folder ${from}.`, "Give --from a folder inside your repository.");
   }
   let root = realpathSync(from);
-  while (!existsSync(join(root, ".git"))) {
+  while (!isRepository(root)) {
     if (root === dirname(root)) {
       throw new KapiError(
         "no_repository",
@@ -21,6 +21,12 @@ export function locateProject(from: string, home: string): Project {
     root = dirname(root);
   }
   return new Project(ownerOfWorktree(root, home) ?? root);
+}
+
+/** An empty `.git` folder, as a sandbox may leave in /tmp, is none. */
+function isRepository(dir: string): boolean {
+  const git = join(dir, ".git");
+  return existsSync(join(git, "HEAD")) || Boolean(statSync(git, { throwIfNoEntry: false })?.isFile());
 }
 
 /** In one of Kapi's own worktrees, the project is the one that it was cut from. */

@@ -7,6 +7,8 @@ export function modeOf(command: string): string | undefined {
 
 /** Advice that names the CLI's commands, reworded for Pi. */
 export function inPi(advice: string, mode = "ralph"): string {
+  // A mode without a slash command is steered from the shell.
+  if (!modeOf(`kapi-${mode}`)) return advice;
   return advice
     .replace(/\bkapi start ([a-z-]+)/g, "/kapi-$1")
     .replace(/\bkapi (approve|revise|answer|resume|interrupt|cancel)\b/g, `/kapi-${mode} $1`)

@@ -1,6 +1,6 @@
 import type { ToolDefinition } from "@earendil-works/pi-coding-agent";
 import { z } from "zod";
-import { KapiError, type StartOptions } from "../client/index.ts";
+import { KapiError, type Mode } from "../client/index.ts";
 import { excerpt, oneLine, printable } from "../domain/text.ts";
 import { plainText, type View } from "./layout.ts";
 import { MODE_COMMANDS } from "./names.ts";
@@ -60,7 +60,7 @@ export function toolsFor(session: Session): ToolDefinition[] {
       { mode, goal: z.string(), interview: z.string().optional().describe("An approved interview to take over.") },
       async ({ mode, goal, interview }) => {
         await confirm(`Start ${mode}?`, [goal, interview && `From the interview ${interview}`].join("\n").trim());
-        const { id } = await start(session, { mode, goal, interview: interview && runName(interview) } as StartOptions);
+        const { id } = await start(session, { mode: mode as Mode, goal, interview: interview && runName(interview) });
         return `${id} has started in the background; do not wait for it.`;
       },
     ),

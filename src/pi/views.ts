@@ -5,6 +5,7 @@ import { needsPerson } from "../domain/run.ts";
 import { count, oneLine, printable, short, unique } from "../domain/text.ts";
 import { nextStep, runDetail, runTable, runtimeLine } from "../report/run.ts";
 import { columns, type Paint, paintMarkdown } from "../report/style.ts";
+import { validationLines } from "../report/supervision.ts";
 import type { Line, View } from "./layout.ts";
 import { inPi } from "./slash.ts";
 
@@ -54,12 +55,8 @@ export function overview(kapi: Kapi, attached: string | undefined, mode?: string
 }
 
 export async function validation(kapi: Kapi, { id }: Snapshot): Promise<View> {
-  const { ok, checked, problems } = await kapi.validate(id);
-  return (paint) => [
-    paint(ok ? "good" : "bad", ok ? `${id} is sound.` : `${id} has ${count(problems.length, "problem")}.`),
-    ...checked.map((line) => paint("faint", `- ${printable(line)}`)),
-    ...problems.map((line) => `${paint("bad", "✗")} ${printable(line)}`),
-  ];
+  const result = await kapi.validate(id);
+  return (paint) => validationLines(id, result, paint);
 }
 
 export function artifactList(kapi: Kapi, { id }: Snapshot): View {

@@ -34,7 +34,7 @@ function toneOf(text: string): Tone {
   return TONES[text] ?? (/^needs|silent$/.test(text) ? "warn" : "plain");
 }
 
-function progress(run: Snapshot): string {
+export function progress(run: Snapshot): string {
   const { tasks = [], ambiguity, experiments, sources } = run;
   if (sources) return `${sources.filter(({ merged }) => merged).length}/${count(sources.length, "source")}`;
   if (experiments) return `${experiments.total}/${count(experiments.limit, "experiment")}, ${experiments.kept} kept`;

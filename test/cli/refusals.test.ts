@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { contents, task, useWorld } from "../support/world.ts";
@@ -35,8 +35,9 @@ describe("one clear line and a next step", () => {
     [["stauts"], "usage", /status/],
   ])("for kapi %j", (args, code, message) => expectRefusal(world.project(), args, code, message));
 
-  it("with no repository", () => {
+  it("with no repository, which an empty .git folder is not", () => {
     const project = world.project();
+    mkdirSync(join(project.stage, ".git"));
     return expectRefusal(
       project,
       ["start", "ralph", "x", "--from", project.stage],

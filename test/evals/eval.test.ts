@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
-import { CHROMIUM, openInBrowser } from "../support/browser.ts";
+import { openInBrowser } from "../support/browser.ts";
 import { startModelServer } from "../support/model-server.ts";
 import { piEnv, submit } from "../support/pi.ts";
 import { useWorld } from "../support/world.ts";
@@ -93,7 +93,6 @@ it("counts a run that broke as an error, and keeps markup in an answer as text",
   expect(benchmark.runs[1].result).toMatchObject({ errors: 1, pass_rate: null });
   expect(result(dir, "junit.xml")).toContain('failures="0" errors="1"');
   expect(result(dir, "report.html")).not.toContain("<script");
-  if (!CHROMIUM) return;
   const page = await openInBrowser(`${dir}-workspace/iteration-1/report.html`);
   expect([await page.title(), await page.locator(".response").textContent()]).toEqual(["Eval of greet", answer]);
 });

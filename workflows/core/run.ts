@@ -6,6 +6,7 @@ import { LIMITS } from "../../src/domain/limits.ts";
 import { numberOf } from "../../src/domain/names.ts";
 import { type Blocker, type Checkpoint, isWorking, type Mode, type Work } from "../../src/domain/run.ts";
 import { bookkeeping } from "./activities.ts";
+import { display } from "./display.ts";
 import { Turns } from "./turns.ts";
 
 /** Thrown by a phase that cannot go on without a person. */
@@ -75,6 +76,7 @@ export class Run<M extends Mode = Mode> {
     const recorded = { seq: this.#state.seq + 1, at: new Date().toISOString(), ...event };
     this.#state = apply(this.#state, recorded);
     this.#unsaved.push(recorded);
+    display(this.#state);
     if (event.receipt || !isWorking(this.#state)) this.#awaited = recorded.seq;
   }
 

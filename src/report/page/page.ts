@@ -1,0 +1,70 @@
+import type { Snapshot, Story } from "../../client/index.ts";
+import { describeCost } from "../../domain/budget.ts";
+import { type Html, html } from "../../domain/html.ts";
+import { count, duration, oneLine, printable, short } from "../../domain/text.ts";
+import { nextStep, progress, standing } from "../run.ts";
+import { integrateSections } from "./integrate.ts";
+import { interviewSections } from "./interview.ts";
+import { badge, diff, evidenceList, folded, prose, section, table } from "./parts.ts";
+import { ralphSections } from "./ralph.ts";
+import { researchSections } from "./research.ts";
+import { shell } from "./shell.ts";
+
+/** One run, as a page that stands alone. */
+export function runPage(story: Story): string {
+  const { run, contract, completion, diffs } = story;
+  const ofTheRun = story.evidence.filter(
+    ({ task, kind }) => task === undefined && kind !== "benchmark" && !(story.research && kind === "check"),
+  );
+  const approvals = contract.approvals.map(({ by, at }) => `approved by ${by}, ${when(at)}`).at(-1) ?? "not approved";
+  return shell(
+    `${run.id} · Kapi`,
+    html`<p class="faint">${run.mode} · ${run.id} ${badge(run.status, standing(run))}</p><h1>${oneLine(run.goal, 200)}</h1>`,
+    facts(run),
+    run.blocker && html`<p class="alert">${prose(run.blocker.message)}</p>`,
+    completion.validation.problems.map((problem) => html`<p class="alert">${prose(problem)}</p>`),
+    nextStep(run) && html`<p><span class="faint">Next:</span> <code>${nextStep(run)}</code></p>`,
+    [ralphSections, researchSections, integrateSections, interviewSections].map((sectionsOf) => sectionsOf(story)),
+    ofTheRun.length > 0 && section("Evidence for the whole run", evidenceList(ofTheRun, story.outputs)),
+    diffs[""] && section("The change", diff(diffs[""])),
+    contract.text &&
+      section(
+        "What was agreed",
+        folded(
+          html`${contract.name} <span class="faint">${approvals}</span>`,
+          html`<pre class="prose">${printable(contract.text)}</pre>`,
+        ),
+      ),
+  );
+}
+
+/** All of a project's runs, newest first. */
+export function indexPage(project: string, runs: readonly Snapshot[]): string {
+  const rows = runs
+    .toReversed()
+    .map((run) => [
+      html`<b>${run.id}</b> <span class="faint">${run.mode}</span><br>${oneLine(run.goal, 140)}`,
+      html`${badge(run.status, standing(run))}<br><span class="faint">${progress(run)}</span>`,
+      html`${describeCost(run.spend)}<br><span class="faint">${duration(run.spend.activeSeconds)} · ${run.updatedAt.slice(0, 10)}</span>`,
+    ]);
+  return shell(
+    `${project} · Kapi`,
+    html`<p class="faint">${count(runs.length, "run")}</p><h1>${project}</h1><br>`,
+    table(["Run", "State", "Spend"], rows),
+  );
+}
+
+function facts(run: Snapshot): Html {
+  const shown = {
+    Progress: progress(run),
+    Cost: describeCost(run.spend),
+    "Working time": duration(run.spend.activeSeconds),
+    "Agent calls": String(run.spend.agentCalls),
+    Commit: run.head === run.base.commit ? "" : short(run.head),
+  };
+  return html`<dl class="facts">${Object.entries(shown).map(([name, value]) => value && html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>`;
+}
+
+function when(iso: string): string {
+  return `${iso.slice(0, 16).replace("T", " ")} UTC`;
+}
