@@ -30,6 +30,8 @@ export const leaveSignal = defineSignal<[Pick<Ticket, "workflowId" | "name">]>("
 export const turnSignal = defineSignal<[Grant]>("turn");
 
 const REMIND_AFTER = "5s";
+/** Ending at once would put one more line in the Web UI's list for every time that a run waits for a person. */
+const END_WHEN_EMPTY_FOR = "1 hour";
 
 /**
  * A queue for something that a project's runs share: the right to move `dev`, or a place for an agent.
@@ -59,7 +61,7 @@ export async function turnstile(queue: { waiting: Ticket[]; holding: Ticket[] })
     changed = true;
   });
 
-  while (waiting.length + holding.length > 0) {
+  while (changed || waiting.length + holding.length > 0) {
     changed = false;
     const admitted: Ticket[] = [];
     while (waiting[0] && holding.length + admitted.length < waiting[0].capacity)
@@ -68,6 +70,6 @@ export async function turnstile(queue: { waiting: Ticket[]; holding: Ticket[] })
     await Promise.all((waiting.length > 0 ? holding : admitted).map(tell));
     if (workflowInfo().historyLength > LIMITS.historyEvents)
       await continueAsNew<typeof turnstile>({ waiting, holding });
-    await (waiting.length > 0 ? condition(() => changed, REMIND_AFTER) : condition(() => changed));
+    await condition(() => changed, waiting.length > 0 ? REMIND_AFTER : END_WHEN_EMPTY_FOR);
   }
 }

@@ -69,24 +69,16 @@ export class Turns {
 
   async #join(queue: string, ticket: Ticket): Promise<void> {
     const workflowId = this.#idOf(queue);
-    for (let tries = 1; ; tries++) {
-      try {
-        await startChild<typeof turnstile>("turnstile", {
-          workflowId,
-          args: [{ waiting: [ticket], holding: [] }],
-          parentClosePolicy: ParentClosePolicy.ABANDON,
-          cancellationType: "ABANDON",
-        });
-        return;
-      } catch {
-        // It is running already. Should it end before the signal reaches it, the loop starts it again.
-        const failure = await getExternalWorkflowHandle(workflowId)
-          .signal(joinSignal, ticket)
-          .catch((error: unknown) => error);
-        if (!failure) return;
-        if (tries === 10 || CancellationScope.current().consideredCancelled) throw failure;
-      }
-    }
+    const signal = (): Promise<void> => getExternalWorkflowHandle(workflowId).signal(joinSignal, ticket);
+    const start = (): Promise<unknown> =>
+      startChild<typeof turnstile>("turnstile", {
+        workflowId,
+        args: [{ waiting: [ticket], holding: [] }],
+        parentClosePolicy: ParentClosePolicy.ABANDON,
+        cancellationType: "ABANDON",
+      });
+    // There may be no turnstile yet, and another run may be starting it in the same moment.
+    await signal().catch(start).catch(signal);
   }
 
   async #leave(name: string): Promise<void> {

@@ -5,7 +5,7 @@ import { count, duration, oneLine, printable, short } from "../../domain/text.ts
 import { nextStep, progress, standing } from "../run.ts";
 import { integrateSections } from "./integrate.ts";
 import { interviewSections } from "./interview.ts";
-import { badge, diff, evidenceList, folded, prose, section, table } from "./parts.ts";
+import { badge, diff, evidenceList, folded, prose, section } from "./parts.ts";
 import { ralphSections } from "./ralph.ts";
 import { researchSections } from "./research.ts";
 import { shell } from "./shell.ts";
@@ -40,18 +40,12 @@ export function runPage(story: Story): string {
 
 /** All of a project's runs, newest first. */
 export function indexPage(project: string, runs: readonly Snapshot[]): string {
-  const rows = runs
-    .toReversed()
-    .map((run) => [
-      html`<b>${run.id}</b> <span class="faint">${run.mode}</span><br>${oneLine(run.goal, 140)}`,
-      html`${badge(run.status, standing(run))}<br><span class="faint">${progress(run)}</span>`,
-      html`${describeCost(run.spend)}<br><span class="faint">${duration(run.spend.activeSeconds)} · ${run.updatedAt.slice(0, 10)}</span>`,
-    ]);
-  return shell(
-    `${project} · Kapi`,
-    html`<p class="faint">${count(runs.length, "run")}</p><h1>${project}</h1><br>`,
-    table(["Run", "State", "Spend"], rows),
-  );
+  const cards = runs.toReversed().map((run) => {
+    const notes = [progress(run), describeCost(run.spend), duration(run.spend.activeSeconds), when(run.updatedAt)];
+    return html`<div class="card"><p><b>${run.id}</b> <span class="faint">${run.mode}</span> ${badge(run.status, standing(run))}<br>
+${oneLine(run.goal, 140)}<br><span class="faint">${notes.filter(Boolean).join(" · ")}</span></p></div>`;
+  });
+  return shell(`${project} · Kapi`, html`<p class="faint">${count(runs.length, "run")}</p><h1>${project}</h1>`, cards);
 }
 
 function facts(run: Snapshot): Html {

@@ -57,7 +57,7 @@ export function evidenceList(evidence: Story["evidence"], outputs: Story["output
     // A red check is meant to fail.
     const mark =
       kind === "red"
-        ? badge(verdict === "fail" ? "pass" : "fail", "red")
+        ? badge(verdict === "fail" ? "expected" : "fail", verdict === "fail" ? "red, as it should be" : "not red")
         : badge(verdict, kind === "check" && verdict === "pass" ? "green" : kind);
     const notes = [
       commit && short(commit),

@@ -41,7 +41,9 @@ function graph(tasks: readonly TaskView[]): Html {
     nodes.filter(({ id }) => to.dependsOn.includes(id)).map((from) => ({ from, to })),
   );
   const levels = Math.max(...depths.values()) + 1;
+  const widest = 1 / Math.min(...nodes.map(({ share }) => share));
   return chart("Tasks, each below those that it depends on", (width) => ({
+    width: Math.min(width, widest * 220),
     height: levels * 58,
     margin: 0,
     x: { axis: null, domain: [0, 1] },
