@@ -52,19 +52,19 @@ export function diff(patch: string): Html {
     .map((line) => html`<span class="${kindOf(line)}">${line || " "}</span>`)}</pre>`;
 }
 
+function markOf(kind: string, verdict: string): Html {
+  if (kind === "red") return verdict === "fail" ? badge("expected", "red, as it should be") : badge("fail", "not red");
+  return badge(verdict, kind === "check" && verdict === "pass" ? "green" : kind);
+}
+
 export function evidenceList(evidence: Story["evidence"], outputs: Story["outputs"]): Html {
   return html`${evidence.map(({ kind, verdict = "", summary, commit, ref, verifiedBy, output }) => {
-    // A red check is meant to fail.
-    const mark =
-      kind === "red"
-        ? badge(verdict === "fail" ? "expected" : "fail", verdict === "fail" ? "red, as it should be" : "not red")
-        : badge(verdict, kind === "check" && verdict === "pass" ? "green" : kind);
     const notes = [
       commit && short(commit),
       verifiedBy === "person" && "a person's word",
       output !== "ok" && `its output is ${output}`,
     ].filter(Boolean);
-    const line = html`${mark} ${prose(summary)} <span class="faint">${notes.join(" · ")}</span>`;
+    const line = html`${markOf(kind, verdict)} ${prose(summary)} <span class="faint">${notes.join(" · ")}</span>`;
     return outputs[ref]?.trim()
       ? folded(line, html`<pre>${printable(outputs[ref] ?? "")}</pre>`)
       : html`<p class="line">${line}</p>`;
