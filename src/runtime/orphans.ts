@@ -24,7 +24,12 @@ export async function failOrphanedActivities(client: Client, taskQueue: string):
 
 async function sweep(client: Client, taskQueue: string, workflowId: string, runId: string): Promise<void> {
   const { raw } = await client.workflow.getHandle(workflowId, runId).describe();
-  const failure = ApplicationFailure.retryable("The worker died during this activity.", "WorkerDied");
+  // The step is not at fault, so it need not back off.
+  const failure = ApplicationFailure.create({
+    message: "The worker died during this activity.",
+    type: "WorkerDied",
+    nextRetryDelay: "1ms",
+  });
   for (const { activityId, state, lastWorkerIdentity } of raw.pendingActivities ?? []) {
     if (activityId && HELD_STATES.includes(state ?? 0) && lastWorkerIdentity?.endsWith(`@${taskQueue}`)) {
       await client.activity.fail({ workflowId, runId, activityId }, failure);
