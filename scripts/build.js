@@ -19,13 +19,22 @@ const entryPoints = {
   "pi-result-tool": "src/agents/pi-result-tool.ts",
 };
 
+const manifest = JSON.parse(readFileSync("package.json", "utf8"));
+
+/** Nearly every command needs these, and loading their hundreds of files took longer than the command did. */
+const INLINED = ["commander", "jsonc-parser", "picomatch", "yaml", "zod"];
+
 async function programs() {
   await build({
     entryPoints,
     outdir: out,
     bundle: true,
     splitting: true,
-    packages: "external",
+    external: Object.keys(manifest.dependencies).filter((name) => !INLINED.includes(name)),
+    mainFields: ["module", "main"],
+    banner: {
+      js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
+    },
     format: "esm",
     platform: "node",
     target: "node20.19",
@@ -35,14 +44,20 @@ async function programs() {
 async function workflows() {
   const workflowsPath = join(process.cwd(), "workflows/index.ts");
   const { code } = await bundleWorkflowCode({ workflowsPath, logger: new DefaultLogger("WARN") });
-  writeFileSync(join(out, "workflows.bundle.js"), code);
+  // The worker holds the source map in memory, and stack traces need none of the source text in it.
+  const [, script, map] = /^(.*;base64,)(\S+)\s*$/s.exec(code);
+  const { sourcesContent: _, ...positions } = JSON.parse(Buffer.from(map, "base64").toString());
+  writeFileSync(
+    join(out, "workflows.bundle.js"),
+    `${script}${Buffer.from(JSON.stringify(positions)).toString("base64")}\n`,
+  );
 }
 
 /** A running worker is replaced when this id differs from its own. */
 function stamp() {
   const hash = createHash("sha256").update(process.cwd());
   for (const file of readdirSync(out).sort()) hash.update(readFileSync(join(out, file)));
-  const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+  const { version } = manifest;
   writeFileSync(join(out, "build.json"), JSON.stringify({ version, id: hash.digest("hex").slice(0, 12) }));
 }
 

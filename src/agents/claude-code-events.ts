@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { addUsage, NO_USAGE } from "../domain/agent.ts";
 import type { AgentFailure, Usage } from "./adapter.ts";
 import { BUILT_IN } from "./built-in.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { UNKNOWN_USAGE } from "../domain/agent.ts";
 import type { AgentFailure } from "./adapter.ts";
 import { BUILT_IN } from "./built-in.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { NO_USAGE, UNKNOWN_USAGE, usedTokens } from "../domain/agent.ts";
 import type { Adapter, AgentFailure, AgentReply, AgentRequest } from "./adapter.ts";
 import { type AgentProgram, asActivity, exitFailure, LastLines, runProgram } from "./program.ts";

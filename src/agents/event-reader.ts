@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { NO_USAGE } from "../domain/agent.ts";
 import { count } from "../domain/text.ts";
 import type { AgentFailure, AgentReply, AgentRequest, Usage } from "./adapter.ts";

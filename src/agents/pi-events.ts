@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { addUsage } from "../domain/agent.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { modelFailure } from "./diagnosis.ts";

@@ -1,11 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import {
-  isGrpcServiceError,
-  WorkflowExecutionAlreadyStartedError,
-  type WorkflowHandle,
-  WorkflowNotFoundError,
-} from "@temporalio/client";
-import { defineSearchAttributeKey } from "@temporalio/common";
+import type { WorkflowHandle } from "@temporalio/client";
 import { RECHECK_SIGNAL } from "../domain/calls.ts";
 import { type Command, decide, type Start } from "../domain/commands.ts";
 import { KapiError } from "../domain/errors.ts";
@@ -26,6 +20,9 @@ const RESEND_MS = 3000;
 const MOST_SENDS = 20;
 /** How long a runtime that was seen up is trusted to stay up. It is far below the idle time. */
 const FRESH_MS = 30_000;
+
+/** Not imported at the top: the server and the worker can be starting while it loads. */
+const temporal = (): Promise<typeof import("@temporalio/client")> => import("@temporalio/client");
 
 /** All that the client says to Temporal. */
 export class Link {
@@ -83,6 +80,7 @@ export class Link {
   /** Starts the run's workflow from its files. */
   async launch(folder: RunFolder): Promise<void> {
     const { client, taskQueue } = await this.runtime();
+    const { WorkflowExecutionAlreadyStartedError } = await temporal();
     const checkpoint = folder.state();
     const { workflowId, uid, mode, goal, project } = checkpoint;
     const start: Start = {
@@ -92,7 +90,7 @@ export class Link {
     const options = { workflowId, taskQueue, args: [start], staticSummary: code(oneLine(goal, 100)) };
     const attributes = Object.entries({ KapiMode: mode, KapiProject: oneLine(project), KapiWaiting: "nobody" });
     const typedSearchAttributes = attributes.map(([name, value]) => ({
-      key: defineSearchAttributeKey(name, "KEYWORD"),
+      key: { name, type: "KEYWORD" as const },
       value,
     }));
     await client.workflow
@@ -171,6 +169,7 @@ export class Link {
     try {
       return await client.withDeadline(Date.now() + RESEND_MS * 3, () => call(client.workflow.getHandle(workflowId)));
     } catch (error) {
+      const { isGrpcServiceError, WorkflowNotFoundError } = await temporal();
       if (error instanceof WorkflowNotFoundError) return undefined;
       if (!retry || !isGrpcServiceError((error as Error).cause)) throw error;
       await this.close();

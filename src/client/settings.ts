@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { canonicalName } from "../agents/built-in.ts";
 import { BUILT_IN_AGENTS, installHint, isInstalled, unknownAgent } from "../agents/installed.ts";
 import type { Budget } from "../domain/budget.ts";

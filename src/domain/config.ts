@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Budget } from "./budget.ts";
 import { LIMITS } from "./limits.ts";
 import { ROLES, type Role } from "./roles.ts";

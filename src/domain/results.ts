@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { assessmentSchema } from "./interview/spec.ts";
 import { bullets } from "./markdown.ts";
 import { draftSchema } from "./ralph/plan.ts";

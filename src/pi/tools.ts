@@ -1,5 +1,5 @@
 import type { ToolDefinition } from "@earendil-works/pi-coding-agent";
-import { z } from "zod";
+import * as z from "zod";
 import { KapiError, type Mode } from "../client/index.ts";
 import { excerpt, oneLine, printable } from "../domain/text.ts";
 import { plainText, type View } from "./layout.ts";

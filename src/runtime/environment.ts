@@ -12,7 +12,12 @@ export function serverEnv(env: Env): Env {
 }
 
 export function backgroundWorkerEnv(env: Env): Env {
-  return { ...inherit(env, [BASICS, CERTIFICATES, RUNTIME_SETTINGS]), KAPI_WORKER: "background" };
+  // Glibc would give each of the worker's many threads a heap of its own.
+  return {
+    ...inherit(env, [BASICS, CERTIFICATES, RUNTIME_SETTINGS]),
+    KAPI_WORKER: "background",
+    MALLOC_ARENA_MAX: "2",
+  };
 }
 
 export function isBackgroundWorker(env: Env): boolean {

@@ -2,7 +2,7 @@ import { chmodSync, renameSync } from "node:fs";
 import { writeFile as writeStream } from "node:fs/promises";
 import { join } from "node:path";
 import { execa } from "execa";
-import { z } from "zod";
+import * as z from "zod";
 import { KapiError, messageOf } from "../domain/errors.ts";
 import { makeFolder, remove, writeFile } from "../system/files.ts";
 import type { Env } from "../system/paths.ts";

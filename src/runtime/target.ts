@@ -1,3 +1,6 @@
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
 import type { Connection, ConnectionOptions } from "@temporalio/client";
 import type { NativeConnectionOptions } from "@temporalio/worker";
 import { codeOf, KapiError, messageOf } from "../domain/errors.ts";
@@ -23,8 +26,19 @@ export function embeddedTarget(port: number): Target {
   return { address: `${LOOPBACK}:${port}`, namespace: DEFAULT_NAMESPACE, embedded: true, credentials: {} };
 }
 
+/** Spares the many who have no Temporal settings from loading the library that reads them. */
+function mayNameCluster(env: Env): boolean {
+  const home = env.HOME || homedir();
+  const folders = [env.XDG_CONFIG_HOME ?? "", join(home, ".config"), join(home, "Library", "Application Support")];
+  return (
+    Object.keys(env).some((name) => name.startsWith("TEMPORAL_")) ||
+    folders.some((folder) => existsSync(join(folder, "temporalio")))
+  );
+}
+
 /** The cluster that Temporal's own variables and profiles select, if they give an address. */
 export async function configuredCluster(env: Env): Promise<Target | undefined> {
+  if (!mayNameCluster(env)) return undefined;
   const { loadClientConnectConfig } = await import("@temporalio/envconfig");
   try {
     const { connectionOptions, namespace } = loadClientConnectConfig({ overrideEnvVars: setVariables(env) });

@@ -38,6 +38,8 @@ export async function launchWorkerIfNone(env: Env, onProgress?: Progress): Promi
   onProgress?.("Starting the worker");
   const buildId = currentBuildId();
   const mark = await startDaemon(backgroundWorkerEnv(env), "worker", nodeProgram(env), [
+    // Left alone, V8 grows its young generation to tens of megabytes while an agent prints, and keeps them.
+    "--max-semi-space-size=2",
     packagePath("dist", "worker.js"),
   ]);
   writeRecord(env, "worker", { ...mark, kind: "background", buildId, link: null });

@@ -108,6 +108,7 @@ describe("the embedded runtime", SLOW, () => {
       KAPI_HOME: "/k",
       TEMPORAL_CONFIG_FILE: join(process.cwd(), "t.toml"),
       KAPI_WORKER: "background",
+      MALLOC_ARENA_MAX: "2",
     });
   });
 

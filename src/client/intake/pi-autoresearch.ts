@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { staysInside } from "../../domain/config.ts";
 import { blocks, section, table } from "../../domain/markdown.ts";
 import { type Contract, contractSchema } from "../../domain/research/contract.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { mean } from "../statistics.ts";
 import { type Benchmark, byCase } from "./benchmark.ts";
 import { scoreOf } from "./trials.ts";

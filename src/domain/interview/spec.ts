@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { bullets, page, section } from "../markdown.ts";
 
 const rating = z.number().min(0).max(1);

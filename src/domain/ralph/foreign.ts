@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { conform, fold, isRecord } from "../conform.ts";
 import { LIMITS } from "../limits.ts";
 import { checklistProblem, readChecklist } from "./checklist.ts";

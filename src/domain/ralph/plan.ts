@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { staysInside } from "../config.ts";
 import type { Evidence } from "../evidence.ts";
 import { LIMITS } from "../limits.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { staysInside } from "../config.ts";
 import { LIMITS } from "../limits.ts";
 import { RISK_LEVELS } from "../risk.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { count, someOf } from "../text.ts";
 import type { Requirement } from "./risk-class.ts";
 
