@@ -120,7 +120,7 @@ export function consult(
   });
 }
 
-export function abridge<T>(site: Site, result: T): T {
+function abridge<T>(site: Site, result: T): T {
   const mostItems = 20;
   const shorter = JSON.stringify(result, (_, item: unknown) => (Array.isArray(item) ? item.slice(0, mostItems) : item));
   return mapStrings(JSON.parse(shorter), (text) => forHistory(site, text));

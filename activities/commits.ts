@@ -14,7 +14,7 @@ export interface CommitMessage {
   trailers: Record<string, string | number>;
 }
 
-export function formatMessage(site: Site, { subject, body, trailers }: CommitMessage): string {
+function formatMessage(site: Site, { subject, body, trailers }: CommitMessage): string {
   const lines = Object.entries({ Run: site.state.id, ...trailers }).map(([name, value]) => `Kapi-${name}: ${value}`);
   // A trailer in an agent's summary must not pass for one of Kapi's.
   const prose = body

@@ -1,7 +1,7 @@
 import type { Placement } from "../src/domain/calls.ts";
 import type { Evidence } from "../src/domain/evidence.ts";
 import { describeFinding, listFindings, type Result } from "../src/domain/results.ts";
-import { effectiveVerdict } from "../src/domain/review.ts";
+import { effectiveVerdict } from "../src/domain/review/verdict.ts";
 import { someOf } from "../src/domain/text.ts";
 import { writeEvidence } from "./evidence.ts";
 import type { Site } from "./site.ts";

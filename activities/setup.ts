@@ -9,7 +9,7 @@ import { type CommandRun, runCommands } from "./command.ts";
 import { approvedCommands, type Site } from "./site.ts";
 import { Worktree } from "./worktree.ts";
 
-export function rootFiles(dir: string): RootFiles {
+function rootFiles(dir: string): RootFiles {
   return { has: (name) => existsSync(join(dir, name)), read: (name) => readFile(join(dir, name)) };
 }
 

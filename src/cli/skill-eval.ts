@@ -16,7 +16,7 @@ type Flags = Omit<EvalOptions, "path"> &
 
 type Action = (terminal: Terminal, kapi: Kapi, path: string, flags: Flags) => Promise<void>;
 
-const client = () => import("../client/evals.ts");
+const client = () => import("../client/skills/evals.ts");
 
 export function addEvals(skill: Command, terminal: Terminal): void {
   const measuring = (parent: Command, usage: string, description: string, act: Action): Command =>

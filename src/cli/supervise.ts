@@ -66,7 +66,7 @@ export function addSupervision(program: Command, terminal: Terminal): void {
     .description("Check git, the config, the agents, the server and the worktrees")
     .addHelpText("after", examples("kapi doctor"))
     .action(async () => {
-      const { diagnose } = await import("../client/doctor.ts");
+      const { diagnose } = await import("../client/supervision/doctor.ts");
       const { host } = terminal;
       showCheck(await diagnose({ from: program.opts().from, cwd: host.cwd(), env: host.env }), diagnosisLines);
     });

@@ -11,25 +11,25 @@ import { runtimeStatus, workflowUrl } from "../runtime/status.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
 import { type Artifact, listArtifacts, readArtifact } from "./artifacts.ts";
-import type { Attachment, AttachOptions } from "./attach.ts";
-import type { Cleanup } from "./cleanup.ts";
 import type { Context } from "./context.ts";
 import { follow, type WaitOptions } from "./follow.ts";
 import { refuseIfAgent } from "./guards.ts";
 import type { StartOptions } from "./intake/intake.ts";
 import { interviewsLike, sequelOf } from "./interviews.ts";
-import type { Learnings, Proposal } from "./learning.ts";
 import type { Link } from "./link.ts";
 import { locateProject } from "./locate.ts";
-import type { Probe } from "./probe.ts";
-import type { RunReport } from "./report.ts";
-import type { ReviewOptions } from "./review.ts";
-import { statusOf } from "./silence.ts";
+import type { ReviewOptions } from "./review/review.ts";
+import type { Learnings, Proposal } from "./skills/learning.ts";
 import type { Prepared, Preview } from "./start.ts";
 import type { ResumeOptions, Steering } from "./steering.ts";
-import type { Story } from "./story.ts";
-import type { Validation } from "./validate.ts";
-import { type CleanupCandidate, cleanupCandidates } from "./worktrees.ts";
+import type { Attachment, AttachOptions } from "./supervision/attach.ts";
+import type { Cleanup } from "./supervision/cleanup.ts";
+import type { Probe } from "./supervision/probe.ts";
+import type { RunReport } from "./supervision/report.ts";
+import { statusOf } from "./supervision/silence.ts";
+import type { Story } from "./supervision/story.ts";
+import type { Validation } from "./supervision/validate.ts";
+import { type CleanupCandidate, cleanupCandidates } from "./supervision/worktrees.ts";
 
 export interface KapiOptions {
   /** A folder in the repository. By default the current one. */
@@ -125,48 +125,48 @@ export class Kapi {
 
   /** Checks the events against the snapshot, and the evidence against its hashes and the branch. */
   async validate(run: string): Promise<Validation> {
-    const { validateRun } = await import("./validate.ts");
+    const { validateRun } = await import("./supervision/validate.ts");
     return validateRun(this.#context, this.#folder(run));
   }
 
   /** Holds a run's worker records against the processes and tmux sessions that are really there. */
   async probe(run: string): Promise<Probe> {
-    const { probe } = await import("./probe.ts");
+    const { probe } = await import("./supervision/probe.ts");
     return probe(this.#context, this.#folder(run));
   }
 
   /** Contract, evidence, artifacts, completion, workers and hints, as plain data. */
   async report(run: string): Promise<RunReport> {
-    const { report } = await import("./report.ts");
+    const { report } = await import("./supervision/report.ts");
     return report(this.#context, this.#folder(run));
   }
 
   /** The ways to watch a run's agents. */
   async attach(run: string, options: AttachOptions = {}): Promise<Attachment> {
-    const { attach } = await import("./attach.ts");
+    const { attach } = await import("./supervision/attach.ts");
     return attach(this.#context, this.#folder(run), options);
   }
 
   /** Closes what ended runs left running, and prunes their expired logs. Deletes no worktree. */
   async cleanup(): Promise<Cleanup> {
     refuseIfAgent(this.#context.env);
-    const { cleanup } = await import("./cleanup.ts");
+    const { cleanup } = await import("./supervision/cleanup.ts");
     return cleanup(this.#context, this.list());
   }
 
   /** Measures, rates and reviews a diff. It is no run: it needs no runtime, and writes nothing in the project. */
   async review(options: ReviewOptions = {}): Promise<Review> {
-    const { review } = await import("./review.ts");
+    const { review } = await import("./review/review.ts");
     return review(this.#context, options);
   }
 
   /** What the project's ended runs keep running into, and what could be written down about it. */
   async learn(): Promise<Learnings> {
-    return (await import("./learning.ts")).learn(this.#context);
+    return (await import("./skills/learning.ts")).learn(this.#context);
   }
 
   async applyProposal(id: string): Promise<Proposal> {
-    return (await import("./learning.ts")).applyProposal(this.#context, id);
+    return (await import("./skills/learning.ts")).applyProposal(this.#context, id);
   }
 
   /** The commands in a config that came with a clone, until the user has allowed them. */
@@ -182,7 +182,7 @@ export class Kapi {
 
   /** The report, with the events, diffs and outputs that a page shows. */
   async story(run: string): Promise<Story> {
-    return (await import("./story.ts")).story(this.#context, this.#folder(run));
+    return (await import("./supervision/story.ts")).story(this.#context, this.#folder(run));
   }
 
   /** What `start` would do. Writes nothing and starts nothing. */

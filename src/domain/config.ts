@@ -75,7 +75,6 @@ export const configSchema = z
 /** `untrusted` lists the commands of a cloned repository's config that the user has not yet allowed. */
 export type Config = z.infer<typeof configSchema> & { untrusted?: string[] };
 export type AdapterConfig = z.infer<typeof adapterSchema>;
-export type RoleConfig = z.infer<typeof roleSchema>;
 
 export function staysInside(path: string): boolean {
   return !/^([/~]|[a-z]:[\\/])/i.test(path) && !path.split(/[\\/]/).includes("..");

@@ -14,7 +14,7 @@ export const OUTCOME_TONES: Record<string, Tone> = {
 };
 
 /** One bar for each experiment, as tall as its metric. One without a metric is a dot. */
-export function sparkline(experiments: readonly Experiment[], paint: Paint): string {
+function sparkline(experiments: readonly Experiment[], paint: Paint): string {
   const values = experiments.flatMap(({ metric }) => metric ?? []);
   const [least, most] = [Math.min(...values), Math.max(...values)];
   const bar = (metric: number): string =>

@@ -1,6 +1,6 @@
 import { join, relative } from "node:path";
-import type { Linted } from "../client/skill-lint.ts";
-import type { ListedSkill } from "../client/skill-list.ts";
+import type { Linted } from "../client/skills/lint.ts";
+import type { ListedSkill } from "../client/skills/list.ts";
 import { CATEGORIES, type Category, type Severity } from "../domain/skills/rules.ts";
 import { oneLine, printable } from "../domain/text.ts";
 import { columns, type Paint, type Tone } from "./style.ts";

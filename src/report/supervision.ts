@@ -1,5 +1,5 @@
-import type { Diagnosis } from "../client/doctor.ts";
 import type { Advice, Cleanup, Probe, Validation, Worker } from "../client/index.ts";
+import type { Diagnosis } from "../client/supervision/doctor.ts";
 import { count, duration, oneLine, printable } from "../domain/text.ts";
 import { runtimeLine } from "./run.ts";
 import { columns, type Paint, type Tone } from "./style.ts";

@@ -63,6 +63,8 @@ async function launch(env: Env, program: string, ports: Ports): Promise<ServerRe
     ["--dynamic-config-value", "history.transferProcessorMaxPollRPS=1000"],
     // An activity then goes straight to the worker that scheduled it.
     ["--dynamic-config-value", "system.enableActivityEagerExecution=true"],
+    // By default no timer and no retry fires in under a second.
+    ["--dynamic-config-value", 'history.timerProcessorMaxTimeShift="100ms"'],
     ["--namespace", markerNamespace(env)],
     ...SEARCH_ATTRIBUTES.map((name) => ["--search-attribute", `${name}=Keyword`]),
   ].flat();

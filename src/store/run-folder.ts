@@ -34,7 +34,7 @@ export class RunFolder {
     if (
       path !== this.dir &&
       inside(path, this.dir) &&
-      (!inside(existing, this.dir) || inside(realpathSync(existing), realpathSync(this.dir)))
+      (!inside(existing, this.dir) || inside(realpathSync.native(existing), realpathSync.native(this.dir)))
     ) {
       return path;
     }

@@ -34,6 +34,11 @@ const SAMPLES = {
   },
   experimenter: { ...DONE, notes: ["Inline it."] },
   reviewer: { verdict: "revise", findings: FINDINGS },
+  drafter: { description: "Greets.", body: "Say hello." },
+  subject: { response: "Hello" },
+  grader: { expectations: [{ text: "It greets", passed: false }] },
+  selector: { skills: ["greet"] },
+  reviser: { ...DONE, revision: "Say hello twice." },
 };
 
 function expectStrict(shape): void {

@@ -54,7 +54,7 @@ export const integrateRules: ModeRules<"integrate"> = {
 };
 
 /** The narrowest phase that can mend what the arbiter found. */
-export function phaseFor(cause: Cause | undefined, { merges }: IntegrateWork): string {
+function phaseFor(cause: Cause | undefined, { merges }: IntegrateWork): string {
   if (cause === "scope") return "plan";
   if (cause === "intent") return "consensus";
   return cause !== "verification" && merges.some(({ resolution }) => resolution) ? "merge" : "verify";

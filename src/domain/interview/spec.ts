@@ -9,7 +9,7 @@ const items = (about: string) =>
     .transform((list) => list.filter((item) => item.trim()))
     .describe(about);
 
-export const specSchema = z.object({
+const specSchema = z.object({
   intent: z.string().describe("What the user wants, and why."),
   successCriteria: items("What can be observed when the work is done."),
   constraints: items("What must hold."),

@@ -20,7 +20,7 @@ export function findCycle(tasks: readonly Node[]): string[] | undefined {
 }
 
 /** For each task, how many tasks are on the longest chain that starts with it. */
-export function chainLengths(tasks: readonly Node[]): Map<string, number> {
+function chainLengths(tasks: readonly Node[]): Map<string, number> {
   const dependants = new Map<string, string[]>(tasks.map(({ id }) => [id, []]));
   for (const { id, dependsOn } of tasks) for (const other of dependsOn) dependants.get(other)?.push(id);
   const lengths = new Map<string, number>();

@@ -1,6 +1,6 @@
 import { type Finding, RESULTS, type Result } from "../results.ts";
-import { blocksMerge } from "../review.ts";
 import { type ChangedFile, pathsOf } from "./metrics.ts";
+import { blocksMerge } from "./verdict.ts";
 
 const { verdict, findings } = RESULTS.reviewer.shape;
 

@@ -1,10 +1,10 @@
-import { LIMITS } from "../domain/limits.ts";
-import type { Finding } from "../domain/results.ts";
-import { fileNamed, hunksOf, type LineRange, type ShownLines } from "../domain/review/findings.ts";
-import { type ChangedFile, kindOf, pathsOf } from "../domain/review/metrics.ts";
-import type { Range } from "../domain/review/outcome.ts";
-import { unique } from "../domain/text.ts";
-import type { Git } from "../system/git.ts";
+import { LIMITS } from "../../domain/limits.ts";
+import type { Finding } from "../../domain/results.ts";
+import { fileNamed, hunksOf, type LineRange, type ShownLines } from "../../domain/review/findings.ts";
+import { type ChangedFile, kindOf, pathsOf } from "../../domain/review/metrics.ts";
+import type { Range } from "../../domain/review/outcome.ts";
+import { unique } from "../../domain/text.ts";
+import type { Git } from "../../system/git.ts";
 
 /** Added, removed, and then either one path or, for a rename, an empty one and two more. */
 const NUMSTAT = /([\d-]+)\t([\d-]+)\t(?:\0([^\0]+)\0)?([^\0]+)\0/g;

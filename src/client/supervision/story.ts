@@ -1,19 +1,19 @@
-import type { RecordedEvent } from "../domain/events.ts";
-import type { Coverage } from "../domain/integrate/coverage.ts";
-import { INTEGRATE_FILES, type MergePlan } from "../domain/integrate/state.ts";
-import { DEPTHS } from "../domain/interview/rules.ts";
-import { LIMITS } from "../domain/limits.ts";
-import { createRedactor, mapStrings } from "../domain/redact.ts";
-import { deviationOf } from "../domain/research/keep.ts";
-import { type LedgerLine, RESEARCH_FILES } from "../domain/research/state.ts";
-import type { Checkpoint } from "../domain/run.ts";
-import { excerpt, withoutColour } from "../domain/text.ts";
-import { readLines } from "../store/event-log.ts";
-import { resolveReference } from "../store/references.ts";
-import type { RunFolder } from "../store/run-folder.ts";
-import type { Context } from "./context.ts";
+import type { RecordedEvent } from "../../domain/events.ts";
+import type { Coverage } from "../../domain/integrate/coverage.ts";
+import { INTEGRATE_FILES, type MergePlan } from "../../domain/integrate/state.ts";
+import { DEPTHS } from "../../domain/interview/rules.ts";
+import { LIMITS } from "../../domain/limits.ts";
+import { createRedactor, mapStrings } from "../../domain/redact.ts";
+import { deviationOf } from "../../domain/research/keep.ts";
+import { type LedgerLine, RESEARCH_FILES } from "../../domain/research/state.ts";
+import type { Checkpoint } from "../../domain/run.ts";
+import { excerpt, withoutColour } from "../../domain/text.ts";
+import { readLines } from "../../store/event-log.ts";
+import { resolveReference } from "../../store/references.ts";
+import type { RunFolder } from "../../store/run-folder.ts";
+import type { Context } from "../context.ts";
+import { gitOf } from "../repository.ts";
 import { type RunReport, report } from "./report.ts";
-import { gitOf } from "./repository.ts";
 
 /** A report with the payloads that a page shows. Secrets are redacted, and nothing is escaped yet. */
 export interface Story extends RunReport {

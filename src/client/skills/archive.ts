@@ -1,20 +1,20 @@
 import { chmodSync, existsSync, lstatSync, mkdtempSync, readFileSync, renameSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { unzipSync, type Zippable, zipSync } from "fflate";
-import { staysInside } from "../domain/config.ts";
-import { codeOf, KapiError, messageOf } from "../domain/errors.ts";
-import { LIMITS } from "../domain/limits.ts";
-import { parseFrontMatter } from "../domain/skills/front-matter.ts";
-import { isSkillName, textField } from "../domain/skills/skill.ts";
-import { someOf } from "../domain/text.ts";
-import { filesBelow, isLitter } from "../store/skill-files.ts";
-import { readSkill } from "../store/skills.ts";
-import { badDocument, readText, splitFrontMatter } from "../system/documents.ts";
-import { makeFolder, remove, writeFile } from "../system/files.ts";
-import type { Context } from "./context.ts";
-import { type Destination, folderFor } from "./skill-context.ts";
-import { lintSkills } from "./skill-lint.ts";
-import { listSkills } from "./skill-list.ts";
+import { staysInside } from "../../domain/config.ts";
+import { codeOf, KapiError, messageOf } from "../../domain/errors.ts";
+import { LIMITS } from "../../domain/limits.ts";
+import { parseFrontMatter } from "../../domain/skills/front-matter.ts";
+import { isSkillName, textField } from "../../domain/skills/skill.ts";
+import { someOf } from "../../domain/text.ts";
+import { filesBelow, isLitter } from "../../store/skill-files.ts";
+import { readSkill } from "../../store/skills.ts";
+import { badDocument, readText, splitFrontMatter } from "../../system/documents.ts";
+import { makeFolder, remove, writeFile } from "../../system/files.ts";
+import type { Context } from "../context.ts";
+import { type Destination, folderFor } from "./context.ts";
+import { lintSkills } from "./lint.ts";
+import { listSkills } from "./list.ts";
 
 export interface Bundle {
   name: string;

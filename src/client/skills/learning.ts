@@ -1,20 +1,20 @@
 import { cpSync, existsSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { applyEdits, modify } from "jsonc-parser";
-import { KapiError } from "../domain/errors.ts";
-import { endedRuns, type StrategyStatistics, statisticsOf } from "../domain/learning/hints.ts";
-import { type Lesson, lessonsOf } from "../domain/learning/lessons.ts";
-import { chooseSlug } from "../domain/names.ts";
-import { findChecks } from "../domain/project.ts";
-import { likeness } from "../domain/similarity.ts";
-import { oneLine, unique } from "../domain/text.ts";
-import { readRewards, rulesPath } from "../store/rewards.ts";
-import { loadSkill, skillFolders } from "../store/skills.ts";
-import { readText } from "../system/documents.ts";
-import { listFolder, readFile, sha256, writeFile } from "../system/files.ts";
-import type { Context } from "./context.ts";
-import { refuseIfAgent } from "./guards.ts";
-import { loadConfig } from "./settings.ts";
+import { KapiError } from "../../domain/errors.ts";
+import { endedRuns, type StrategyStatistics, statisticsOf } from "../../domain/learning/hints.ts";
+import { type Lesson, lessonsOf } from "../../domain/learning/lessons.ts";
+import { chooseSlug } from "../../domain/names.ts";
+import { findChecks } from "../../domain/project.ts";
+import { likeness } from "../../domain/similarity.ts";
+import { oneLine, unique } from "../../domain/text.ts";
+import { readRewards, rulesPath } from "../../store/rewards.ts";
+import { loadSkill, skillFolders } from "../../store/skills.ts";
+import { readText } from "../../system/documents.ts";
+import { listFolder, readFile, sha256, writeFile } from "../../system/files.ts";
+import type { Context } from "../context.ts";
+import { refuseIfAgent } from "../guards.ts";
+import { loadConfig } from "../settings.ts";
 
 /** A change to the project's own skills or config. Nothing applies it but `applyProposal`. */
 export interface Proposal extends Lesson {

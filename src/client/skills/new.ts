@@ -1,21 +1,21 @@
 import { existsSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { composePrompt } from "../agents/prompt.ts";
-import { playSolo } from "../agents/solo.ts";
-import { configuredSkills, DEFAULTS } from "../domain/config.ts";
-import { KapiError } from "../domain/errors.ts";
-import { LIMITS } from "../domain/limits.ts";
-import { createRedactor } from "../domain/redact.ts";
-import { underSkills } from "../domain/skills/narrow.ts";
-import { isSkillName, type Kind } from "../domain/skills/skill.ts";
-import { type Draft, draftingBrief, evalsTemplate, renderDraft, templateFor } from "../domain/skills/template.ts";
-import { loadSkills } from "../store/skills.ts";
-import { makeFolder, remove, writeFileOnce, writeJson } from "../system/files.ts";
-import { withoutCheckout } from "../system/git.ts";
-import type { Context } from "./context.ts";
-import { backendsOf, loadConfig } from "./settings.ts";
-import { type Destination, folderFor } from "./skill-context.ts";
+import { composePrompt } from "../../agents/prompt.ts";
+import { playSolo } from "../../agents/solo.ts";
+import { configuredSkills, DEFAULTS } from "../../domain/config.ts";
+import { KapiError } from "../../domain/errors.ts";
+import { LIMITS } from "../../domain/limits.ts";
+import { createRedactor } from "../../domain/redact.ts";
+import { underSkills } from "../../domain/skills/narrow.ts";
+import { isSkillName, type Kind } from "../../domain/skills/skill.ts";
+import { type Draft, draftingBrief, evalsTemplate, renderDraft, templateFor } from "../../domain/skills/template.ts";
+import { loadSkills } from "../../store/skills.ts";
+import { makeFolder, remove, writeFileOnce, writeJson } from "../../system/files.ts";
+import { withoutCheckout } from "../../system/git.ts";
+import type { Context } from "../context.ts";
+import { backendsOf, loadConfig } from "../settings.ts";
+import { type Destination, folderFor } from "./context.ts";
 
 export interface NewSkillOptions extends Destination {
   description?: string;

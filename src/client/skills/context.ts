@@ -1,10 +1,10 @@
 import { join, resolve } from "node:path";
-import { codeOf } from "../domain/errors.ts";
-import { Project } from "../store/project.ts";
-import { kapiHome } from "../system/paths.ts";
-import type { Context } from "./context.ts";
-import type { KapiOptions } from "./kapi.ts";
-import { locateProject } from "./locate.ts";
+import { codeOf } from "../../domain/errors.ts";
+import { Project } from "../../store/project.ts";
+import { kapiHome } from "../../system/paths.ts";
+import type { Context } from "../context.ts";
+import type { KapiOptions } from "../kapi.ts";
+import { locateProject } from "../locate.ts";
 
 /** Where a new skill goes: by default, among the project's. */
 export interface Destination {

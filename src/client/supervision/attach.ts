@@ -1,12 +1,12 @@
-import { KapiError } from "../domain/errors.ts";
-import { numberOf } from "../domain/names.ts";
-import { type Dispatch, SHELL_BACKEND, type WorkerRecord } from "../domain/workers.ts";
-import { runtimeStatus } from "../runtime/status.ts";
-import type { RunFolder } from "../store/run-folder.ts";
-import { readWorkers } from "../store/workers.ts";
-import { joinCommand } from "../system/tmux.ts";
-import type { Context } from "./context.ts";
-import { follow } from "./follow.ts";
+import { KapiError } from "../../domain/errors.ts";
+import { numberOf } from "../../domain/names.ts";
+import { type Dispatch, SHELL_BACKEND, type WorkerRecord } from "../../domain/workers.ts";
+import { runtimeStatus } from "../../runtime/status.ts";
+import type { RunFolder } from "../../store/run-folder.ts";
+import { readWorkers } from "../../store/workers.ts";
+import { joinCommand } from "../../system/tmux.ts";
+import type { Context } from "../context.ts";
+import { follow } from "../follow.ts";
 import { inspectWorkers, type Worker } from "./probe.ts";
 
 export interface AttachOptions {

@@ -1,13 +1,13 @@
-import { type Advice, stranded } from "../domain/advice.ts";
-import { numberOf } from "../domain/names.ts";
-import { type Checkpoint, hasEnded, isWorking, type Status } from "../domain/run.ts";
-import { type Signs, type WorkerRecord, type WorkerState, workerState } from "../domain/workers.ts";
-import { type RuntimeStatus, runtimeStatus } from "../runtime/status.ts";
-import type { RunFolder } from "../store/run-folder.ts";
-import { readWorkers, sessionMark } from "../store/workers.ts";
-import { isAlive } from "../system/liveness.ts";
-import { type Session, Tmux } from "../system/tmux.ts";
-import type { Context } from "./context.ts";
+import { type Advice, stranded } from "../../domain/advice.ts";
+import { numberOf } from "../../domain/names.ts";
+import { type Checkpoint, hasEnded, isWorking, type Status } from "../../domain/run.ts";
+import { type Signs, type WorkerRecord, type WorkerState, workerState } from "../../domain/workers.ts";
+import { type RuntimeStatus, runtimeStatus } from "../../runtime/status.ts";
+import type { RunFolder } from "../../store/run-folder.ts";
+import { readWorkers, sessionMark } from "../../store/workers.ts";
+import { isAlive } from "../../system/liveness.ts";
+import { type Session, Tmux } from "../../system/tmux.ts";
+import type { Context } from "../context.ts";
 import { describeWorker, statusOf } from "./silence.ts";
 
 export interface Worker extends Omit<WorkerRecord, "tmux"> {

@@ -1,12 +1,12 @@
 import { execa } from "execa";
-import { conform } from "../domain/conform.ts";
-import { codeOf, KapiError } from "../domain/errors.ts";
-import { createRedactor } from "../domain/redact.ts";
-import { type PullRequest, pullRequestSchema } from "../domain/review/pull-request.ts";
-import { oneLine, someOf } from "../domain/text.ts";
-import { withoutCheckout } from "../system/git.ts";
-import type { Env } from "../system/paths.ts";
-import type { Context } from "./context.ts";
+import { conform } from "../../domain/conform.ts";
+import { codeOf, KapiError } from "../../domain/errors.ts";
+import { createRedactor } from "../../domain/redact.ts";
+import { type PullRequest, pullRequestSchema } from "../../domain/review/pull-request.ts";
+import { oneLine, someOf } from "../../domain/text.ts";
+import { withoutCheckout } from "../../system/git.ts";
+import type { Env } from "../../system/paths.ts";
+import type { Context } from "../context.ts";
 
 const TIMEOUT_MS = 60_000;
 const PLAIN_OUTPUT = { GH_PROMPT_DISABLED: "1", GH_NO_UPDATE_NOTIFIER: "1", GH_FORCE_TTY: "", CLICOLOR_FORCE: "0" };

@@ -1,8 +1,8 @@
-import { KapiError } from "../domain/errors.ts";
-import type { Range, Revision } from "../domain/review/outcome.ts";
-import type { PullRequest } from "../domain/review/pull-request.ts";
-import { shellQuote, short } from "../domain/text.ts";
-import type { Git } from "../system/git.ts";
+import { KapiError } from "../../domain/errors.ts";
+import type { Range, Revision } from "../../domain/review/outcome.ts";
+import type { PullRequest } from "../../domain/review/pull-request.ts";
+import { shellQuote, short } from "../../domain/text.ts";
+import type { Git } from "../../system/git.ts";
 
 /** A checkout in CI often has these only as the remote's branches. */
 const USUAL_BASES = [

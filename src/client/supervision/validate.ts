@@ -1,14 +1,14 @@
-import type { RecordedEvent } from "../domain/events.ts";
-import { changedFiles, gaps } from "../domain/gates.ts";
-import { rulesOf } from "../domain/modes.ts";
-import type { Checkpoint } from "../domain/run.ts";
-import { snapshotOf } from "../domain/snapshot.ts";
-import { count, short } from "../domain/text.ts";
-import { resolveReference } from "../store/references.ts";
-import { EVENTS, type RunFolder, SNAPSHOT } from "../store/run-folder.ts";
-import type { Git } from "../system/git.ts";
-import type { Context } from "./context.ts";
-import { gitOf } from "./repository.ts";
+import type { RecordedEvent } from "../../domain/events.ts";
+import { changedFiles, gaps } from "../../domain/gates.ts";
+import { rulesOf } from "../../domain/modes.ts";
+import type { Checkpoint } from "../../domain/run.ts";
+import { snapshotOf } from "../../domain/snapshot.ts";
+import { count, short } from "../../domain/text.ts";
+import { resolveReference } from "../../store/references.ts";
+import { EVENTS, type RunFolder, SNAPSHOT } from "../../store/run-folder.ts";
+import type { Git } from "../../system/git.ts";
+import type { Context } from "../context.ts";
+import { gitOf } from "../repository.ts";
 
 export interface Validation {
   ok: boolean;

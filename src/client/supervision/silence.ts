@@ -1,9 +1,9 @@
-import { isWorking } from "../domain/run.ts";
-import { oneLine } from "../domain/text.ts";
-import { type RunStatus, silenceOf, type WorkerRecord } from "../domain/workers.ts";
-import type { RunFolder } from "../store/run-folder.ts";
-import { readWorkers } from "../store/workers.ts";
-import { isAlive } from "../system/liveness.ts";
+import { isWorking } from "../../domain/run.ts";
+import { oneLine } from "../../domain/text.ts";
+import { type RunStatus, silenceOf, type WorkerRecord } from "../../domain/workers.ts";
+import type { RunFolder } from "../../store/run-folder.ts";
+import { readWorkers } from "../../store/workers.ts";
+import { isAlive } from "../../system/liveness.ts";
 
 /** The run's snapshot, with its silent agents flagged. */
 export function statusOf(folder: RunFolder): RunStatus {

@@ -1,8 +1,8 @@
 import { basename, dirname, join } from "node:path";
-import { hasEnded } from "../domain/run.ts";
-import type { Snapshot } from "../domain/snapshot.ts";
-import { shellQuote } from "../domain/text.ts";
-import { listFolder } from "../system/files.ts";
+import { hasEnded } from "../../domain/run.ts";
+import type { Snapshot } from "../../domain/snapshot.ts";
+import { shellQuote } from "../../domain/text.ts";
+import { listFolder } from "../../system/files.ts";
 
 export interface CleanupCandidate {
   run: string;
@@ -11,7 +11,7 @@ export interface CleanupCandidate {
   command: string;
 }
 
-export function worktreesOf({ worktree }: Pick<Snapshot, "worktree">): string[] {
+function worktreesOf({ worktree }: Pick<Snapshot, "worktree">): string[] {
   const first = basename(worktree);
   return listFolder(dirname(worktree))
     .filter((name) => name.startsWith(first) && /^(-\d+)?$/.test(name.slice(first.length)))

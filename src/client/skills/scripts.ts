@@ -1,8 +1,8 @@
 import { type Loader, type Message, transform } from "esbuild";
 import { execa } from "execa";
-import { messageOf } from "../domain/errors.ts";
-import type { Fault } from "../domain/skills/rules.ts";
-import type { Env } from "../system/paths.ts";
+import { messageOf } from "../../domain/errors.ts";
+import type { Fault } from "../../domain/skills/rules.ts";
+import type { Env } from "../../system/paths.ts";
 
 type Problem = Omit<Fault, "file">;
 

@@ -1,15 +1,15 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { KapiError } from "../domain/errors.ts";
-import { type Baseline, baselineSchema } from "../domain/evals/baseline.ts";
-import type { Benchmark } from "../domain/evals/benchmark.ts";
-import { EVAL_FILES } from "../domain/evals/rules.ts";
-import type { Snapshot } from "../domain/snapshot.ts";
-import { readDocument } from "../system/documents.ts";
-import { makeFolder, readJson, writeJson } from "../system/files.ts";
-import { Git } from "../system/git.ts";
-import { type Env, kapiHome } from "../system/paths.ts";
-import { locateProject } from "./locate.ts";
+import { KapiError } from "../../domain/errors.ts";
+import { type Baseline, baselineSchema } from "../../domain/evals/baseline.ts";
+import type { Benchmark } from "../../domain/evals/benchmark.ts";
+import { EVAL_FILES } from "../../domain/evals/rules.ts";
+import type { Snapshot } from "../../domain/snapshot.ts";
+import { readDocument } from "../../system/documents.ts";
+import { makeFolder, readJson, writeJson } from "../../system/files.ts";
+import { Git } from "../../system/git.ts";
+import { type Env, kapiHome } from "../../system/paths.ts";
+import { locateProject } from "../locate.ts";
 
 /** The repository that keeps an eval's run: the one around `from`, or else one of Kapi's own. */
 export async function homeOfEvals(from: string, env: Env): Promise<string> {

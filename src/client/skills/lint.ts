@@ -1,20 +1,20 @@
 import { existsSync, lstatSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { KapiError, messageOf } from "../domain/errors.ts";
-import { mend } from "../domain/skills/fix.ts";
-import { type Grade, gradeOf } from "../domain/skills/grade.ts";
-import { lintFields } from "../domain/skills/lint-fields.ts";
-import { lintReferences } from "../domain/skills/lint-references.ts";
-import { lintBody, lintText } from "../domain/skills/lint-text.ts";
-import { type Page, readPage } from "../domain/skills/page.ts";
-import { type Fault, RULES, type Severity } from "../domain/skills/rules.ts";
-import type { Kind } from "../domain/skills/skill.ts";
-import { unique } from "../domain/text.ts";
-import { filesBelow } from "../store/skill-files.ts";
-import { skillFileIn } from "../store/skills.ts";
-import { readText, splitFrontMatter } from "../system/documents.ts";
-import type { Context } from "./context.ts";
-import { lintScript } from "./skill-scripts.ts";
+import { KapiError, messageOf } from "../../domain/errors.ts";
+import { mend } from "../../domain/skills/fix.ts";
+import { type Grade, gradeOf } from "../../domain/skills/grade.ts";
+import { lintFields } from "../../domain/skills/lint-fields.ts";
+import { lintReferences } from "../../domain/skills/lint-references.ts";
+import { lintBody, lintText } from "../../domain/skills/lint-text.ts";
+import { type Page, readPage } from "../../domain/skills/page.ts";
+import { type Fault, RULES, type Severity } from "../../domain/skills/rules.ts";
+import type { Kind } from "../../domain/skills/skill.ts";
+import { unique } from "../../domain/text.ts";
+import { filesBelow } from "../../store/skill-files.ts";
+import { skillFileIn } from "../../store/skills.ts";
+import { readText, splitFrontMatter } from "../../system/documents.ts";
+import type { Context } from "../context.ts";
+import { lintScript } from "./scripts.ts";
 
 export interface LintOptions {
   /** Turns warnings into errors. */

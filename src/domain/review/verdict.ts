@@ -1,7 +1,7 @@
-import type { Finding, Result } from "./results.ts";
+import type { Finding, Result } from "../results.ts";
 
 /** Below this confidence, a blocker is only a question. */
-export const SURE_ENOUGH = 0.5;
+const SURE_ENOUGH = 0.5;
 
 export function blocksMerge({ severity, confidence }: Finding): boolean {
   return severity === "blocker" && (confidence ?? 1) >= SURE_ENOUGH;

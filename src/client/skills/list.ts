@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { configuredSkills } from "../domain/config.ts";
-import { messageOf } from "../domain/errors.ts";
-import { routesOf } from "../domain/roles.ts";
-import { readSkill, skillFileIn, skillFolders } from "../store/skills.ts";
-import { listFolder } from "../system/files.ts";
-import type { Context } from "./context.ts";
-import { loadConfig } from "./settings.ts";
+import { configuredSkills } from "../../domain/config.ts";
+import { messageOf } from "../../domain/errors.ts";
+import { routesOf } from "../../domain/roles.ts";
+import { readSkill, skillFileIn, skillFolders } from "../../store/skills.ts";
+import { listFolder } from "../../system/files.ts";
+import type { Context } from "../context.ts";
+import { loadConfig } from "../settings.ts";
 
 export interface ListedSkill {
   name: string;

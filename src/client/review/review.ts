@@ -1,20 +1,20 @@
 import { resolve } from "node:path";
-import { KapiError } from "../domain/errors.ts";
-import { createRedactor } from "../domain/redact.ts";
-import { opinionSchema, weigh } from "../domain/review/findings.ts";
-import { type Hearing, nobody, relativeTo } from "../domain/review/hearing.ts";
-import { measure } from "../domain/review/metrics.ts";
-import { objectionsOf, outcomeOf, type Review } from "../domain/review/outcome.ts";
-import { standingOf } from "../domain/review/pull-request.ts";
-import { classify, requiredEvidence } from "../domain/review/risk-class.ts";
-import { someOf } from "../domain/text.ts";
-import { parseData, readText, STDIN, validate } from "../system/documents.ts";
-import { Git } from "../system/git.ts";
-import type { Context } from "./context.ts";
+import { KapiError } from "../../domain/errors.ts";
+import { createRedactor } from "../../domain/redact.ts";
+import { opinionSchema, weigh } from "../../domain/review/findings.ts";
+import { type Hearing, nobody, relativeTo } from "../../domain/review/hearing.ts";
+import { measure } from "../../domain/review/metrics.ts";
+import { objectionsOf, outcomeOf, type Review } from "../../domain/review/outcome.ts";
+import { standingOf } from "../../domain/review/pull-request.ts";
+import { classify, requiredEvidence } from "../../domain/review/risk-class.ts";
+import { someOf } from "../../domain/text.ts";
+import { parseData, readText, STDIN, validate } from "../../system/documents.ts";
+import { Git } from "../../system/git.ts";
+import type { Context } from "../context.ts";
+import { hearAgent } from "./agent.ts";
+import { changedFiles, shownLines } from "./diff.ts";
 import { readPullRequest } from "./github.ts";
-import { hearAgent } from "./review-agent.ts";
-import { changedFiles, shownLines } from "./review-diff.ts";
-import { findRange } from "./review-range.ts";
+import { findRange } from "./range.ts";
 
 export interface ReviewOptions {
   /** By default `dev`, else the main branch. */
