@@ -7,6 +7,7 @@ import { join, relative } from "node:path";
 import { gzipSync } from "node:zlib";
 import { Client, Connection } from "@temporalio/client";
 import proto from "@temporalio/common/lib/proto-utils";
+import { startRuntime, stopRuntime } from "kapi";
 import { withSandbox } from "../bench/support.js";
 import { packagePath } from "../src/system/paths.ts";
 import { ROLES } from "../test/upgrades/roles.js";
@@ -57,6 +58,10 @@ async function historiesOf(address) {
 }
 
 await withSandbox(async (sandbox) => {
+  // The queue is named after the machine, which a recording should not be.
+  await stopRuntime(sandbox.env);
+  sandbox.file("kapi/runtime/task-queue", "kapi-recorded");
+  const { address } = await startRuntime(sandbox.env);
   sandbox.file(
     "stage/roles.js",
     `export default { ${Object.entries(ROLES)
@@ -83,11 +88,11 @@ await withSandbox(async (sandbox) => {
       "base64",
     ),
     runs: kapi.list(),
-    histories: await historiesOf(sandbox.runtime.address),
+    histories: await historiesOf(address),
   };
   const text = JSON.stringify(recording)
     .replaceAll(packagePath(), "/kapi")
-    .replaceAll(`kapi-${hostname()}-`, "kapi-host-")
+
     .replaceAll(`@${hostname()}`, "@host");
   const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
   writeFileSync(packagePath("test/upgrades/releases", `${version}.json.gz`), gzipSync(text), { flag: "wx" });

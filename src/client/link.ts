@@ -3,6 +3,7 @@ import type { WorkflowHandle } from "@temporalio/client";
 import { RECHECK_SIGNAL } from "../domain/calls.ts";
 import { type Command, decide, type Start } from "../domain/commands.ts";
 import { KapiError } from "../domain/errors.ts";
+import { LIMITS } from "../domain/limits.ts";
 import { code } from "../domain/markdown.ts";
 import { rulesOf } from "../domain/modes.ts";
 import { numberOf } from "../domain/names.ts";
@@ -87,7 +88,13 @@ export class Link {
       checkpoint,
       signature: sign(this.#context.home, { workflowId, name: "start", payload: uid }),
     };
-    const options = { workflowId, taskQueue, args: [start], staticSummary: code(oneLine(goal, 100)) };
+    const options = {
+      workflowId,
+      taskQueue,
+      args: [start],
+      workflowTaskTimeout: LIMITS.workflowTaskMs,
+      staticSummary: code(oneLine(goal, 100)),
+    };
     const attributes = Object.entries({ KapiMode: mode, KapiProject: oneLine(project), KapiWaiting: "nobody" });
     const typedSearchAttributes = attributes.map(([name, value]) => ({
       key: { name, type: "KEYWORD" as const },

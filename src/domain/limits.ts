@@ -39,7 +39,9 @@ export const LIMITS = {
   promptDiffChars: 160 * KB,
   guidanceChars: 8 * KB,
 
-  historyEvents: 4000,
+  /** How long a worker that died in mid-decision holds a run up. A whole history must replay well within it. */
+  workflowTaskMs: 4000,
+  historyEvents: 2500,
   historyBytes: 4 * MB,
   rememberedCommands: 100,
   rememberedSteps: 96,

@@ -84,6 +84,7 @@ it("only detaches when the terminal closes, and wait gives up at its time-out", 
     "--yes",
   ]);
   await project.marked("started");
+  await expect.poll(async () => (await project.kapi("status", "1")).tasks[0].status).toBe("in_progress");
   command.kill("SIGHUP");
   await command;
   expect(await project.kapi("wait", "1", "--timeout", "0.2s")).toMatchObject({

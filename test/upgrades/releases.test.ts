@@ -50,7 +50,9 @@ describe.each(readdirSync(RELEASES))("what was stored by %s", (name) => {
   it("opens whole, and its runs in flight go on to their end", async () => {
     const project = restore(recording);
     expect([...(await project.kapi("list"))]).toMatchObject(
-      recording.runs.map(({ dir: _, worktree: __, ...run }) => run),
+      JSON.parse(JSON.stringify(recording.runs).replaceAll(recording.recordedIn, project.stage)).map(
+        ({ dir: _, ...run }) => run,
+      ),
     );
     for (const { id, status } of recording.runs) {
       expect((await project.kapi("validate", id)).problems).toEqual([]);

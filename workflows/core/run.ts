@@ -77,7 +77,7 @@ export class Run<M extends Mode = Mode> {
     this.#state = apply(this.#state, recorded);
     this.#unsaved.push(recorded);
     display(this.#state);
-    if (event.receipt || !isWorking(this.#state)) this.#awaited = recorded.seq;
+    if (event.receipt || !isWorking(this.#state)) this.saveSoon();
   }
 
   /** Records evidence and hands it back. With a `step`, evidence that was stored earlier is not recorded twice. */
@@ -86,9 +86,14 @@ export class Run<M extends Mode = Mode> {
     return evidence;
   }
 
+  /** For an event that a person may look for at once. The work does not wait for it. */
+  saveSoon(): void {
+    this.#awaited = this.#state.seq;
+  }
+
   /** Needed before an activity that reads the latest state from the files. */
   async saved(): Promise<void> {
-    this.#awaited = this.#state.seq;
+    this.saveSoon();
     await condition(() => this.#unsaved.length === 0 || this.#superseded);
   }
 

@@ -7,6 +7,7 @@ import {
   startChild,
   workflowInfo,
 } from "@temporalio/workflow";
+import { LIMITS } from "../../src/domain/limits.ts";
 import { digest } from "../../src/domain/names.ts";
 import { joinSignal, leaveSignal, type Ticket, turnSignal, type turnstile } from "../turnstile.ts";
 import type { Run } from "./run.ts";
@@ -74,6 +75,7 @@ export class Turns {
       startChild<typeof turnstile>("turnstile", {
         workflowId,
         args: [{ waiting: [ticket], holding: [] }],
+        workflowTaskTimeout: LIMITS.workflowTaskMs,
         parentClosePolicy: ParentClosePolicy.ABANDON,
         cancellationType: "ABANDON",
       });

@@ -31,6 +31,7 @@ export async function completeTask(assignment: Assignment): Promise<void> {
     const attempt: Attempt = { task: id, attempt: task.rejected + 1, base, commit: task.commit ?? base };
     if (attempt.attempt > task.attempts) requireBudget(run);
     run.record({ type: "attempt_started", task: id, attempt: attempt.attempt, base, worker: slot });
+    run.saveSoon();
     const rejection = await tryOnce(assignment, attempt).catch(agentFailure("agent"));
     if (rejection)
       run.record({ type: "attempt_rejected", task: id, attempt: attempt.attempt, commit: attempt.commit, rejection });
