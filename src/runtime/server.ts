@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { createConnection } from "node:net";
 import { sha256 } from "../system/files.ts";
 import { isAlive } from "../system/liveness.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
@@ -61,8 +63,6 @@ async function launch(env: Env, program: string, ports: Ports): Promise<ServerRe
     ["--sqlite-pragma", "journal_mode=WAL"],
     // The default rate adds 30 ms to every activity.
     ["--dynamic-config-value", "history.transferProcessorMaxPollRPS=1000"],
-    // An activity then goes straight to the worker that scheduled it.
-    ["--dynamic-config-value", "system.enableActivityEagerExecution=true"],
     // By default no timer and no retry fires in under a second.
     ["--dynamic-config-value", 'history.timerProcessorMaxTimeShift="100ms"'],
     ["--namespace", markerNamespace(env)],
@@ -86,7 +86,12 @@ async function comesUp(env: Env, server: ServerRecord): Promise<boolean> {
       () => true,
       () => false,
     );
-  const answered = await poll(() => !isAlive(server) || answers(), START_TIMEOUT_MS);
+  // Loaded now, while the server boots.
+  await import("@temporalio/client");
+  const answered = await poll(
+    async () => !isAlive(server) || ((await isListening(server.port)) && answers()),
+    START_TIMEOUT_MS,
+  );
   try {
     if (answered && isAlive(server)) {
       await keepHistories(target);
@@ -98,6 +103,17 @@ async function comesUp(env: Env, server: ServerRecord): Promise<boolean> {
   }
   await endDaemon("server", server);
   return false;
+}
+
+/** Far cheaper than a gRPC call, and the server needs the processor meanwhile. */
+function isListening(port: number): Promise<boolean> {
+  const socket = createConnection(port, LOOPBACK);
+  return once(socket, "connect")
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
 }
 
 async function keepHistories(target: Target): Promise<void> {

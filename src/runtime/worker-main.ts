@@ -1,4 +1,6 @@
-import { serve } from "./serve.ts";
+import { keepCompiledCode } from "./compile-cache.ts";
 
+keepCompiledCode(process.env);
+const { serve } = await import("./serve.ts");
 await serve(process.env);
 process.exit(0);
