@@ -86,6 +86,7 @@ export class Link {
     const { workflowId, uid, mode, goal, project } = checkpoint;
     const start: Start = {
       checkpoint,
+      machine: taskQueue,
       signature: sign(this.#context.home, { workflowId, name: "start", payload: uid }),
     };
     const options = {

@@ -37,6 +37,8 @@ export interface Signature extends Receipt {
 export interface Start {
   checkpoint: Checkpoint;
   signature: Signature;
+  /** Tells this machine's queues from those of another that has a project at the same path. */
+  machine: string;
 }
 
 /**

@@ -13,7 +13,7 @@ import { taskQueueOf } from "./home.ts";
 import type { IdleClock } from "./idle.ts";
 import { failOrphanedActivities, workerIdentity } from "./orphans.ts";
 import { registerSearchAttributes } from "./search-attributes.ts";
-import { connect, type Target } from "./target.ts";
+import { connect, probe, type Target } from "./target.ts";
 
 const PREPARE_TIMEOUT_MS = 10_000;
 
@@ -47,10 +47,10 @@ export interface RunningWorker {
 export async function startPolling(options: PollingOptions, target: Target, clock: IdleClock): Promise<RunningWorker> {
   installRuntime();
   const taskQueue = taskQueueOf(options.env);
-  await prepare(target, taskQueue);
+  await probe(target);
   const connection = await NativeConnection.connect({ address: target.address, ...target.credentials });
   try {
-    const worker = await Worker.create({
+    const creating = Worker.create({
       ...TUNING,
       connection,
       namespace: target.namespace,
@@ -60,6 +60,7 @@ export async function startPolling(options: PollingOptions, target: Target, cloc
       workflowBundle: { codePath: options.workflowBundlePath ?? packagePath("dist", "workflows.bundle.js") },
       interceptors: { activity: [() => ({ inbound: { execute: (input, next) => clock.during(() => next(input)) } })] },
     });
+    const [worker] = await Promise.all([creating, prepare(target, taskQueue)]);
     // A worker that was forced down still holds the connection, which then refuses to close.
     const stopped = worker.run().finally(() => connection.close().catch(() => {}));
     const stop = () => {

@@ -40,7 +40,7 @@ export async function conduct<M extends Mode>(
     log.warn("Ignored a start that the owner did not sign, or that was used before.");
     return "ignored";
   }
-  const run = new Run(state as Checkpoint<M>);
+  const run = new Run(state as Checkpoint<M>, start.machine);
   const inboxIsEmpty = listen(run);
   const workflow = CancellationScope.current();
 

@@ -28,14 +28,15 @@ const GATHER_FOR = "400ms";
 
 /** A run's state in its workflow. Events apply at once, and reach the files in order while the work goes on. */
 export class Run<M extends Mode = Mode> {
-  readonly turns: Turns = new Turns(this);
+  readonly turns: Turns;
   #state: Checkpoint<M>;
   readonly #unsaved: RecordedEvent[] = [];
   #superseded = false;
   /** The events up to this `seq` are awaited, by a person or by the next step. */
   #awaited = 0;
 
-  constructor(state: Checkpoint<M>) {
+  constructor(state: Checkpoint<M>, machine: string) {
+    this.turns = new Turns(this, machine);
     this.#state = state;
     void CancellationScope.nonCancellable(() => this.#keepSaving());
   }

@@ -25,9 +25,11 @@ interface Turn {
 /** A run's side of the turnstiles. */
 export class Turns {
   readonly #run: Pick<Run, "state" | "record">;
+  readonly #machine: string;
   readonly #turns = new Map<string, Turn>();
 
-  constructor(run: Pick<Run, "state" | "record">) {
+  constructor(run: Pick<Run, "state" | "record">, machine: string) {
+    this.#machine = machine;
     this.#run = run;
     setHandler(turnSignal, (grant) => {
       if (typeof grant?.name !== "string") return;
@@ -94,7 +96,7 @@ export class Turns {
   /** One for each project on each machine. */
   #idOf(queue: string): string {
     const { dir, workflowId } = this.#run.state;
-    const project = digest(`${workflowInfo().taskQueue}:${dir.slice(0, dir.lastIndexOf("/.ilchul/"))}`);
+    const project = digest(`${this.#machine}:${dir.slice(0, dir.lastIndexOf("/.ilchul/"))}`);
     return `${workflowId.split("/").slice(0, 2).join("/")}/queue/${queue}/${project}`;
   }
 }
