@@ -51,6 +51,14 @@ it("ignores a start that is unsigned or replayed", async () => {
   expect(contents(run.dir)).toEqual(before);
 });
 
+it("lets the Web UI's list find a run by its project, its mode and what it waits for", async () => {
+  const { run } = await waitingRun({ name: "listed" });
+  const query = 'KapiProject = "listed" AND KapiMode = "ralph" AND KapiWaiting != "nobody"';
+  const listed = async () =>
+    (await Array.fromAsync(client.workflow.list({ query }))).map(({ workflowId }) => workflowId);
+  await expect.poll(listed).toEqual([run.workflowId]);
+});
+
 it("ends a run that is cancelled through Temporal", async () => {
   const { project, handle } = await waitingRun();
   await handle.cancel();

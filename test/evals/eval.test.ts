@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { openInBrowser } from "../support/browser.ts";
 import { startModelServer } from "../support/model-server.ts";
@@ -50,6 +50,14 @@ it("shows a helpful skill's gain, hides the evals from the agent, and keeps the 
   expect(JSON.stringify(project.calls("subject"))).not.toContain("nautical");
   expect(new Set(project.calls().map(({ cwd }) => cwd)).size).toBe(8);
   expect(JSON.stringify(project.calls("grader"))).not.toMatch(/sailor|with_skill|without|given|against/);
+});
+
+it("sets a skill against another version of it", async () => {
+  const project = world.project({ roles: { subject } });
+  const dir = writeSkill(project, "Be brief.", [greeting(1)]);
+  const better = dirname(project.file("older/greet/SKILL.md", "---\nname: greet\n---\nTalk like a sailor."));
+  const benchmark = await project.kapi("skill", "eval", dir, "--runs", "2", "--against", better);
+  expect(benchmark.run_summary.delta.pass_rate).toBe("-1.00");
 });
 
 it("says that a useless skill is within noise, also outside a repository", async () => {
