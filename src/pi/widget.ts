@@ -34,11 +34,13 @@ export class Widget {
     const paint = paintOf(this.#context);
     const told = update.events.flatMap((event) => narrate(event, paint));
     this.#recent = [...this.#recent, ...told].slice(-RECENT_EVENTS);
-    const [headline, ...workers] = liveLines(update, Date.now(), paint);
     const hint = hintFor(update.run);
+    // A run at rest shows its results alone.
+    const [headline, ...detail] = liveLines(hint ? { ...update, workers: [] } : update, Date.now(), paint);
     const lines = [
       `${paint("code", "kapi")} ${headline}`,
-      ...(hint ? [] : [...this.#recent.map((line) => `  ${line}`), ...workers]),
+      ...(hint ? [] : this.#recent.map((line) => `  ${line}`)),
+      ...detail,
       `  ${paint("faint", hint ?? "Esc interrupts · /kapi-clear detaches, and the run goes on")}`,
     ];
     if (lines.join("\n") === this.#lines.join("\n")) return;
