@@ -35,3 +35,16 @@ function render(part: Part): string {
     .replace(UNWRITABLE, "\ufffd")
     .replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 }
+
+/** A page that loads nothing and runs nothing. */
+export function htmlDocument(title: string, content: Html): string {
+  return html`<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${title}</title>
+${content}
+</html>
+`.toString();
+}

@@ -1,4 +1,4 @@
-import { type Html, html } from "../html.ts";
+import { type Html, html, htmlDocument } from "../html.ts";
 import { bullets, page, table } from "../markdown.ts";
 import { oneLine } from "../text.ts";
 import { type Benchmark, type BenchmarkRun, byCase, DIGITS, MEASURES, SIDES, type Side } from "./benchmark.ts";
@@ -84,13 +84,9 @@ export function htmlReport(benchmark: Benchmark, prompts: readonly string[], res
     cases: byCase(benchmark, side),
   }));
   const show = (run: BenchmarkRun): Html => runDetails(run, responses[benchmark.runs.indexOf(run)]);
-  return html`<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${title}</title>
-${STYLE}
+  return htmlDocument(
+    title,
+    html`${STYLE}
 <h1>${title}</h1>
 <ul>${benchmark.notes.map((note) => html`<li>${note}</li>`)}</ul>
 ${grids(benchmark).map(htmlTable)}
@@ -98,9 +94,8 @@ ${prompts.map(
   (prompt, index) => html`<h2>${columns[0]?.cases[index]?.[0]?.eval_name}</h2>
 <pre>${prompt}</pre>
 <div class="sides">${columns.map(({ name, cases }) => html`<div><h3>${name}</h3>${cases[index]?.map(show)}</div>`)}</div>`,
-)}
-</html>
-`.toString();
+)}`,
+  );
 }
 
 function htmlTable([header, rows]: Grid): Html {

@@ -1,4 +1,4 @@
-import { html, type Part, trusted } from "../../domain/html.ts";
+import { html, htmlDocument, type Part, trusted } from "../../domain/html.ts";
 
 const STYLE = `
 :root { color-scheme: light dark; --page: #fff; --card: #f5f6f8; --text: #1c2128; --faint: #636c76; --rule: #d8dde3;
@@ -32,16 +32,11 @@ figure { margin: 0; } figure svg { font-size: 12px; overflow: visible; } .narrow
 @media (max-width: 640px) { .wide { display: none; } .narrow { display: block; } }
 `;
 
-/** A page that loads nothing and runs nothing. */
+/** A page in the run reports' style. */
 export function shell(title: string, ...body: Part[]): string {
-  return html`<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${title}</title>
-<style>${trusted(STYLE)}</style>
-${body}
-</html>
-`.toString();
+  return htmlDocument(
+    title,
+    html`<style>${trusted(STYLE)}</style>
+${body}`,
+  );
 }
