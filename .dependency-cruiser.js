@@ -1,18 +1,21 @@
 const rule = (name, from, to) => ({ name, severity: "error", from: { path: from }, to });
 const runtimeImport = { dependencyTypesNot: ["type-only"] };
 const own = "^(src|activities|workflows)/";
+/** Schemas and rules with no side effects. A feature keeps its I/O in `io/`. */
+const pure = "^src/(domain|checks/(?!io/))";
 
 /** Imports point inward. docs/architecture.md has the picture. */
 export default {
   forbidden: [
-    rule("domain-imports-only-domain", "^src/domain/", { path: own, pathNot: "^src/domain/" }),
-    rule("no-node-api-in-deterministic-code", "^(src/domain|workflows)/", { dependencyTypes: ["core"] }),
-    rule("domain-knows-no-temporal", "^src/domain/", { path: "node_modules/(@temporalio|execa|simple-git)" }),
-    rule("workflows-import-domain", "^workflows/", { path: own, pathNot: "^(workflows|src/domain|activities)/" }),
+    rule("pure-imports-only-pure", pure, { path: own, pathNot: pure }),
+    rule("no-node-api-in-deterministic-code", [pure, "^workflows/"], { dependencyTypes: ["core"] }),
+    rule("pure-knows-no-temporal", pure, { path: "node_modules/(@temporalio|execa|simple-git)" }),
+    rule("workflows-import-domain", "^workflows/", { path: own, pathNot: [pure, "^(workflows|activities)/"] }),
     rule("workflows-import-activity-types-only", "^workflows/", { path: "^activities/", ...runtimeImport }),
-    rule("system-is-below-all-else", "^src/system/", { path: own, pathNot: "^src/(system|domain)/" }),
-    rule("store-knows-only-files", "^src/store/", { path: own, pathNot: "^src/(store|system|domain)/" }),
-    rule("agents-know-no-run", "^src/agents/", { path: own, pathNot: "^src/(agents|system|domain)/" }),
+    rule("system-is-below-all-else", "^src/system/", { path: own, pathNot: [pure, "^src/system/"] }),
+    rule("store-knows-only-files", "^src/store/", { path: own, pathNot: [pure, "^src/(store|system)/"] }),
+    rule("agents-know-no-run", "^src/agents/", { path: own, pathNot: [pure, "^src/(agents|system)/"] }),
+    rule("checks-know-no-run", "^src/checks/", { path: own, pathNot: [pure, "^src/(checks|system)/"] }),
     rule("activities-know-no-client", "^activities/", { path: "^(workflows|src/(client|runtime|cli|pi|report))/" }),
     rule("runtime-knows-no-client", "^src/runtime/", { path: "^(workflows|src/(client|cli|pi|report))/" }),
     rule("client-knows-no-presentation", "^src/client/", { path: "^(workflows|activities|src/(cli|pi|report))/" }),
