@@ -1,12 +1,17 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+/** The tests that need Python, Go, Rust, Java or CMake are a suite of their own: `vitest run --mode toolchains`. */
+const TOOLCHAINS = "test/toolchains/**/*.test.ts";
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["test/**/*.test.ts"],
-    globalSetup: "test/support/global-setup.ts",
+    include: [{ toolchains: TOOLCHAINS, unit: "test/unit/**/*.test.ts" }[mode] ?? "test/**/*.test.ts"],
+    // A file that is named on the command line runs in any mode.
+    exclude: mode === "toolchains" || process.argv.some((word) => word.includes("test/toolchains")) ? [] : [TOOLCHAINS],
+    globalSetup: mode === "unit" ? [] : "test/support/global-setup.ts",
     maxWorkers: 3,
     // Limits for a hang, not for speed: no test asserts on time.
-    testTimeout: 120_000,
+    testTimeout: mode === "toolchains" ? 300_000 : 120_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 60_000, interval: 25 } },
     coverage: {
@@ -15,4 +20,4 @@ export default defineConfig({
       reporter: ["text-summary", "html"],
     },
   },
-});
+}));

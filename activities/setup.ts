@@ -1,17 +1,15 @@
-import { chmodSync, copyFileSync, existsSync, lstatSync, statSync } from "node:fs";
+import { chmodSync, copyFileSync, lstatSync, statSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { findSetup } from "../src/checks/detect/commands.ts";
+import { projectFilesAt } from "../src/checks/io/project-files.ts";
 import type { Placement } from "../src/domain/calls.ts";
 import { type Evidence, failures } from "../src/domain/evidence.ts";
-import { DEPENDENCY_FILES, findSetup, type RootFiles } from "../src/domain/project.ts";
-import { makeFolder, readFile, readJson, remove, sha256, writeFile } from "../src/system/files.ts";
+import { DEPENDENCY_FILES } from "../src/domain/project.ts";
+import { makeFolder, readJson, remove, sha256, writeFile } from "../src/system/files.ts";
 import { type CommandRun, runCommands } from "./command.ts";
 import { approvedCommands, type Site } from "./site.ts";
 import { Worktree } from "./worktree.ts";
-
-function rootFiles(dir: string): RootFiles {
-  return { has: (name) => existsSync(join(dir, name)), read: (name) => readFile(join(dir, name)) };
-}
 
 /**
  * Makes the worktree what a fresh clone of `commit` would be after `copy` and `setup`, and runs those only when it must.
@@ -25,7 +23,7 @@ export async function makeReady(
 ): Promise<Evidence[]> {
   await tree.checkout(commit);
   const commands = approvedCommands(site);
-  const setup = commands.setup ?? findSetup(rootFiles(tree.path));
+  const setup = commands.setup ?? findSetup(await projectFilesAt(tree.git, commit, site.env));
   const copies = await filesToCopy(site, commands.copy);
   if (setup.length + copies.length === 0 && !tree.furnishing) return [];
   const recipe = sha256(JSON.stringify([setup, copies.map((name) => [name, stampOf(join(site.project.root, name))])]));

@@ -2,7 +2,6 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Settings } from "../domain/config.ts";
 import { KapiError } from "../domain/errors.ts";
-import { type RootFiles, TELLING_FILES } from "../domain/project.ts";
 import type { Base } from "../domain/run.ts";
 import { oneLine } from "../domain/text.ts";
 import { listFolder } from "../system/files.ts";
@@ -45,13 +44,6 @@ export async function findBase(git: Git, given: string | undefined): Promise<Bas
 
 export async function branchNames(git: Git): Promise<string[]> {
   return (await git.run(["for-each-ref", "--format=%(refname:strip=2)", "refs/heads"])).split("\n").filter(Boolean);
-}
-
-export async function rootFilesAt(git: Git, commit: string): Promise<RootFiles> {
-  const names = new Set(await git.list(["ls-tree", "--name-only", "-z", commit]));
-  const telling = TELLING_FILES.filter((name) => names.has(name));
-  const texts = await Promise.all(telling.map((name) => git.ask(["cat-file", "blob", `${commit}:${name}`])));
-  return { has: (name) => names.has(name), read: (name) => texts[telling.indexOf(name)] };
 }
 
 /** Who commits, and what the repository does on a commit. With no identity configured, Kapi commits under its own name. */

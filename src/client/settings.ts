@@ -3,6 +3,8 @@ import { join } from "node:path";
 import * as z from "zod";
 import { canonicalName } from "../agents/built-in.ts";
 import { BUILT_IN_AGENTS, installHint, isInstalled, unknownAgent } from "../agents/installed.ts";
+import { findChecks, findSetup } from "../checks/detect/commands.ts";
+import { projectFilesAt } from "../checks/io/project-files.ts";
 import type { Budget } from "../domain/budget.ts";
 import {
   type AgentChoice,
@@ -21,13 +23,12 @@ import {
 } from "../domain/config.ts";
 import { conform, fold } from "../domain/conform.ts";
 import { KapiError } from "../domain/errors.ts";
-import { findChecks, findSetup } from "../domain/project.ts";
 import { ROLES, type Role } from "../domain/roles.ts";
 import { unique } from "../domain/text.ts";
 import { loadSkills } from "../store/skills.ts";
 import { readDocument } from "../system/documents.ts";
 import type { Context } from "./context.ts";
-import { gitHabits, gitOf, rootFilesAt } from "./repository.ts";
+import { gitHabits, gitOf } from "./repository.ts";
 import { untrustedIn } from "./trust.ts";
 
 /** The project's config over the user's. */
@@ -77,7 +78,7 @@ export async function resolveSettings(
 ): Promise<{ settings: Settings; commands: Commands; isTrusted: boolean }> {
   const config = loadConfig(context);
   const git = gitOf(context);
-  const [habits, files] = await Promise.all([gitHabits(git), rootFilesAt(git, base)]);
+  const [habits, files] = await Promise.all([gitHabits(git), projectFilesAt(git, base, context.env)]);
   const { runtime = {} } = config;
   const roles = Object.keys(ROLES).map((role) => [role, backendsOf(context, config, choice, role as Role)]);
   const skills = configuredSkills(config);

@@ -1,16 +1,10 @@
-/** What Kapi can tell of a project from the files at its root. */
-export interface RootFiles {
-  has(name: string): boolean;
-  read(name: string): string | undefined;
-}
-
 interface Ecosystem {
   manifest: string;
   /** Lock files, each with the install that honours it. */
   locks: Readonly<Record<string, string | null>>;
 }
 
-const ECOSYSTEMS: readonly Ecosystem[] = [
+export const ECOSYSTEMS: readonly Ecosystem[] = [
   {
     manifest: "package.json",
     locks: {
@@ -33,12 +27,16 @@ const ECOSYSTEMS: readonly Ecosystem[] = [
 /** A change to one of these, in any folder, calls for `setup` again. */
 export const DEPENDENCY_FILES: readonly string[] = [
   ...ECOSYSTEMS.flatMap(({ manifest, locks }) => [manifest, ...Object.keys(locks)]),
-  "requirements*.txt",
+  "*requirements*.txt",
+  "requirements/*.txt",
+  "setup.py",
+  "setup.cfg",
+  "tox.ini",
+  "tox.toml",
+  "pnpm-workspace.yaml",
+  "go.work",
   ".gitmodules",
 ];
-
-/** The files whose content `findSetup` and `findChecks` ask for. */
-export const TELLING_FILES: readonly string[] = ["package.json", "pyproject.toml", "Makefile"];
 
 /** The manifest's name, when `name` is that of a lock file. */
 export function manifestOf(name: string): string | undefined {
@@ -57,35 +55,6 @@ export function packageJson(text = "{}"): PackageJson {
   } catch {
     return {};
   }
-}
-
-export function findSetup(files: RootFiles): string[] {
-  const installs = ECOSYSTEMS.flatMap(({ manifest, locks }) => {
-    const lock = Object.keys(locks).find((name) => files.has(name));
-    if (lock) return (files.has(manifest) && locks[lock]) || [];
-    if (manifest !== "package.json") return [];
-    const { dependencies, devDependencies } = packageJson(files.read("package.json"));
-    return Object.keys({ ...dependencies, ...devDependencies }).length > 0 ? "npm install --no-package-lock" : [];
-  });
-  return [...(files.has(".gitmodules") ? ["git submodule update --init --recursive"] : []), ...installs];
-}
-
-export function findChecks(files: RootFiles): string[] {
-  const testScript = packageJson(files.read("package.json")).scripts?.test;
-  const installer = findSetup(files).map((install) => install.split(" ")[0]);
-  const node = ["pnpm", "yarn", "bun"].find((tool) => installer.includes(tool));
-  const python = ["uv", "poetry", "pipenv"].find((tool) => installer.includes(tool));
-  const usesPytest =
-    files.has("pytest.ini") || files.has("conftest.py") || files.read("pyproject.toml")?.includes("pytest");
-  const found = [
-    testScript && !testScript.includes("no test specified") && (node ? `${node} run test` : "npm test"),
-    usesPytest && (python ? `${python} run pytest` : "python3 -m pytest"),
-    files.has("Cargo.toml") && "cargo test",
-    files.has("go.mod") && "go test ./...",
-    files.has("pom.xml") && "mvn --batch-mode test",
-    files.has("gradlew") && "./gradlew test",
-  ].filter((command) => typeof command === "string" && command !== "") as string[];
-  return found.length === 0 && /^test\s*:/m.test(files.read("Makefile") ?? "") ? ["make test"] : found;
 }
 
 export function isTestFile(path: string): boolean {

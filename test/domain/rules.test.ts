@@ -5,7 +5,6 @@ import { decide, isReplay } from "../../src/domain/commands.ts";
 import { gaps } from "../../src/domain/gates.ts";
 import { fenced } from "../../src/domain/markdown.ts";
 import { changeType, checkSlug, chooseSlug, safeName } from "../../src/domain/names.ts";
-import { findChecks, findSetup } from "../../src/domain/project.ts";
 import { findCycle, nextTask, overlap } from "../../src/domain/ralph/graph.ts";
 import { mergeGate } from "../../src/domain/ralph/rules.ts";
 import { newRalphWork } from "../../src/domain/ralph/state.ts";
@@ -227,19 +226,4 @@ describe("text", () => {
   ])("%s is redacted to %s", (text, expected) =>
     expect(createRedactor({ MY_TOKEN: "opaque-value-1" }).all(text)).toBe(expected),
   );
-});
-
-it.each([
-  [
-    { "package.json": '{"scripts":{"test":"vitest"}}', "pnpm-lock.yaml": "" },
-    ["pnpm install --frozen-lockfile"],
-    ["pnpm run test"],
-  ],
-  [{ "package.json": '{"scripts":{"test":"echo \\"Error: no test specified\\""}}' }, [], []],
-  [{ "pyproject.toml": "[tool.pytest]", "uv.lock": "" }, ["uv sync --frozen"], ["uv run pytest"]],
-  [{ "go.mod": "", Makefile: "test:\n" }, [], ["go test ./..."]],
-  [{ Makefile: "test:\n" }, [], ["make test"]],
-])("finds how to set up and check %j", (root, setup, checks) => {
-  const files = { has: (name) => name in root, read: (name) => root[name] };
-  expect([findSetup(files), findChecks(files)]).toEqual([setup, checks]);
 });

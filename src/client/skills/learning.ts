@@ -1,12 +1,13 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { applyEdits, modify } from "jsonc-parser";
+import { findChecks } from "../../checks/detect/commands.ts";
+import { projectFilesAt } from "../../checks/io/project-files.ts";
 import { configuredSkills } from "../../domain/config.ts";
 import { KapiError } from "../../domain/errors.ts";
 import { endedRuns, type StrategyStatistics, statisticsOf } from "../../domain/learning/hints.ts";
 import { type Lesson, lessonsOf } from "../../domain/learning/lessons.ts";
 import { chooseSlug } from "../../domain/names.ts";
-import { findChecks } from "../../domain/project.ts";
 import { likeness } from "../../domain/similarity.ts";
 import { oneLine, unique } from "../../domain/text.ts";
 import { readRewards, rulesPath } from "../../store/rewards.ts";
@@ -16,6 +17,7 @@ import { readText } from "../../system/documents.ts";
 import { listFolder, readFile, sha256, writeFile } from "../../system/files.ts";
 import type { Context } from "../context.ts";
 import { refuseIfAgent } from "../guards.ts";
+import { gitOf } from "../repository.ts";
 import { loadConfig } from "../settings.ts";
 
 /** A change to the project's own skills or config. Nothing applies it but `applyProposal`. */
@@ -50,7 +52,8 @@ const ALREADY_SAID = 0.8;
 const WORTH_COMPARING = 0.25;
 const RECENT_RUNS = 200;
 
-export function learn(context: Context): Learnings {
+export async function learn(context: Context): Promise<Learnings> {
+  const checks = await projectChecks(context);
   const ledger = readRewards(context.project);
   const outcomes = endedRuns(ledger);
   const lessons = lessonsOf(outcomes.slice(-RECENT_RUNS));
@@ -61,8 +64,7 @@ export function learn(context: Context): Learnings {
       const [near] = guidance
         .map((known) => ({ known, score: likeness(known.line, lesson.text) }))
         .sort((a, b) => b.score - a.score);
-      const isCovered =
-        lesson.kind === "check" ? projectChecks(context).includes(lesson.text) : (near?.score ?? 0) >= ALREADY_SAID;
+      const isCovered = lesson.kind === "check" ? checks.includes(lesson.text) : (near?.score ?? 0) >= ALREADY_SAID;
       return { lesson, isCovered, nearest: near && near.score >= WORTH_COMPARING ? near.known : null };
     });
   return {
@@ -72,7 +74,7 @@ export function learn(context: Context): Learnings {
     proposals: drafts
       .filter(({ isCovered }) => !isCovered)
       .map(({ lesson, nearest }) => {
-        const changes = editsFor(context, lesson).map(({ path, adds }) => ({
+        const changes = editsFor(context, lesson, checks).map(({ path, adds }) => ({
           path: relative(context.project.root, path),
           adds,
         }));
@@ -82,16 +84,16 @@ export function learn(context: Context): Learnings {
   };
 }
 
-export function applyProposal(context: Context, id: string): Proposal {
+export async function applyProposal(context: Context, id: string): Promise<Proposal> {
   refuseIfAgent(context.env);
-  const proposal = learn(context).proposals.find((candidate) => candidate.id === id);
+  const proposal = (await learn(context)).proposals.find((candidate) => candidate.id === id);
   if (!proposal)
     throw new KapiError(
       "unknown_proposal",
       `No proposal has the id ${id}. It may have been applied, or have changed.`,
       "kapi skill learn shows the current ones.",
     );
-  for (const { path, content, copyOf } of editsFor(context, proposal)) {
+  for (const { path, content, copyOf } of editsFor(context, proposal, await projectChecks(context))) {
     if (copyOf) copyTree(copyOf, dirname(path));
     writeFile(path, content);
   }
@@ -115,15 +117,15 @@ function guidanceOf({ project, home }: Context): { path: string; line: string }[
   );
 }
 
-function projectChecks(context: Context): string[] {
-  const at = (name: string): string => join(context.project.root, name);
-  return (
-    loadConfig(context).verification?.commands ??
-    findChecks({ has: (name) => existsSync(at(name)), read: (name) => readFile(at(name)) })
-  );
+async function projectChecks(context: Context): Promise<string[]> {
+  const configured = loadConfig(context).verification?.commands;
+  if (configured) return configured;
+  const git = gitOf(context);
+  const head = await git.commitOf("HEAD");
+  return head ? findChecks(await projectFilesAt(git, head, context.env)) : [];
 }
 
-function editsFor(context: Context, { kind, text, runs }: Lesson): Edit[] {
+function editsFor(context: Context, { kind, text, runs }: Lesson, checks: readonly string[]): Edit[] {
   const { project, home } = context;
   const cited = `${text} <!-- Seen in ${runs.join(", ")} -->`;
   const append = (path: string, start: string, adds: string): Edit => ({
@@ -135,7 +137,7 @@ function editsFor(context: Context, { kind, text, runs }: Lesson): Edit[] {
     case "rule":
       return [append(rulesPath(project), "# What reviews in this project keep finding", `- ${cited}`)];
     case "check":
-      return [setInConfig(context, ["verification", "commands"], [...projectChecks(context), text])];
+      return [setInConfig(context, ["verification", "commands"], [...checks, text])];
     case "skill-edit": {
       const current = loadSkill(project, home, "ralph");
       const own = join(project.dir, "skills", "ralph");

@@ -1,0 +1,63 @@
+import { randomUUID } from "node:crypto";
+import which from "which";
+import type { Git } from "../../system/git.ts";
+import type { Env } from "../../system/paths.ts";
+import { isRead, type ProjectFiles, projectFiles, type Tools } from "../detect/files.ts";
+import { findInterpreter, hasModule, type Interpreter } from "./python-interpreter.ts";
+
+const MOST_FILE_BYTES = 2 * 2 ** 20;
+const MOST_FILES_READ = 600;
+
+/** The files of a commit, and the programs on the PATH of `env`. */
+export async function projectFilesAt(git: Git, commit: string, env: Env): Promise<ProjectFiles> {
+  const entries = (await git.list(["ls-tree", "-r", "--full-tree", "-z", commit])).map((line) => {
+    const tab = line.indexOf("\t");
+    const [, type, id = ""] = line.slice(0, tab).split(" ");
+    return { type, id, path: line.slice(tab + 1) };
+  });
+  const wanted = entries
+    .filter(({ type, path }) => type === "blob" && isRead(path))
+    .sort((a, b) => a.path.split("/").length - b.path.split("/").length)
+    .slice(0, MOST_FILES_READ);
+  const blobs = await readBlobs(
+    git,
+    wanted.map(({ id }) => id),
+  );
+  const texts = new Map(wanted.map(({ path }, index) => [path, blobs[index]]));
+  const read = (path: string): string | undefined => {
+    const blob = texts.get(path);
+    return blob === undefined ? undefined : cleanText(blob.slice(0, MOST_FILE_BYTES));
+  };
+  return projectFiles(
+    entries.map(({ path }) => path),
+    read,
+    toolsOf(env, git.cwd),
+  );
+}
+
+/** Git's output arrives decoded, so sizes in bytes cannot split it. A random header can. */
+async function readBlobs(git: Git, ids: readonly string[]): Promise<string[]> {
+  if (ids.length === 0) return [];
+  const header = randomUUID();
+  const output = await git.run(["cat-file", `--batch=${header}`], { input: `${ids.join("\n")}\n` });
+  return output.split(`${header}\n`).slice(1);
+}
+
+/** UTF-16 that was decoded as UTF-8 keeps its ASCII, between NULs, and detection looks for nothing else. */
+function cleanText(text: string): string {
+  return text
+    .replaceAll("\0", "")
+    .replace(/^[\ufeff\ufffd]+/, "")
+    .replace(/\r+\n?/g, "\n");
+}
+
+function toolsOf(env: Env, cwd: string): Tools {
+  let python: Interpreter | undefined;
+  return {
+    isOnPath: (program) => which.sync(program, { path: env.PATH ?? "", nothrow: true }) !== null,
+    hasPythonModule: (name) => {
+      python ??= findInterpreter(env, cwd);
+      return python !== undefined && hasModule(python, name);
+    },
+  };
+}
