@@ -8,6 +8,7 @@ import { totalUsage } from "../src/store/usage.ts";
 import { remove } from "../src/system/files.ts";
 import { endProcesses } from "../src/system/process.ts";
 import { parkWorktrees } from "./branch.ts";
+import { removeScratchWorktrees } from "./git/scratch.ts";
 import { recordOutcome } from "./learning.ts";
 import { withdrawParcels } from "./pool/home.ts";
 import { writeReports } from "./reports.ts";
@@ -33,6 +34,7 @@ export async function settle(site: Site, stop: Stop): Promise<AgentSpend> {
   const total = totalUsage(site.folder);
   const state = apply(site.state, { ...stop, total, seq: site.state.seq + 1, at: new Date().toISOString() });
   writeReports({ ...site, state });
+  await removeScratchWorktrees(site);
   await parkWorktrees(site);
   if (hasEnded(state)) {
     recordOutcome({ ...site, state });

@@ -1,7 +1,9 @@
 import { existsSync, renameSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { makeFolder, readJson, remove, unlessMissing, writeJson } from "../src/system/files.ts";
+import { readJson, remove, unlessMissing, writeJson } from "../src/system/files.ts";
 import { type Change, Git, gitDirOf } from "../src/system/git.ts";
+import { worktreeConfig } from "../src/system/git-config.ts";
+import { addEmptyWorktree } from "../src/system/git-worktree.ts";
 import { endProcesses, ownerMark } from "../src/system/process.ts";
 import type { Site } from "./site.ts";
 
@@ -30,10 +32,10 @@ export class Worktree {
   /** Marks the processes that run here. */
   readonly owner: { run: string; step: string };
 
-  private constructor(site: Site, slot: number) {
+  private constructor(site: Site, { path, owner }: Workplace) {
     const { name, email } = site.settings.identity;
-    this.path = slotPath(site, slot);
-    this.owner = { run: site.state.uid, step: `slot-${slot}` };
+    this.path = path;
+    this.owner = owner;
     const env = {
       GIT_AUTHOR_NAME: name,
       GIT_AUTHOR_EMAIL: email,
@@ -44,12 +46,16 @@ export class Worktree {
       GIT_CEILING_DIRECTORIES: dirname(this.path),
     };
     // Marked, because a git that outlives its worker would write here under the retry.
-    this.git = new Git(this.path, env, ownerMark(this.owner));
+    this.git = new Git(this.path, env, ownerMark(this.owner), worktreeConfig(dirname(path)));
   }
 
   /** The worktree as the last step left it, or a new and empty one, with nothing still running in it. */
-  static async open(site: Site, slot: number): Promise<Worktree> {
-    const tree = new Worktree(site, slot);
+  static open(site: Site, slot: number): Promise<Worktree> {
+    return Worktree.openAt(site, { path: slotPath(site, slot), owner: { run: site.state.uid, step: `slot-${slot}` } });
+  }
+
+  static async openAt(site: Site, place: Workplace): Promise<Worktree> {
+    const tree = new Worktree(site, place);
     if (site.isRetry) await endProcesses(tree.owner);
     if (!gitDirOf(tree.path) && existsSync(tree.path)) await site.git.attempt(["worktree", "repair", tree.path]);
     if (!gitDirOf(tree.path)) await tree.#create(site);
@@ -60,11 +66,7 @@ export class Worktree {
   async #create(site: Site): Promise<void> {
     if (existsSync(this.path)) renameSync(this.path, `${this.path}.broken-${Date.now()}`);
     this.furnishing = undefined;
-    makeFolder(dirname(this.path));
-    const flags = ["--quiet", "--force", "--force", "--detach", "--no-checkout"];
-    await site.git.run(["worktree", "add", ...flags, this.path, site.state.base.commit], {
-      env: ownerMark(this.owner),
-    });
+    await addEmptyWorktree(site.git, this.path, site.state.base.commit, ownerMark(this.owner));
   }
 
   /** Nothing else runs here, so a lock can only be left from a process that was killed. */

@@ -40,7 +40,7 @@ export async function dispatch(site: Site, { name, input }: Pick<Errand, "name" 
     folder.dir,
     (file) =>
       own.some((start) => file.startsWith(start)) ||
-      /^(goal|spec|brief|IMPLEMENTATION_PLAN)\.md$|^(plan|commands|settings)\.json$/.test(file),
+      /^(goal|spec|brief|IMPLEMENTATION_PLAN)\.md$|^(plan|commands|settings|leftovers)\.json$/.test(file),
   );
   const folders = skillFolders(project, home).filter(({ scope }) => scope !== "bundled");
   const skills = Object.assign(

@@ -1,7 +1,7 @@
 import { KapiError } from "../domain/errors.ts";
 import type { FileDelta } from "../domain/integrate/coverage.ts";
 import { oneLine } from "../domain/text.ts";
-import type { Git } from "./git.ts";
+import { type Git, SUBMODULES_TOO } from "./git.ts";
 
 export interface TrialMerge {
   /** With markers in the files that conflict. */
@@ -35,7 +35,7 @@ const MOST_PATCH_CHARS = 64 * 2 ** 20;
 
 /** The changed lines between two commits, file by file, following renames. */
 export async function deltas(git: Git, from: string, to: string): Promise<FileDelta[]> {
-  const flags = ["--find-renames", "-O/dev/null"];
+  const flags = ["--find-renames", "-O/dev/null", SUBMODULES_TOO];
   const [fields, patch] = await Promise.all([
     git.list(["diff", "--name-status", "-z", ...flags, from, to]),
     git.patch(from, to, MOST_PATCH_CHARS, [...flags, "--unified=0", "--inter-hunk-context=0"]),

@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import { KapiError } from "../domain/errors.ts";
 import { oneLine } from "../domain/text.ts";
 import { readFile } from "./files.ts";
+import { FIXED_CONFIG } from "./git-config.ts";
 import { launch, NO_FOLDER, NO_PROGRAM } from "./launcher.ts";
 import type { Env } from "./paths.ts";
 
@@ -53,17 +54,10 @@ export function gitDirOf(worktree: string): string | undefined {
   return dir && existsSync(join(dir, "HEAD")) ? dir : undefined;
 }
 
-const MOST_OUTPUT_BYTES = 256 * 2 ** 20;
+/** Only the flag outranks `submodule.<name>.ignore`, which .gitmodules can set too. */
+export const SUBMODULES_TOO = "--ignore-submodules=none";
 
-const QUIET = [
-  "gc.auto=0",
-  "maintenance.auto=false",
-  "core.fsmonitor=false",
-  "core.filesRefLockTimeout=2000",
-  "core.quotePath=false",
-  "color.ui=false",
-  "rerere.enabled=false",
-];
+const MOST_OUTPUT_BYTES = 256 * 2 ** 20;
 
 /**
  * Runs git without prompts, hooks or background work. This does not go through simple-git, which waits 50 ms
@@ -73,9 +67,11 @@ export class Git {
   readonly cwd: string;
   readonly #env: Env;
   readonly #mark: Env;
+  readonly #config: readonly string[];
 
-  /** `mark` is for git alone, not for the shell that starts it. */
-  constructor(cwd: string, env: Env, mark: Env = {}) {
+  /** `mark` is for git alone, not for the shell that starts it. `config` has entries of the form `name=value`. */
+  constructor(cwd: string, env: Env, mark: Env = {}, config: readonly string[] = []) {
+    this.#config = config;
     this.cwd = cwd;
     this.#mark = mark;
     this.#env = {
@@ -87,8 +83,15 @@ export class Git {
     };
   }
 
+  /** The same git in another folder, with more config. */
+  at(cwd: string, config: readonly string[] = []): Git {
+    return new Git(cwd, this.#env, this.#mark, [...this.#config, ...config]);
+  }
+
   async attempt(args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
-    const config = [...QUIET, ...(options.hooks ? [] : ["core.hooksPath=/dev/null"])].flatMap((entry) => ["-c", entry]);
+    const config = [...FIXED_CONFIG, ...this.#config, ...(options.hooks ? [] : ["core.hooksPath=/dev/null"])].flatMap(
+      (entry) => ["-c", entry],
+    );
     const { input, env, maxChars } = options;
     const argv = ["git", ...config, ...args];
     const { exitCode, stdout, stderr, truncated } = await launch({
@@ -131,12 +134,29 @@ export class Git {
 
   /** What differs between two commits, or between one and the index with `--cached`. A rename is a deletion and an addition. */
   async changes(from: string, to: string, paths: readonly string[] = []): Promise<Change[]> {
-    const fields = await this.list(["diff", "--name-status", "--no-renames", "-z", from, to, "--", ...paths]);
+    const fields = await this.list([
+      "diff",
+      "--name-status",
+      "--no-renames",
+      SUBMODULES_TOO,
+      "-z",
+      from,
+      to,
+      "--",
+      ...paths,
+    ]);
     return fields.flatMap((status, index) => (index % 2 === 0 ? [{ status, path: fields[index + 1] ?? "" }] : []));
   }
 
   patch(from: string, to: string, maxChars: number, flags: readonly string[] = []): Promise<string> {
-    const plain = ["--no-ext-diff", "--no-textconv", "--no-color", "--src-prefix=a/", "--dst-prefix=b/"];
+    const plain = [
+      "--no-ext-diff",
+      "--no-textconv",
+      "--no-color",
+      SUBMODULES_TOO,
+      "--src-prefix=a/",
+      "--dst-prefix=b/",
+    ];
     return this.run(["diff", ...plain, "--patch", from, to, ...flags], { maxChars });
   }
 
