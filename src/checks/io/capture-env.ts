@@ -1,0 +1,51 @@
+import { existsSync, readdirSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { shellQuote } from "../../domain/text.ts";
+import { type Env, packagePath } from "../../system/paths.ts";
+
+const REPORTERS = packagePath("reporters");
+const SHIMS = join(REPORTERS, "shims");
+
+/** What Kapi puts in front of a variable's value. A runner takes it out again before it runs any test. */
+type Additions = Record<string, { separator: string; parts: string[] }>;
+
+/** Only for tools that are installed, so that `command -v cargo` keeps its answer. */
+function shimFolders(path: string, cwd: string): string[] {
+  const folders = [...new Set(path.split(":"))].filter((folder) => !folder.startsWith(SHIMS));
+  return readdirSync(SHIMS)
+    .filter((tool) => !tool.endsWith(".sh") && folders.some((folder) => existsSync(resolve(cwd, folder, tool))))
+    .map((tool) => join(SHIMS, tool));
+}
+
+/** The environment in which test runners write their results to the folder `records`. */
+export function captureEnv(env: Env, cwd: string, records: string): Env {
+  const additions: Additions = {
+    NODE_OPTIONS: { separator: " ", parts: [`--require ${JSON.stringify(join(REPORTERS, "node/preload.cjs"))}`] },
+    PYTHONPATH: { separator: ":", parts: [join(REPORTERS, "python")] },
+    ...(env.PATH && { PATH: { separator: ":", parts: shimFolders(env.PATH, cwd) } }),
+  };
+  const extended = Object.entries(additions).map(([name, { separator, parts }]) => [
+    name,
+    [...parts, env[name]].filter(Boolean).join(separator),
+  ]);
+  return {
+    CTEST_OUTPUT_ON_FAILURE: "1",
+    ...env,
+    ...Object.fromEntries(extended),
+    KAPI_TEST_ADDED: JSON.stringify(additions),
+    KAPI_TEST_RECORDS: records,
+    KAPI_TEST_NODE: process.execPath,
+  };
+}
+
+/** Merges stderr into stdout, because cargo names a target on one and its tests on the other. */
+export function captureCommand(command: string): string {
+  // PATH cannot stand in for a project's own wrapper script, but a bash function can.
+  const wrappers = ["./mvnw", "./gradlew"]
+    .filter((wrapper) => command.includes(wrapper))
+    .map(
+      (wrapper) =>
+        `${wrapper}() { "$KAPI_TEST_NODE" ${shellQuote(join(REPORTERS, "tools/run.cjs"))} ${wrapper} "$@"; }; `,
+    );
+  return `exec 2>&1; ${wrappers.join("")}${command}`;
+}
