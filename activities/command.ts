@@ -1,5 +1,5 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { worktreeEnv } from "../src/checks/io/environment.ts";
 import type { Placement } from "../src/domain/calls.ts";
 import type { Evidence, EvidenceKind } from "../src/domain/evidence.ts";
 import { code } from "../src/domain/markdown.ts";
@@ -7,14 +7,12 @@ import { duration, oneLine } from "../src/domain/text.ts";
 import { evidenceOutput } from "../src/store/references.ts";
 import { remove } from "../src/system/files.ts";
 import type { Env } from "../src/system/paths.ts";
-import { runProcess } from "../src/system/process.ts";
-import { evidenceId, sealEvidence } from "./evidence.ts";
+import { type ProcessResult, runProcess, shellArgv } from "../src/system/process.ts";
+import { evidenceId, type Observation, sealEvidence } from "./evidence.ts";
 import { ruleOutMishaps } from "./mishaps.ts";
 import type { Site } from "./site.ts";
 import { Transcript } from "./transcript.ts";
-import type { Workplace, Worktree } from "./worktree.ts";
-
-const SHELL = existsSync("/bin/bash") ? "/bin/bash" : "/bin/sh";
+import { type Workplace, Worktree } from "./worktree.ts";
 
 export interface CommandRun extends Placement {
   kind: EvidenceKind;
@@ -28,13 +26,32 @@ export interface CommandRun extends Placement {
   onLine?: (line: string, stream: "stdout" | "stderr") => void;
 }
 
-/** The run's environment, marked so that nothing started under it can approve. */
-export function roleEnv({ env, state }: Site, role: string, task: string | undefined): Env {
-  return { ...env, KAPI_ROLE: role, KAPI_RUN: state.id, KAPI_TASK: task };
+/** A command that has run. Its output is in `evidence/<id>.log`. */
+export interface Execution extends ProcessResult {
+  id: string;
+  title: string;
+  timeoutSeconds: number;
 }
 
-/** Runs shell text in a worktree, and returns what happened as evidence. */
-export async function runCommand(site: Site, tree: Workplace, command: string, run: CommandRun): Promise<Evidence> {
+/** The run's environment, led into the worktree, and marked so that nothing started under it can approve. */
+export function roleEnv(site: Site, role: string, place: Workplace, { task, slot }: Placement): Env {
+  const { env, state, project, scheduler } = site;
+  return {
+    ...(place instanceof Worktree ? worktreeEnv(env, { checkout: project.root, worktree: place.path }) : env),
+    KAPI_ROLE: role,
+    KAPI_RUN: state.id,
+    KAPI_TASK: task,
+    KAPI_SLOT: String(scheduler.slotOf(state.uid, slot)),
+  };
+}
+
+/** Runs shell text in a worktree, and logs its output. */
+export async function execute(
+  site: Site,
+  tree: Workplace,
+  { command, env }: { command: string; env: Env },
+  run: CommandRun,
+): Promise<Execution> {
   const id = evidenceId(site, run.step);
   const spool = join(site.locker.spool, id);
   const timeoutSeconds = run.timeoutSeconds ?? site.settings.checkTimeoutSeconds;
@@ -43,10 +60,10 @@ export async function runCommand(site: Site, tree: Workplace, command: string, r
   transcript.doing(`$ ${title}`);
   // A retry has reset the worktree, so what an earlier try of this command left there is gone, and it must run again.
   remove(spool);
-  const { exitCode, timedOut, seconds } = await runProcess({
-    argv: [SHELL, "-c", command],
+  const result = await runProcess({
+    argv: shellArgv(command),
     cwd: tree.path,
-    env: roleEnv(site, "check", run.task),
+    env,
     spool,
     owner: tree.owner,
     timeoutMs: timeoutSeconds * 1000,
@@ -60,24 +77,44 @@ export async function runCommand(site: Site, tree: Workplace, command: string, r
     transcript.close();
     remove(spool);
   });
-  if (exitCode !== 0) ruleOutMishaps(tree);
-  const failure = timedOut ? `timed out after ${duration(timeoutSeconds)}` : `failed (exit ${exitCode ?? "by signal"})`;
-  const { passed, outcome } =
-    exitCode === 0 ? (run.judge?.() ?? { passed: true, outcome: "passed" }) : { passed: false, outcome: failure };
+  if (result.exitCode !== 0) ruleOutMishaps(tree);
+  return { ...result, id, title, timeoutSeconds };
+}
+
+export function describeExit({ exitCode, timedOut, timeoutSeconds }: Execution): string {
+  if (exitCode === 0) return "passed";
+  return timedOut ? `timed out after ${duration(timeoutSeconds)}` : `failed (exit ${exitCode ?? "by signal"})`;
+}
+
+export function sealCommand(
+  site: Site,
+  { id, title, command, exitCode, seconds }: Execution & { command: string },
+  { kind, commit, task, slot }: CommandRun,
+  { outcome, ...judgement }: { outcome: string } & Partial<Observation>,
+): Evidence {
+  const summary = `${code(oneLine(title))} ${outcome}`;
   return sealEvidence(site, id, {
-    kind: run.kind,
-    summary: `${code(oneLine(title))} ${outcome}`,
-    verdict: passed ? "pass" : "fail",
+    kind,
+    summary,
+    ...judgement,
     command,
     exitCode,
-    commit: run.commit,
-    task: run.task,
-    worker: String(run.slot),
+    commit,
+    task,
+    worker: String(slot),
     seconds,
   });
 }
 
-/** One after the other. Setup stops at its first failure; checks all run, so that a builder hears of every one. */
+/** Runs a command that is judged by its exit code, and returns what happened as evidence. */
+export async function runCommand(site: Site, tree: Workplace, command: string, run: CommandRun): Promise<Evidence> {
+  const execution = await execute(site, tree, { command, env: roleEnv(site, "check", tree, run) }, run);
+  const byExitCode = { passed: execution.exitCode === 0, outcome: describeExit(execution) };
+  const { passed, outcome } = (byExitCode.passed && run.judge?.()) || byExitCode;
+  return sealCommand(site, { ...execution, command }, run, { outcome, verdict: passed ? "pass" : "fail" });
+}
+
+/** One after the other, up to the first that fails. */
 export async function runCommands(
   site: Site,
   tree: Worktree,
@@ -87,7 +124,7 @@ export async function runCommands(
   const evidence: Evidence[] = [];
   for (const [index, command] of commands.entries()) {
     evidence.push(await runCommand(site, tree, command, { ...run, step: `${run.step}-${run.kind}-${index + 1}` }));
-    if (run.kind === "setup" && evidence.at(-1)?.verdict === "fail") break;
+    if (evidence.at(-1)?.verdict === "fail") break;
   }
   return evidence;
 }

@@ -1,3 +1,4 @@
+import { bounded, IN_HISTORY } from "../src/checks/summary.ts";
 import type { Evidence } from "../src/domain/evidence.ts";
 import { safeName } from "../src/domain/names.ts";
 import { oneLine } from "../src/domain/text.ts";
@@ -24,7 +25,7 @@ export function sealEvidence(site: Site, id: string, observation: Observation): 
     verifiedBy: "kapi",
   };
   site.folder.writeJson(`evidence/${id}.json`, evidence);
-  return evidence;
+  return typeof evidence.tests === "object" ? { ...evidence, tests: bounded(evidence.tests, IN_HISTORY) } : evidence;
 }
 
 export function writeEvidence(site: Site, name: string, observation: Observation, output: string): Evidence {

@@ -90,7 +90,7 @@ async function invoke(
   const reply = await askBackend(role, backend, {
     prompt,
     cwd: place.path,
-    env: { ...roleEnv(site, role, call.task), KAPI_ATTEMPT: String(call.attempt) },
+    env: { ...roleEnv(site, role, place, call), KAPI_ATTEMPT: String(call.attempt) },
     spool,
     owner: place.owner,
     timeoutMs: site.settings.agentTimeoutSeconds * 1000,

@@ -1,6 +1,7 @@
 import { authenticate, createAccessActivities } from "./access.ts";
 import { consult } from "./agent.ts";
 import { openBranch, shelve } from "./branch.ts";
+import { createSchedulers } from "./checks/scheduler.ts";
 import { canImprove, judgeRevision, presentRevision, replaceSkill, reviseSkill } from "./evals/improve.ts";
 import { gradeTrial, playTrial } from "./evals/play.ts";
 import { writeBenchmark } from "./evals/publish.ts";
@@ -13,7 +14,8 @@ import { findCulprit, measureCoverage, verifyMerge } from "./integrate/verify.ts
 import { assess, presentSpec } from "./interview.ts";
 import { collect, dispatch } from "./pool/home.ts";
 import { adoptPlan, draftPlan, presentPlan } from "./ralph/plan.ts";
-import { buildTask, landTask, proveTask, resolveTask, reviewTask } from "./ralph/task.ts";
+import { proveTask } from "./ralph/prove.ts";
+import { buildTask, landTask, resolveTask, reviewTask } from "./ralph/task.ts";
 import { checkBase, checkBranch } from "./ralph/verify.ts";
 import { draftContract, presentContract } from "./research/contract.ts";
 import { proposeChange, proposeSettings, recordRound } from "./research/experiment.ts";
@@ -56,6 +58,7 @@ const STEPS = {
 
 export type Activities = Bound<typeof STEPS> & ReturnType<typeof createAccessActivities>;
 
-export function createActivities(deps: Dependencies): Activities {
+export function createActivities({ home }: Pick<Dependencies, "home">): Activities {
+  const deps = { home, schedulerOf: createSchedulers() };
   return { ...bindSteps(deps, STEPS), ...createAccessActivities(deps) };
 }

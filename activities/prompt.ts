@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { describeFailures } from "../src/checks/summary.ts";
 import type { Given } from "../src/domain/calls.ts";
 import { KapiError } from "../src/domain/errors.ts";
 import type { Evidence, Reference } from "../src/domain/evidence.ts";
@@ -57,6 +58,13 @@ function render(site: Site, source: Given[string][number]): string {
   const text = textOf(site, source);
   if (!ref.startsWith("evidence://")) return ref.endsWith(".json") ? fenced(text, "json") : text;
   const record = site.folder.readJson<Evidence>(`evidence/${ref.slice("evidence://".length)}.json`);
-  const output = excerpt(withoutColour(text), LIMITS.promptOutputChars).trim();
-  return blocks(record && `${record.kind}: ${record.summary}`, output && fenced(output));
+  const failed = typeof record?.tests === "object" && describeFailures(record.tests);
+  // With the failures spelt out, the log is needed only for what the runner printed around them.
+  const output = excerpt(withoutColour(text), LIMITS.promptOutputChars / (failed ? 4 : 1)).trim();
+  return blocks(
+    record && `${record.kind}: ${record.summary}`,
+    failed,
+    failed && output && "The log:",
+    output && fenced(output),
+  );
 }

@@ -7,9 +7,9 @@ import type { Placement } from "../src/domain/calls.ts";
 import { type Evidence, failures } from "../src/domain/evidence.ts";
 import { DEPENDENCY_FILES } from "../src/domain/project.ts";
 import { makeFolder, readJson, remove, sha256, writeFile } from "../src/system/files.ts";
-import { type CommandRun, runCommands } from "./command.ts";
+import { runCommands } from "./command.ts";
 import { approvedCommands, type Site } from "./site.ts";
-import { Worktree } from "./worktree.ts";
+import type { Worktree } from "./worktree.ts";
 
 /**
  * Makes the worktree what a fresh clone of `commit` would be after `copy` and `setup`, and runs those only when it must.
@@ -43,13 +43,6 @@ export async function makeReady(
   // Recorded after a failure too, under no recipe: a builder's commit must not take in what is lying here.
   await recordFurnishing(tree, failures(evidence).length > 0 ? "" : recipe, commit);
   return evidence;
-}
-
-/** Runs checks on a commit, not on whatever is in the folder. A setup that fails stands in for them. */
-export async function checkCommit(site: Site, commands: readonly string[], run: CommandRun): Promise<Evidence[]> {
-  const tree = await Worktree.open(site, run.slot);
-  const setup = await makeReady(site, tree, run.commit, run);
-  return failures(setup).length > 0 ? setup : [...setup, ...(await runCommands(site, tree, commands, run))];
 }
 
 async function filesToCopy({ git, project }: Site, patterns: readonly string[]): Promise<string[]> {

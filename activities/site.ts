@@ -13,10 +13,12 @@ import type { RunFolder } from "../src/store/run-folder.ts";
 import { sha256 } from "../src/system/files.ts";
 import { Git, withoutCheckout } from "../src/system/git.ts";
 import type { Env } from "../src/system/paths.ts";
+import type { CheckScheduler } from "./checks/scheduler.ts";
 
 export interface Dependencies {
   /** KAPI_HOME. */
   home: string;
+  schedulerOf(project: string): CheckScheduler;
 }
 
 /** One run, as an activity sees it on this machine. */
@@ -33,6 +35,7 @@ export interface Site<M extends Mode = Mode> {
   redact: Redactor;
   /** In the user's own checkout, so only for refs and objects. */
   git: Git;
+  scheduler: CheckScheduler;
   signal: AbortSignal;
   /** Whether an earlier try of this activity may have left something behind. */
   isRetry: boolean;
@@ -113,7 +116,7 @@ function invocationOf({ info }: Context): string {
   return digest(`${info.workflowExecution?.runId}/${info.activityId}`);
 }
 
-function openSite({ home }: Dependencies, uid: string, context: Context): Site {
+function openSite({ home, schedulerOf }: Dependencies, uid: string, context: Context): Site {
   const locker = new Locker(home, uid);
   const place = locker.place();
   if (!place || locker.execution() !== context.info.workflowExecution?.runId) {
@@ -137,6 +140,7 @@ function openSite({ home }: Dependencies, uid: string, context: Context): Site {
     env,
     redact: createRedactor(env),
     git,
+    scheduler: schedulerOf(place.project.root),
     ...aboutActivity(context),
   };
 }

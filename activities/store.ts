@@ -31,6 +31,7 @@ export function hashFiles({ folder }: Site, names: string[]): Record<string, str
 export async function settle(site: Site, stop: Stop): Promise<AgentSpend> {
   await endProcesses({ run: site.state.uid });
   remove(site.locker.spool);
+  site.scheduler.release(site.state.uid);
   const total = totalUsage(site.folder);
   const state = apply(site.state, { ...stop, total, seq: site.state.seq + 1, at: new Date().toISOString() });
   writeReports({ ...site, state });

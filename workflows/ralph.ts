@@ -1,12 +1,13 @@
 import type { Start } from "../src/domain/commands.ts";
 import { cite, failures } from "../src/domain/evidence.ts";
 import { LIMITS } from "../src/domain/limits.ts";
-import { closeoutBlocker, tasksBlocker } from "../src/domain/ralph/rules.ts";
+import { brokenBaseBlocker, closeoutBlocker, tasksBlocker } from "../src/domain/ralph/rules.ts";
 import { REPAIR_PREFIX } from "../src/domain/ralph/state.ts";
 import { someOf } from "../src/domain/text.ts";
 import { step } from "./core/activities.ts";
 import { callAgent } from "./core/agent.ts";
-import { followBranch, requireSetup } from "./core/branch.ts";
+import { followBranch } from "./core/branch.ts";
+import { requireChecksToStart, requireSetup } from "./core/checks.ts";
 import { conduct, type Ending } from "./core/conduct.ts";
 import { consensus } from "./core/consensus.ts";
 import { approval, ask, isApproved } from "./core/person.ts";
@@ -43,14 +44,19 @@ async function closeout(run: Ralph): Promise<string> {
   const place = { step: "closeout", label: "check the final commit", slot: 1, commit: run.state.head };
   const failed = failures(run.witness(await step(place.label).checkBranch(run.uid, place)));
   if (failed.length === 0) return "completed";
+  const fresh = failed.filter(({ brokenOnBase }) => !brokenOnBase);
+  if (fresh.length === 0) {
+    requireChecksToStart(run, failed);
+    throw new Blocked(brokenBaseBlocker(run.state, failed));
+  }
   if (run.work.repairs >= LIMITS.closingRepairs) throw new Blocked(closeoutBlocker(run.state, failed));
 
   const earlier = run.work.tasks.filter(({ id }) => id.startsWith(REPAIR_PREFIX)).length;
-  const summary = `On the merged result, ${someOf(failed.map((evidence) => evidence.summary))}.`;
+  const summary = `On the merged result, ${someOf(fresh.map((evidence) => evidence.summary))}.`;
   run.record({
     type: "repair_added",
     task: `${REPAIR_PREFIX}${earlier + 1}`,
-    rejection: { reason: "checks", summary, details: failed.map(cite) },
+    rejection: { reason: "checks", summary, details: fresh.map(cite) },
   });
   return "run";
 }
@@ -87,7 +93,9 @@ async function checkBase(run: Ralph): Promise<void> {
     slot: 1,
     commit: hasMerged ? run.state.base.commit : run.state.head,
   };
-  requireSetup(run, run.witness(await step(place.label).checkBase(run.uid, place)));
+  const evidence = run.witness(await step(place.label).checkBase(run.uid, place));
+  requireSetup(run, evidence);
+  requireChecksToStart(run, evidence);
   run.record({ type: "base_prepared", approval: approved });
   await run.saved();
 }

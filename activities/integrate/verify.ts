@@ -6,9 +6,9 @@ import { INTEGRATE_FILES, type Source, TARGET } from "../../src/domain/integrate
 import { describeGain } from "../../src/domain/research/metrics.ts";
 import { someOf, unique } from "../../src/domain/text.ts";
 import { deltas, mergeTree } from "../../src/system/git-merge.ts";
+import { checkCommit } from "../checks/check-commit.ts";
 import { writeEvidence } from "../evidence.ts";
 import { Bench, crashOf } from "../research/bench.ts";
-import { checkCommit } from "../setup.ts";
 import { approvedCommands } from "../site.ts";
 import { Worktree } from "../worktree.ts";
 import { approvedMergePlan, type IntegrateSite } from "./plan.ts";
@@ -26,7 +26,14 @@ async function judge(
   kind: EvidenceKind,
 ): Promise<Evidence[]> {
   const run = { ...place, step: `${place.step}-${commit.slice(0, 7)}`, commit, kind };
-  const evidence = await checkCommit(site, checksOfPlan({ sources: [...sources] }, approvedCommands(site).verify), run);
+  const commands = checksOfPlan({ sources: [...sources] }, approvedCommands(site).verify);
+  const named = sources.flatMap(({ checks, excusable }) => checks.filter((check) => !excusable?.includes(check)));
+  const comparison = {
+    base: startOf(site),
+    commands: commands.filter((command) => !named.includes(command)),
+    sources: sources.map(({ id }) => site.project.folderOf({ mode: "ralph", id })),
+  };
+  const evidence = await checkCommit(site, commands, { ...run, comparison });
   for (const { id, benchmark } of sources) {
     if (!benchmark || failures(evidence).length > 0) continue;
     const step = `${run.step}-gain-${id}`;

@@ -12,7 +12,9 @@ import { makeFolder, remove } from "../../src/system/files.ts";
 import { Git, withoutCheckout } from "../../src/system/git.ts";
 import { withLock } from "../../src/system/lock.ts";
 import type { Env } from "../../src/system/paths.ts";
-import { buildTask, proveTask, resolveTask, reviewTask } from "../ralph/task.ts";
+import { CheckScheduler } from "../checks/scheduler.ts";
+import { proveTask } from "../ralph/prove.ts";
+import { buildTask, resolveTask, reviewTask } from "../ralph/task.ts";
 import { aboutActivity, attended, type Site } from "../site.ts";
 import { type Errand, RESULTS } from "./home.ts";
 import { filesBelow, type Parcel, parcelRef, receive, refsOn, send } from "./parcel.ts";
@@ -26,6 +28,8 @@ export interface PoolDependencies {
   roles?: Settings["roles"];
 }
 
+type PoolWorker = PoolDependencies & Pick<Site, "scheduler">;
+
 export interface PoolActivities {
   runParcel(run: string, parcel: string): Promise<void>;
 }
@@ -33,10 +37,11 @@ export interface PoolActivities {
 const STEPS = { buildTask, proveTask, reviewTask, resolveTask };
 
 export function createPoolActivities(deps: PoolDependencies): PoolActivities {
-  return { runParcel: attended((context, run: string, parcel: string) => runParcel(deps, context, run, parcel)) };
+  const worker = { ...deps, scheduler: new CheckScheduler() };
+  return { runParcel: attended((context, run: string, parcel: string) => runParcel(worker, context, run, parcel)) };
 }
 
-async function runParcel(deps: PoolDependencies, context: Context, run: string, name: string): Promise<void> {
+async function runParcel(deps: PoolWorker, context: Context, run: string, name: string): Promise<void> {
   if (!/^[a-z0-9]+\/[\w-]+$/.test(`${run}/${name}`)) throw new Error("That is no parcel's name.");
   const dir = join(deps.home, "pool", run);
   const git = await mirrorIn(dir, deps.env);
@@ -45,7 +50,9 @@ async function runParcel(deps: PoolDependencies, context: Context, run: string, 
   if ((await refsOn(git, deps.remote, reply)).length > 0) return;
   const parcel = await receive<Errand>(git, deps.remote, parcelRef(run, name));
   const site = unpack(deps, context, { git, root: join(dir, name) }, parcel);
-  const result = await STEPS[parcel.content.name](site, parcel.content.input as never);
+  const result = await STEPS[parcel.content.name](site, parcel.content.input as never).finally(() =>
+    deps.scheduler.release(run, parcel.content.input.slot),
+  );
   const files = filesBelow(
     site.folder.dir,
     (file) => (RESULTS.test(file) && !(file in parcel.files)) || file.startsWith("calls/") || file === USAGE,
@@ -63,7 +70,7 @@ async function mirrorIn(dir: string, env: Env): Promise<Git> {
 
 /** A site like the one at home, made of the parcel's files and this machine's folders and environment. */
 function unpack(
-  { home, env: given, roles }: PoolDependencies,
+  { home, env: given, roles, scheduler }: PoolWorker,
   context: Context,
   { git, root }: { git: Git; root: string },
   { content, files }: Parcel<Errand>,
@@ -91,6 +98,7 @@ function unpack(
     env,
     redact: createRedactor(env),
     git,
+    scheduler,
     ...aboutActivity(context),
     isRetry: true,
   };

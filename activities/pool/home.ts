@@ -6,6 +6,7 @@ import { appendLines, parseLines } from "../../src/store/event-log.ts";
 import { skillFolders } from "../../src/store/skills.ts";
 import { totalUsage, USAGE } from "../../src/store/usage.ts";
 import { projectBrief } from "../brief.ts";
+import { resultsPrefix } from "../checks/stored-results.ts";
 import { approvedCommands, type Site, storedCommands } from "../site.ts";
 import { exchange, filesBelow, parcelRef, receive, refsOn, send } from "./parcel.ts";
 
@@ -35,7 +36,11 @@ export async function dispatch(site: Site, { name, input }: Pick<Errand, "name" 
   const cited = [...JSON.stringify([input, state.evidence]).matchAll(/evidence:\/\/([\w-]+)/g)].map(
     ([, id]) => `evidence/${id}.`,
   );
-  const own = [...cited, `calls/${safeName(input.step)}.`, "messages/", "drafts/IMPLEMENTATION_PLAN.md"];
+  const tasks = "tasks" in state.work ? state.work.tasks : [];
+  const compared = [state.base, ...state.evidence, ...tasks].flatMap(({ commit }) =>
+    commit ? resultsPrefix(commit) : [],
+  );
+  const own = [...cited, ...compared, `calls/${safeName(input.step)}.`, "messages/", "drafts/IMPLEMENTATION_PLAN.md"];
   const files = filesBelow(
     folder.dir,
     (file) =>

@@ -5,7 +5,14 @@ import { blocks, bullets, code, section } from "../../src/domain/markdown.ts";
 import { safeName } from "../../src/domain/names.ts";
 import { isTestFile } from "../../src/domain/project.ts";
 import { describeTask } from "../../src/domain/ralph/pages.ts";
-import { checksOf, closingChecks, repairTask, scopePatterns, type Task } from "../../src/domain/ralph/plan.ts";
+import {
+  checksOf,
+  excusableChecks,
+  repairChecks,
+  repairTask,
+  scopePatterns,
+  type Task,
+} from "../../src/domain/ralph/plan.ts";
 import { RALPH_FILES, type Rejection } from "../../src/domain/ralph/state.ts";
 import { matcher, scopeOf } from "../../src/domain/scope.ts";
 import { oneLine, someOf } from "../../src/domain/text.ts";
@@ -18,9 +25,9 @@ import { writeEvidence } from "../evidence.ts";
 import { keepPatch } from "../patches.ts";
 import { renderGiven } from "../prompt.ts";
 import { reviewEvidence } from "../review.ts";
-import { checkCommit, makeReady } from "../setup.ts";
+import { makeReady } from "../setup.ts";
 import { approvedCommands, approvedText, forHistory } from "../site.ts";
-import { Worktree } from "../worktree.ts";
+import type { Worktree } from "../worktree.ts";
 import { approvedPlan, type RalphSite } from "./plan.ts";
 
 /** One attempt at a task: `commit` is where it stands, and `base` is what it was cut from. */
@@ -40,13 +47,20 @@ export interface Built {
   evidence: Evidence[];
 }
 
-function taskOf(site: RalphSite, id: string): { task: Task; checks: readonly string[]; summary: string } {
+/** `excusable`: those of its checks in which a test that failed on the base may go on failing. */
+export function taskOf(
+  site: RalphSite,
+  id: string,
+): { task: Task; checks: readonly string[]; excusable: string[]; summary: string } {
   const plan = approvedPlan(site);
   const { verify } = approvedCommands(site);
-  const task =
-    plan.tasks.find((candidate) => candidate.id === id) ??
-    repairTask(id, closingChecks(plan, verify, site.state.evidence));
-  return { task, checks: checksOf(task, plan, verify), summary: plan.summary };
+  const planned = plan.tasks.find((candidate) => candidate.id === id);
+  const task = planned ?? repairTask(id, repairChecks(plan, verify, site.state.evidence));
+  const excusable = excusableChecks(
+    planned ? { ...plan, verify: task.checks.length > 0 ? [] : plan.verify, tasks: [task] } : plan,
+    verify,
+  );
+  return { task, checks: checksOf(task, plan, verify), excusable, summary: plan.summary };
 }
 
 /** What the builder, the reviewer and the resolver are all told. */
@@ -66,7 +80,8 @@ export function buildTask(
   site: RalphSite,
   call: RoleCall & Attempt & { rejection?: Rejection },
 ): Promise<CallOutcome<Built>> {
-  const { task } = taskOf(site, call.task);
+  const { task, checks, excusable } = taskOf(site, call.task);
+  const mayGoOnFailing = checks.filter((check) => excusable.includes(check));
   const failedBefore = failures(site.state.evidence).filter(({ kind }) => kind === "baseline");
   return callRole(site, call, {
     role: "builder",
@@ -76,6 +91,9 @@ export function buildTask(
       blocks(
         context(site, task.id),
         renderGiven(site, { "Checks that already failed on the base, before any change": failedBefore }),
+        failedBefore.length > 0 &&
+          mayGoOnFailing.length > 0 &&
+          `In ${mayGoOnFailing.map(code).join(", ")}, a test that failed on the base may go on failing, unless the task is to fix it. Any other failure rejects the attempt.`,
         call.rejection &&
           section(
             "What is wrong so far",
@@ -137,25 +155,6 @@ function refuse(
     output,
   );
   return { commit, evidence: [evidence], rejection: { ...why, summary, details: [cite(evidence)] } };
-}
-
-/** Runs the task's checks on its commit; with `red`, first on the base plus its tests alone. */
-export async function proveTask(site: RalphSite, input: Placement & Attempt & { red: boolean }): Promise<Evidence[]> {
-  const { task, checks } = taskOf(site, input.task);
-  const red: Evidence[] = [];
-  if (input.red) {
-    const isTest = task.tests.length > 0 ? matcher(task.tests) : isTestFile;
-    const changes = (await site.git.changes(input.base, input.commit)).filter(({ path }) => isTest(path));
-    const tree = await Worktree.open(site, input.slot);
-    const commit = await partialCommit(
-      site,
-      tree,
-      { ...input, changes },
-      { subject: `The tests of task ${task.id} alone`, trailers: {} },
-    );
-    red.push(...(await checkCommit(site, checks, { ...input, step: `${input.step}-red`, kind: "red", commit })));
-  }
-  return [...red, ...(await checkCommit(site, checks, { ...input, kind: "check" }))];
 }
 
 export function reviewTask(

@@ -15,7 +15,7 @@ import { formatMetric, type Metrics } from "../../src/domain/research/metrics.ts
 import { costOf, type FinalMeasure, RESEARCH_FILES } from "../../src/domain/research/state.ts";
 import { median } from "../../src/domain/statistics.ts";
 import { unique } from "../../src/domain/text.ts";
-import { checkCommit } from "../setup.ts";
+import { checkCommit } from "../checks/check-commit.ts";
 import { approvedText } from "../site.ts";
 import { Worktree } from "../worktree.ts";
 import { Bench, crashOf } from "./bench.ts";

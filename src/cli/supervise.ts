@@ -1,10 +1,11 @@
 import type { Command } from "commander";
+import { contextAnywhere } from "../client/context.ts";
 import { reportLines } from "../report/run-report.ts";
 import type { Paint } from "../report/style.ts";
 import { cleanupLines, diagnosisLines, probeLines, validationLines } from "../report/supervision.ts";
 import type { AttachFlags } from "./attach.ts";
 import { listRuns } from "./look.ts";
-import { amount, examples, projectAction } from "./options.ts";
+import { amount, examples, interruptibly, projectAction } from "./options.ts";
 import type { PageFlags } from "./report-page.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -64,11 +65,17 @@ export function addSupervision(program: Command, terminal: Terminal): void {
   program
     .command("doctor")
     .description("Check git, the config, the agents, the server and the worktrees")
-    .addHelpText("after", examples("kapi doctor"))
-    .action(async () => {
+    .option("--checks", "also run setup and the project's checks in a scratch worktree, with no agent")
+    .addHelpText("after", examples("kapi doctor", "kapi doctor --checks"))
+    .action(async ({ checks }: { checks?: boolean }) => {
       const { diagnose } = await import("../client/supervision/doctor.ts");
       const { host } = terminal;
-      showCheck(await diagnose({ from: program.opts().from, cwd: host.cwd(), env: host.env }), diagnosisLines);
+      const onProgress = (message: string): void => terminal.progress(message);
+      const context = contextAnywhere({ from: program.opts().from, cwd: host.cwd(), env: host.env, onProgress });
+      showCheck(
+        await interruptibly(terminal, "check", (signal) => diagnose(context, { checks, signal })),
+        diagnosisLines,
+      );
     });
 
   program

@@ -1,5 +1,6 @@
 export type { Advice } from "../domain/advice.ts";
 export type { Budget, Spend } from "../domain/budget.ts";
+export type { Caveat } from "../domain/caveats.ts";
 export { KapiError } from "../domain/errors.ts";
 export type { RecordedEvent } from "../domain/events.ts";
 export type { Evidence } from "../domain/evidence.ts";
@@ -19,6 +20,7 @@ export type { Preview } from "./start.ts";
 export type { ResumeOptions } from "./steering.ts";
 export type { Attachment, AttachOptions } from "./supervision/attach.ts";
 export type { Cleanup } from "./supervision/cleanup.ts";
+export type { Diagnosis, DoctorOptions } from "./supervision/doctor.ts";
 export type { Probe, Worker } from "./supervision/probe.ts";
 export type { RunReport } from "./supervision/report.ts";
 export type { Story } from "./supervision/story.ts";

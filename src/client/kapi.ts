@@ -21,6 +21,7 @@ import type { Prepared, Preview } from "./start.ts";
 import type { ResumeOptions, Steering } from "./steering.ts";
 import type { Attachment, AttachOptions } from "./supervision/attach.ts";
 import type { Cleanup } from "./supervision/cleanup.ts";
+import type { Diagnosis, DoctorOptions } from "./supervision/doctor.ts";
 import type { Probe } from "./supervision/probe.ts";
 import type { RunReport } from "./supervision/report.ts";
 import { statusOf } from "./supervision/silence.ts";
@@ -152,6 +153,11 @@ export class Kapi {
 
   async applyProposal(id: string): Promise<Proposal> {
     return (await import("./skills/learning.ts")).applyProposal(this.#context, id);
+  }
+
+  /** Checks all that a run depends on. */
+  async doctor(options?: DoctorOptions): Promise<Diagnosis> {
+    return (await import("./supervision/doctor.ts")).diagnose(this.#context, options);
   }
 
   /** The commands in a config that came with a clone, until the user has allowed them. */

@@ -1,4 +1,5 @@
 import type { AgentSpend } from "./budget.ts";
+import { addCaveats, type Caveat, withoutFinalCaveats } from "./caveats.ts";
 import type { RecordedEvent } from "./events.ts";
 import type { Evidence } from "./evidence.ts";
 import { LIMITS } from "./limits.ts";
@@ -83,7 +84,7 @@ function shared(state: Checkpoint, event: RecordedEvent): Change {
     case "budget_warning":
       return { warnings: [...state.warnings, event.gauge] };
     case "evidence_recorded":
-      return { evidence: latest(state.evidence, event.evidence) };
+      return { evidence: latest(state.evidence, event.evidence), caveats: caveatsAfter(state, event.evidence) };
     case "head_moved":
       return { head: event.head };
     case "artifact_written": {
@@ -128,4 +129,12 @@ function spent({ spend }: Checkpoint, total: AgentSpend | undefined): Change {
 function latest(kept: readonly Evidence[], recorded: readonly Evidence[]): Evidence[] {
   const added = recorded.filter(({ task, verifiedBy }) => task === undefined && verifiedBy === "kapi");
   return [...kept.filter(({ kind }) => !added.some((item) => item.kind === kind)), ...added];
+}
+
+function caveatsAfter({ caveats = [] }: Checkpoint, recorded: readonly Evidence[]): Caveat[] {
+  const kept = recorded.some(({ kind }) => kind === "closeout") ? withoutFinalCaveats(caveats) : caveats;
+  return addCaveats(
+    kept,
+    recorded.flatMap((evidence) => evidence.caveats ?? []),
+  );
 }

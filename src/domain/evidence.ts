@@ -1,3 +1,7 @@
+import type { StartFailure } from "../checks/start-failure.ts";
+import type { TestSummary } from "../checks/summary.ts";
+import type { Caveat } from "./caveats.ts";
+
 /** Where a payload lives, and what it held when it was cited. */
 export interface Reference {
   ref: string;
@@ -25,6 +29,15 @@ export interface Evidence extends Reference {
   verdict?: "pass" | "fail" | "approve" | "revise" | "block";
   command?: string;
   exitCode?: number | null;
+  /** For a check. `unknown`: its output could not be read, so the exit code decided. */
+  tests?: TestSummary | "unknown";
+  /** For a check that never got as far as a test. `mayBeProvided`: a task of the plan could add what is missing. */
+  startFailure?: StartFailure & { mayBeProvided?: boolean };
+  /** For a check that was run again: the evidence of the run before. */
+  firstRun?: string;
+  /** For a closing check: it failed on the base too, with no test results to compare. */
+  brokenOnBase?: true;
+  caveats?: Caveat[];
   commit?: string;
   task?: string;
   role?: string;
@@ -44,4 +57,9 @@ export function failures(evidence: readonly Evidence[]): Evidence[] {
 
 export function cite({ ref, sha256 }: Reference): Reference {
   return { ref, sha256 };
+}
+
+/** Where its output is, in the run's folder. */
+export function outputPath({ ref }: Reference): string {
+  return `${ref.replace("://", "/")}.log`;
 }

@@ -1,7 +1,8 @@
 import { describeCost } from "./budget.ts";
+import { describeCaveat } from "./caveats.ts";
 import type { RecordedEvent } from "./events.ts";
 import type { Evidence } from "./evidence.ts";
-import { blocks, bullets, page, section, table } from "./markdown.ts";
+import { blocks, bullets, code, page, section, table } from "./markdown.ts";
 import type { Checkpoint } from "./run.ts";
 import { count, duration, oneLine, short, someOf, unique } from "./text.ts";
 
@@ -20,14 +21,24 @@ export interface Account {
 export function evidenceTable(evidence: readonly Evidence[]): string {
   return table(
     ["Kind", "Task", "Commit", "Result", "Output"],
-    evidence.map(({ kind, task, commit, summary, ref, verifiedBy }) => [
+    evidence.map(({ kind, task, commit, summary, ref, verifiedBy, tests }) => [
       verifiedBy === "kapi" ? kind : `${kind} (a person's word)`,
       task ?? "",
       commit ? short(commit) : "",
-      summary,
+      tests === "unknown" ? `${summary} (test results unknown, so the exit code decided)` : summary,
       ref,
     ]),
   );
+}
+
+/** Says which of the closing checks were judged by their exit code alone. */
+export function describeUnread(evidence: readonly Evidence[]): string {
+  const unread = evidence.flatMap(({ kind, tests, command = "" }) =>
+    kind === "closeout" && tests === "unknown" ? code(oneLine(command, 80)) : [],
+  );
+  return unread.length > 0
+    ? `The test results of ${someOf(unread)} are unknown: Kapi could not read the output, so the exit code decided.`
+    : "";
 }
 
 /** `verify.md`. */
@@ -55,6 +66,7 @@ export function decisionReport(state: Checkpoint, events: readonly RecordedEvent
   const orNone = (text: string): string => text || "None.";
   return page(
     `Decision report for ${state.id}`,
+    section("Caveats", bullets((state.caveats ?? []).map(describeCaveat))),
     section(
       "Scope",
       oneLine(state.goal, 2000),
@@ -64,7 +76,7 @@ export function decisionReport(state: Checkpoint, events: readonly RecordedEvent
       ]),
     ),
     section("What was inspected", account.inspected, skills.length > 0 && `Skills: ${skills.join(", ")}`),
-    section("Conditions checked", orNone(account.conditions)),
+    section("Conditions checked", orNone(account.conditions), describeUnread(state.evidence)),
     section("Options", orNone(account.options)),
     section(
       "Decision",

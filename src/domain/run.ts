@@ -1,4 +1,5 @@
 import { type Budget, NO_SPEND, type Spend } from "./budget.ts";
+import type { Caveat } from "./caveats.ts";
 import type { EvalWork } from "./evals/rules.ts";
 import type { Evidence, Reference } from "./evidence.ts";
 import type { IntegrateWork } from "./integrate/state.ts";
@@ -115,6 +116,8 @@ export interface Checkpoint<M extends Mode = Mode> {
   resumes: number;
   /** The latest evidence of each kind about the run as a whole. */
   evidence: Evidence[];
+  /** Absent in a run that version 0.1 stored. */
+  caveats?: Caveat[];
   links: Record<string, string>;
 
   /** Recent commands, so that none counts twice. */

@@ -1,6 +1,6 @@
 import picomatch from "picomatch/posix.js";
 import { LIMITS } from "./limits.ts";
-import { manifestOf } from "./project.ts";
+import { DEPENDENCY_FILES, manifestOf } from "./project.ts";
 
 /** Tells whether a path is one of `patterns`: a file, a folder or a glob, less any pattern that starts with `!`. */
 export function matcher(patterns: readonly string[]): (path: string) => boolean {
@@ -60,4 +60,9 @@ export function prefixesOf(patterns: readonly string[]): string[] {
       const wildcard = pattern.search(/[*?[{]|[!+@]?\(/);
       return wildcard < 0 ? `${pattern}/` : pattern.slice(0, wildcard);
     });
+}
+
+/** Whether a path, in any folder, is a file that lists dependencies. */
+export function isDependencyFile(path: string): boolean {
+  return matcher(DEPENDENCY_FILES.map((name) => `**/${name}`))(path);
 }

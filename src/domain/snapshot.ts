@@ -1,3 +1,4 @@
+import type { Caveat } from "./caveats.ts";
 import type { EvalWork } from "./evals/rules.ts";
 import type { IntegrateView } from "./integrate/state.ts";
 import { rulesOf } from "./modes.ts";
@@ -35,6 +36,7 @@ type Shown = Pick<Checkpoint, (typeof SHOWN)[number]>;
 /** A run as `--json` prints it and `snapshot.json` holds it. Fields are only ever added. */
 export interface Snapshot extends Shown, Partial<ResearchView>, Partial<IntegrateView> {
   pendingDecision: Omit<Decision, "covers"> | null;
+  caveats: Caveat[];
   /** A skill eval. `results` is the folder with its benchmark and reports. */
   eval?: Pick<EvalWork, "fingerprint" | "results" | "improve" | "rounds">;
   /** Ralph. */
@@ -51,6 +53,7 @@ export function snapshotOf(state: Checkpoint): Snapshot {
   return {
     ...shown,
     pendingDecision: state.pendingDecision && (decision as Omit<Decision, "covers">),
+    caveats: state.caveats ?? [],
     ...rulesOf(state.mode).view(state),
   };
 }

@@ -108,7 +108,7 @@ function evidenceLines({ kind, task, summary, verdict }: Evidence): Line[] {
     case "baseline":
       return [[passed ? "good" : "warn", `On the base: ${summary}`]];
     case "red":
-      return passed ? [] : [["good", `Task ${task}: red. With the tests alone, ${summary}`]];
+      return verdict !== "fail" ? [] : [["good", `Task ${task}: red. With the tests alone, ${summary}`]];
     case "check":
     case "review":
       return passed && task ? [["good", `Task ${task}: ${summary}`]] : [];

@@ -1,5 +1,6 @@
 import type { RuntimeStatus, Update } from "../client/index.ts";
 import { describeCost } from "../domain/budget.ts";
+import { describeCaveat } from "../domain/caveats.ts";
 import { TARGET } from "../domain/integrate/state.ts";
 import { numberOf } from "../domain/names.ts";
 import { isWorking } from "../domain/run.ts";
@@ -79,6 +80,7 @@ export function runDetail(run: RunStatus, uiUrl: string | null, paint: Paint): s
   const indent = (lines: string[]): string[] => lines.map((line) => line && `  ${line}`);
   return [
     `${paint("strong", run.id)}  ${run.mode}  ${paint(toneOf(standing(run)), standing(run))}`,
+    ...indent(caveatLines(run, paint)),
     ...indent(columns(facts, paint, (_, column) => (column === 0 ? "faint" : "plain"))),
     ...(taskRows.length > 0
       ? ["", ...indent(columns(taskRows, paint, (cell, column) => (column === 1 ? toneOf(cell) : "plain")))]
@@ -88,6 +90,10 @@ export function runDetail(run: RunStatus, uiUrl: string | null, paint: Paint): s
     ...(run.blocker ? ["", paint("bad", printable(run.blocker.message))] : []),
     ...(run.pendingQuestion ? ["", paint("strong", printable(run.pendingQuestion.text))] : []),
   ];
+}
+
+export function caveatLines({ caveats }: Snapshot, paint: Paint): string[] {
+  return caveats.map((caveat) => paint("warn", `! ${oneLine(describeCaveat(caveat), 2000)}`));
 }
 
 /** The command that takes the run further. */

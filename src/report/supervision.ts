@@ -70,8 +70,12 @@ export function validationLines(run: string, { ok, checked, problems }: Validati
 
 export function diagnosisLines({ checks }: Diagnosis, paint: Paint): string[] {
   const width = Math.max(...checks.map(({ name }) => name.length));
-  return checks.flatMap(({ name, status, message, next }) =>
-    adviceLines(status, { message: `${name.padEnd(width)}  ${message}`, next }, paint),
+  return checks.flatMap(({ name, status, message, next, output = [] }) =>
+    adviceLines(status, { message: `${name.padEnd(width)}  ${message}`, next }, paint).toSpliced(
+      1,
+      0,
+      ...output.map((line) => paint("faint", `    ${printable(line)}`)),
+    ),
   );
 }
 

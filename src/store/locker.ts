@@ -1,6 +1,15 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { listFolder, readFile, readJson, remove, writeFile, writeFileOnce, writeJson } from "../system/files.ts";
+import {
+  listFolder,
+  readFile,
+  readJson,
+  remove,
+  sha256,
+  writeFile,
+  writeFileOnce,
+  writeJson,
+} from "../system/files.ts";
 import type { Env } from "../system/paths.ts";
 import { Project, type RunEntry } from "./project.ts";
 import type { RunFolder } from "./run-folder.ts";
@@ -49,6 +58,15 @@ export class Locker {
 
   setEnv(env: Env): void {
     writeJson(join(this.#dir, "env.json"), env);
+  }
+
+  /** Whether this check has failed beside another and passed alone. */
+  runsAlone(command: string): boolean {
+    return existsSync(join(this.#dir, "alone", sha256(command)));
+  }
+
+  setRunsAlone(command: string): void {
+    writeFile(join(this.#dir, "alone", sha256(command)), "");
   }
 
   /** Removes all that could hold a secret. */

@@ -85,7 +85,9 @@ export class RunFolder {
 
   snapshot(): Snapshot {
     try {
-      return { ...this.#stored<Snapshot>(SNAPSHOT), dir: this.dir };
+      const stored = this.#stored<Snapshot>(SNAPSHOT);
+      // Version 0.1 stored no caveats.
+      return { ...stored, caveats: stored.caveats ?? [], dir: this.dir };
     } catch {
       return this.#snapshotOf(this.state());
     }

@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import { closeSync } from "node:fs";
+import { closeSync, existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { messageOf } from "../domain/errors.ts";
@@ -56,6 +56,11 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
   if (spool.wasUsed()) await ProcessFamily.leftIn(spool, markerOf(request)).end();
   request.signal.throwIfAborted();
   return spool.outcome() ? replay(request, spool) : execute(request, spool);
+}
+
+/** The arguments that run shell text: in bash if there is one. */
+export function shellArgv(command: string): string[] {
+  return [existsSync("/bin/bash") ? "/bin/bash" : "/bin/sh", "-c", command];
 }
 
 /** While an earlier attempt may still be running, the answer can change: call `endProcesses` first. */

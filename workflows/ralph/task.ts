@@ -8,6 +8,7 @@ import type { Rejection, TaskState } from "../../src/domain/ralph/state.ts";
 import { someOf } from "../../src/domain/text.ts";
 import { step } from "../core/activities.ts";
 import { callAgent, failedAttempt, type Place, requireBudget } from "../core/agent.ts";
+import { requireChecksToStart } from "../core/checks.ts";
 import type { Run } from "../core/run.ts";
 import { worksite } from "./worksite.ts";
 
@@ -115,17 +116,23 @@ async function merge(assignment: Assignment, reviewed: Attempt): Promise<Rejecti
 async function prove(assignment: Assignment, attempt: Attempt, red: boolean): Promise<Evidence[]> {
   const { run } = assignment;
   const place = placeOf(assignment, attempt, "check");
-  return run.witness(await worksite(run, place.label).proveTask(run.uid, { ...place, ...attempt, red }));
+  const proof = run.witness(await worksite(run, place.label).proveTask(run.uid, { ...place, ...attempt, red }));
+  requireChecksToStart(run, proof);
+  return proof;
 }
 
 function unproven(proof: readonly Evidence[]): Rejection {
   const failed = failures(proof).filter(({ kind }) => kind !== "red");
   if (failed.length > 0)
     return { reason: "checks", summary: `${someOf(failed.map(({ summary }) => summary))}.`, details: failed.map(cite) };
+  const red = proof.filter(({ kind }) => kind === "red");
+  const failedOtherwise = red.find(({ verdict }) => verdict !== "pass");
   return {
     reason: "red",
-    summary: "The checks pass with the task's tests alone, without the rest of the change, so they prove nothing.",
-    details: proof.filter(({ kind }) => kind === "red").map(cite),
+    summary: failedOtherwise
+      ? `With the task's tests alone, ${failedOtherwise.summary}.`
+      : "The checks pass with the task's tests alone, without the rest of the change, so they prove nothing.",
+    details: red.map(cite),
   };
 }
 

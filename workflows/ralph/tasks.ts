@@ -14,7 +14,7 @@ export async function runTasks(run: Run<"ralph">): Promise<void> {
   let finished = 0;
 
   for (;;) {
-    const hasRoom = errors.length === 0 && !run.mustRenew && slots.size < run.state.budget.maxWorkers;
+    const hasRoom = errors.length === 0 && !run.mustRenew && slots.size < workersFor(run);
     const task = hasRoom ? nextTask(run.work.tasks, new Set(slots.keys())) : undefined;
     if (task) {
       const slot = firstFree(new Set(slots.values()));
@@ -32,6 +32,13 @@ export async function runTasks(run: Run<"ralph">): Promise<void> {
   }
   if (errors.length > 0) throw errors[0];
   if (run.mustRenew) throw new Renewal();
+}
+
+/** While a check cannot start, one builder is enough to find out whether the plan supplies what it lacks. */
+function workersFor({ state, work }: Run<"ralph">): number {
+  const inDoubt =
+    state.evidence.some(({ startFailure }) => startFailure) && !work.tasks.some(({ status }) => status === "completed");
+  return inDoubt ? 1 : state.budget.maxWorkers;
 }
 
 function firstFree(taken: ReadonlySet<number>): number {

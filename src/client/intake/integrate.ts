@@ -6,7 +6,7 @@ import { INTERVIEW_FILES } from "../../domain/interview/rules.ts";
 import type { Spec } from "../../domain/interview/spec.ts";
 import { LIMITS } from "../../domain/limits.ts";
 import { namesRun, numberOf, slugOf } from "../../domain/names.ts";
-import { closingChecks, type Plan } from "../../domain/ralph/plan.ts";
+import { closingChecks, excusableChecks, type Plan } from "../../domain/ralph/plan.ts";
 import { RALPH_FILES } from "../../domain/ralph/state.ts";
 import type { FrozenContract } from "../../domain/research/contract.ts";
 import { deviationOf } from "../../domain/research/keep.ts";
@@ -126,12 +126,14 @@ function sourceOf(folder: RunFolder): Source {
   };
 }
 
-type Own = Pick<Source, "checks" | "criteria" | "excluded" | "units" | "benchmark">;
+type Own = Pick<Source, "checks" | "excusable" | "criteria" | "excluded" | "units" | "benchmark">;
 
 function fromRalph(folder: RunFolder, { work, evidence }: Checkpoint<"ralph">): Own {
   const plan = folder.readJson<Plan>(RALPH_FILES.plan) as Plan;
+  const verify = folder.readJson<Commands>(FILES.commands)?.verify ?? [];
   return {
-    checks: closingChecks(plan, folder.readJson<Commands>(FILES.commands)?.verify ?? [], evidence),
+    checks: closingChecks(plan, verify, evidence),
+    excusable: excusableChecks(plan, verify),
     criteria: plan.tasks.flatMap(({ acceptance }) => acceptance),
     excluded: plan.tasks.flatMap(({ files }) =>
       files.filter((pattern) => pattern.startsWith("!")).map((pattern) => pattern.slice(1)),

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { installHint, isInstalled } from "../../agents/installed.ts";
+import type { TestSummary } from "../../checks/summary.ts";
 import { type Advice, stranded } from "../../domain/advice.ts";
 import type { Backend } from "../../domain/config.ts";
 import { KapiError, messageOf } from "../../domain/errors.ts";
@@ -12,16 +13,26 @@ import { liveRecord } from "../../runtime/records.ts";
 import { runtimeStatus } from "../../runtime/status.ts";
 import { configuredCluster, embeddedTarget, probe } from "../../runtime/target.ts";
 import { listFolder } from "../../system/files.ts";
-import { type Context, contextAnywhere, type KapiOptions } from "../context.ts";
+import type { Context } from "../context.ts";
 import { locateProject } from "../locate.ts";
 import { findBase, gitOf } from "../repository.ts";
 import { backendsOf, loadConfig } from "../settings.ts";
 
 const GIT_FOR_INTEGRATE = "2.38";
 
-interface Finding extends Advice {
+export interface Finding extends Advice {
   /** A fault stands in the way of a run. A warning does not. */
   status: "ok" | "warning" | "fault";
+  /** For setup and checks: what ran, its tests' results, and the last lines that a failure printed. */
+  command?: string;
+  tests?: TestSummary | "unknown";
+  output?: string[];
+}
+
+export interface DoctorOptions {
+  /** Also runs setup and the project's checks, in a scratch worktree. */
+  checks?: boolean;
+  signal?: AbortSignal;
 }
 
 export interface Diagnosis {
@@ -33,13 +44,19 @@ type Check = (context: Context) => Finding[] | Promise<Finding[]>;
 
 const CHECKS: Record<string, Check> = { git, config, agents, server, runs, worktrees, ".kapi": oldFolder };
 
-/** Checks all that a run depends on. Not a method of `Kapi`, because it also has to work outside a repository. */
-export async function diagnose(options: KapiOptions): Promise<Diagnosis> {
-  const context = contextAnywhere(options);
+/** Checks all that a run depends on. It also works outside a repository. */
+export async function diagnose(context: Context, options: DoctorOptions = {}): Promise<Diagnosis> {
   const results = Object.entries(CHECKS).map(async ([name, check]) =>
     (await attempt(check, context)).map((finding) => ({ name, ...finding })),
   );
-  const checks = (await Promise.all(results)).flat();
+  const checks: Diagnosis["checks"] = (await Promise.all(results)).flat();
+  if (options.checks) {
+    const { tryChecks } = await import("./doctor-checks.ts");
+    const { signal = new AbortController().signal } = options;
+    const tried = await attempt(() => tryChecks(context, signal), context);
+    signal.throwIfAborted();
+    checks.push(...tried.map((finding) => ({ name: "check", ...finding })));
+  }
   return { ok: checks.every(({ status }) => status !== "fault"), checks };
 }
 

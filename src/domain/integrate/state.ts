@@ -29,6 +29,8 @@ export interface Source {
   /** The commit that its evidence names. */
   commit: string;
   checks: string[];
+  /** Those of `checks` in which a test that fails on `dev` may go on failing. The others must pass whole. */
+  excusable?: string[];
   criteria: string[];
   /** Patterns that its plan, contract or spec ruled out. */
   excluded: string[];

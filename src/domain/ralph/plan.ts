@@ -1,9 +1,10 @@
 import * as z from "zod";
+import type { StartFailure } from "../../checks/start-failure.ts";
 import { staysInside } from "../config.ts";
 import type { Evidence } from "../evidence.ts";
 import { LIMITS } from "../limits.ts";
 import { commandSigns, pathSigns, RISK_LEVELS, type Risk, type RiskSign, riskOf } from "../risk.ts";
-import { isSimpleGlob, prefixesOf, TOO_INTRICATE } from "../scope.ts";
+import { isDependencyFile, isSimpleGlob, matcher, prefixesOf, TOO_INTRICATE } from "../scope.ts";
 import { oneLine, someOf, unique } from "../text.ts";
 import { findCycle } from "./graph.ts";
 import { REPAIR_PREFIX, REPAIR_TITLE, type TaskOutline } from "./state.ts";
@@ -30,7 +31,10 @@ const taskSchema = z.object({
 
 export const planSchema = z.object({
   summary: z.string().default(""),
-  verify: list(command, "Shell commands that prove the whole. Empty: the project's own checks."),
+  verify: list(
+    command,
+    "Shell commands that prove the whole, each of which must pass whole. Empty: the project's own checks, in which a test that already fails may go on failing.",
+  ),
   risk: z.enum(RISK_LEVELS).optional().describe("Give this only to raise the risk above what paths and commands show."),
   tasks: z.array(taskSchema).min(1).max(LIMITS.tasks),
 });
@@ -58,15 +62,56 @@ export function checksOf(task: Task, plan: Plan, projectChecks: readonly string[
   return task.checks.length > 0 ? task.checks : verifyOf(plan, projectChecks);
 }
 
-/** A plan may add to the project's checks, but never drop one that passed on the base. */
+/** The commands that the plan itself names. Each must pass whole, even if it is also one of the project's checks. */
+export function namedChecks(plan: Plan): string[] {
+  return unique([...plan.verify, ...plan.tasks.flatMap(({ checks }) => checks)]);
+}
+
+/** The project's checks in which a test that failed on the base may go on failing. */
+export function excusableChecks(plan: Plan, projectChecks: readonly string[]): string[] {
+  const named = namedChecks(plan);
+  return projectChecks.filter((command) => !named.includes(command));
+}
+
+/** A plan may add to the project's checks, but never drop one. */
 export function closingChecks(
   plan: Plan,
   projectChecks: readonly string[],
   onBase: readonly Evidence[] = [],
 ): string[] {
   const results = onBase.filter(({ kind }) => kind === "baseline");
-  const held = projectChecks.filter((_, index) => results[index]?.verdict !== "fail");
-  return unique([...held, ...verifyOf(plan, projectChecks), ...plan.tasks.flatMap(({ checks }) => checks)]);
+  // Version 0.1 read no test results, and let a run leave out a check that failed on the base. Its runs keep those terms.
+  const held = projectChecks.filter((_, index) => results[index]?.verdict !== "fail" || results[index].tests);
+  const defaults = plan.verify.length > 0 ? [] : projectChecks;
+  return unique([...held, ...defaults, ...namedChecks(plan)]);
+}
+
+/**
+ * The project's checks that failed on the base with no test results to compare, and that the plan does not set out to
+ * pass. Nothing tells their old failures from new ones, so they are for a person to settle, not for a repair task.
+ */
+export function brokenChecks(plan: Plan, projectChecks: readonly string[], onBase: readonly Evidence[]): string[] {
+  const results = onBase.filter(({ kind }) => kind === "baseline");
+  const asked = [...plan.verify, ...plan.tasks.flatMap((task) => checksOf(task, plan, projectChecks))];
+  return projectChecks.filter(
+    (command, index) =>
+      results[index]?.verdict === "fail" && results[index].tests === "unknown" && !asked.includes(command),
+  );
+}
+
+export function repairChecks(plan: Plan, projectChecks: readonly string[], onBase: readonly Evidence[]): string[] {
+  const broken = brokenChecks(plan, projectChecks, onBase);
+  return closingChecks(plan, projectChecks, onBase).filter((command) => !broken.includes(command));
+}
+
+/** Whether a task could add what a check lacks: the missing file, or a dependency. */
+export function mayProvide({ tasks }: Plan, { file }: StartFailure): boolean {
+  return tasks.some(
+    (task) =>
+      task.files.length === 0 ||
+      task.files.some(isDependencyFile) ||
+      (file !== undefined && matcher(scopePatterns(task))(file)),
+  );
 }
 
 /** Why Kapi will not run a plan, whatever any agent thinks of it. */

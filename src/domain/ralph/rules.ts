@@ -173,6 +173,14 @@ export function closeoutBlocker(state: State, failed: readonly Evidence[]): Bloc
   return blocker(state, "closeout_failed", [line]);
 }
 
+export function brokenBaseBlocker(state: State, failed: readonly Evidence[]): Blocker {
+  return {
+    reason: "closeout_failed",
+    message: `On the final commit, ${someOf(failed.map(({ summary }) => summary))}. That failed on the base too, but Kapi reads no test results from it, so it cannot tell old failures from new ones.`,
+    next: `kapi revise ${numberOf(state.id)} "also fix that check", or set verification.commands in .ilchul/config.json and kapi resume ${numberOf(state.id)}`,
+  };
+}
+
 function blocker(state: State, reason: string, lines: readonly string[]): Blocker {
   const before = failures(state.evidence).flatMap(({ kind, command }) => (kind === "baseline" ? (command ?? []) : []));
   const note = before.length > 0 ? [`Already failing on the base, before any change: ${someOf(before)}`] : [];

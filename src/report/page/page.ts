@@ -1,5 +1,6 @@
 import type { Snapshot, Story } from "../../client/index.ts";
 import { describeCost } from "../../domain/budget.ts";
+import { describeCaveat } from "../../domain/caveats.ts";
 import { type Html, html } from "../../domain/html.ts";
 import { count, duration, oneLine, printable, short } from "../../domain/text.ts";
 import { nextStep, progress, standing } from "../run.ts";
@@ -21,6 +22,7 @@ export function runPage(story: Story): string {
   return shell(
     `${run.id} · Kapi`,
     html`<p class="faint">${run.mode} · ${run.id} ${badge(run.status, standing(run))}</p><h1>${oneLine(run.goal, 200)}</h1>`,
+    run.caveats.map((caveat) => html`<p class="alert">${prose(describeCaveat(caveat))}</p>`),
     facts(run),
     run.blocker && html`<p class="alert">${prose(run.blocker.message)}</p>`,
     completion.validation.problems.map((problem) => html`<p class="alert">${prose(problem)}</p>`),

@@ -54,10 +54,11 @@ function markOf(kind: string, verdict: string): Html {
 }
 
 export function evidenceList(evidence: Story["evidence"], outputs: Story["outputs"]): Html {
-  return html`${evidence.map(({ kind, verdict = "", summary, commit, ref, verifiedBy, output }) => {
+  return html`${evidence.map(({ kind, verdict = "", summary, commit, ref, verifiedBy, output, tests }) => {
     const notes = [
       commit && short(commit),
       verifiedBy === "person" && "a person's word",
+      tests === "unknown" && "test results unknown",
       output !== "ok" && `its output is ${output}`,
     ].filter(Boolean);
     const line = html`${markOf(kind, verdict)} ${prose(summary)} <span class="faint">${notes.join(" · ")}</span>`;

@@ -1,0 +1,24 @@
+import { type Evidence, failures, outputPath } from "../../src/domain/evidence.ts";
+import { code } from "../../src/domain/markdown.ts";
+import { Blocked, type Run } from "./run.ts";
+
+export function requireSetup(run: Run, evidence: readonly Evidence[]): void {
+  const failed = failures(evidence).find(({ kind }) => kind === "setup");
+  if (!failed) return;
+  throw new Blocked({
+    reason: "setup_failed",
+    message: `Setup failed: ${failed.summary}. Its output is in ${run.state.dir}/${outputPath(failed)}`,
+    next: `Mend the cause, or set runtime.setup in .ilchul/config.json. Then: kapi resume ${run.number}`,
+  });
+}
+
+/** A check that cannot start would fail every attempt alike, so it blocks the run and costs none. */
+export function requireChecksToStart(run: Run, evidence: readonly Evidence[]): void {
+  const failed = failures(evidence).find(({ startFailure }) => startFailure && !startFailure.mayBeProvided);
+  if (!failed?.startFailure) return;
+  throw new Blocked({
+    reason: "check_cannot_start",
+    message: `${failed.summary}\nIts whole output is in ${run.state.dir}/${outputPath(failed)}`,
+    next: `Install ${code(failed.startFailure.missing)}, or set runtime.setup (what installs it) or verification.commands (the project's checks) in .ilchul/config.json. Then: kapi resume ${run.number}. For a command of the plan's: kapi revise ${run.number} "<the right command>"`,
+  });
+}
