@@ -1,4 +1,4 @@
-import { defineConfig } from "vitest/config";
+import { configDefaults, defineConfig } from "vitest/config";
 
 /** The tests that need Python, Go, Rust, Java or CMake are a suite of their own: `vitest run --mode toolchains`. */
 const TOOLCHAINS = "test/toolchains/**/*.test.ts";
@@ -7,7 +7,10 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [{ toolchains: TOOLCHAINS, unit: "test/unit/**/*.test.ts" }[mode] ?? "test/**/*.test.ts"],
     // A file that is named on the command line runs in any mode.
-    exclude: mode === "toolchains" || process.argv.some((word) => word.includes("test/toolchains")) ? [] : [TOOLCHAINS],
+    exclude: [
+      ...configDefaults.exclude,
+      ...(mode === "toolchains" || process.argv.some((word) => word.includes("test/toolchains")) ? [] : [TOOLCHAINS]),
+    ],
     globalSetup: mode === "unit" ? [] : "test/support/global-setup.ts",
     maxWorkers: 3,
     // Limits for a hang, not for speed: no test asserts on time.

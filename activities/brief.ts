@@ -6,7 +6,12 @@ import { type Site, storedCommands } from "./site.ts";
 export async function projectBrief(site: Site): Promise<string> {
   const stored = site.folder.read(FILES.brief);
   if (stored !== undefined) return stored;
-  const subject = { name: site.state.project, base: site.state.base, checks: storedCommands(site).verify };
+  const subject = {
+    name: site.state.project,
+    base: site.state.base,
+    checks: storedCommands(site).verify,
+    startFolder: site.settings.choice.startFolder,
+  };
   const brief = site.redact.certain(await gatherBrief(site.git, site.env, subject));
   site.folder.write(FILES.brief, brief);
   return brief;

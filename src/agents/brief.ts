@@ -16,16 +16,20 @@ interface Subject {
   base: { name: string; commit: string };
   /** The commands that run the project's tests. */
   checks: readonly string[];
+  /** The folder that the user started in, unless it is the root. */
+  startFolder?: string;
 }
 
 /** What a role is told of the project first, as the project stands at `base`. */
-export async function gatherBrief(git: Git, env: Env, { name: project, base, checks }: Subject): Promise<string> {
+export async function gatherBrief(git: Git, env: Env, subject: Subject): Promise<string> {
+  const { name: project, base, checks } = subject;
   const show = (path: string): Promise<string> =>
     git.run(["cat-file", "blob", `${base.commit}:${path}`], { maxChars: LIMITS.documentBytes });
   const paths = (await git.list(["ls-tree", "-r", "--name-only", "-z", base.commit])).filter(
     (path) => !isGenerated(path),
   );
-  const guides = paths.filter((path) => GUIDANCE.test(path) || README.test(path));
+  const folder = paths.some((path) => path.startsWith(`${subject.startFolder}/`)) ? subject.startFolder : undefined;
+  const guides = [...paths.filter((path) => GUIDANCE.test(path) || README.test(path)), ...guidesDownTo(folder, paths)];
   const [manifest, history, ...texts] = await Promise.all([
     paths.includes("package.json") ? show("package.json") : undefined,
     recentCommits(git.cwd, env, base.commit),
@@ -38,6 +42,8 @@ export async function gatherBrief(git: Git, env: Env, { name: project, base, che
   return blocks(
     bullets([
       `Project: ${project}, from ${base.name} at ${short(base.commit)}`,
+      folder &&
+        `The user started in ${code(`${folder}/`)}, so the goal is likely about that folder. Paths in a plan, and its commands, still start from the repository's root.`,
       `Tests run with: ${checks.map(code).join(", ") || "no test command was found"}`,
       scripts.length > 0 &&
         `Scripts: ${someOf(
@@ -50,6 +56,15 @@ export async function gatherBrief(git: Git, env: Env, { name: project, base, che
     bullets(layout(paths)),
     ...texts,
   );
+}
+
+/** The guidance of a folder and of those between it and the root, outermost first. */
+function guidesDownTo(folder: string | undefined, paths: readonly string[]): string[] {
+  const parts = folder?.split("/") ?? [];
+  return parts.flatMap((_, index) => {
+    const prefix = `${parts.slice(0, index + 1).join("/")}/`;
+    return paths.filter((path) => path.startsWith(prefix) && GUIDANCE.test(path.slice(prefix.length)));
+  });
 }
 
 async function recentCommits(root: string, env: Env, commit: string): Promise<string> {

@@ -23,13 +23,15 @@ export interface Context {
   env: Env;
   /** What relative paths are relative to. */
   cwd: string;
+  /** The folder by which the project was found. */
+  from?: string;
   onProgress(message: string): void;
 }
 
 export function contextOf(options: KapiOptions, locate = locateProject): Context {
   const { from = ".", cwd = process.cwd(), env = process.env, onProgress = () => {} } = options;
   const home = kapiHome(env);
-  return { project: locate(resolve(cwd, from), home), home, env, cwd, onProgress };
+  return { project: locate(resolve(cwd, from), home), home, env, cwd, from: resolve(cwd, from), onProgress };
 }
 
 /** For what needs no repository. Outside one, the folder itself stands for the project. */

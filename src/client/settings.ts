@@ -4,6 +4,8 @@ import * as z from "zod";
 import { canonicalName } from "../agents/built-in.ts";
 import { BUILT_IN_AGENTS, installHint, isInstalled, unknownAgent } from "../agents/installed.ts";
 import { findChecks, findSetup } from "../checks/detect/commands.ts";
+import { hasFolder } from "../checks/detect/files.ts";
+import { redirectedNames } from "../checks/io/environment.ts";
 import { projectFilesAt } from "../checks/io/project-files.ts";
 import type { Budget } from "../domain/budget.ts";
 import {
@@ -84,6 +86,8 @@ export async function resolveSettings(
   const skills = configuredSkills(config);
   // A misspelt name is refused now, rather than after an approval.
   loadSkills(context, Object.values(skills).flat());
+  const isTracked = (path: string): boolean => path === "" || files.has(path) || hasFolder(files, path);
+  const redirected = redirectedNames(context.env, context.project.root, isTracked);
   return {
     settings: {
       choice,
@@ -97,6 +101,7 @@ export async function resolveSettings(
       checkTimeoutSeconds: runtime.checkTimeoutSeconds ?? DEFAULTS.checkTimeoutSeconds,
       readinessTimeoutSeconds: runtime.readinessTimeoutSeconds,
       ...habits,
+      ...(redirected.length > 0 && { redirected }),
     },
     commands: {
       setup: runtime.setup ?? null,

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { basename, join, resolve } from "node:path";
+import { pathWithin } from "../checks/io/redirect.ts";
 import type { Budget } from "../domain/budget.ts";
 import type { Commands, Settings } from "../domain/config.ts";
 import { KapiError } from "../domain/errors.ts";
@@ -86,6 +87,7 @@ export async function prepare(context: Context, options: StartOptions): Promise<
       session: options.defaultAgent,
       pool: options.pool,
       remote: options.remote,
+      startFolder: pathWithin(context.project.root, context.from ?? context.cwd) || undefined,
     }),
   ]);
   const budget = { ...settings.configuredBudget, ...raised };

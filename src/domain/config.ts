@@ -122,6 +122,8 @@ export interface AgentChoice {
   /** Over the config: where ralph's tasks are done. */
   pool?: string;
   remote?: string;
+  /** The folder that the run was started in, relative to the repository's root, unless it is that root. */
+  startFolder?: string;
 }
 
 /** `settings.json`: the config as it stood when the run was started or last resumed. */
@@ -139,6 +141,8 @@ export interface Settings {
   identity: { name: string; email: string };
   /** Whether the repository has commit hooks or signs its commits. */
   repository: { hooks: boolean; sign: boolean };
+  /** The names of what in the user's environment leads to the worktree in place of the checkout. */
+  redirected?: string[];
 }
 
 /** `commands.json`: all that the config can make Kapi run. Approvals cover it. */

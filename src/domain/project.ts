@@ -1,32 +1,25 @@
 interface Ecosystem {
   manifest: string;
-  /** Lock files, each with the install that honours it. */
-  locks: Readonly<Record<string, string | null>>;
+  locks: readonly string[];
 }
 
-export const ECOSYSTEMS: readonly Ecosystem[] = [
+const ECOSYSTEMS: readonly Ecosystem[] = [
   {
     manifest: "package.json",
-    locks: {
-      "pnpm-lock.yaml": "pnpm install --frozen-lockfile",
-      "yarn.lock": "yarn install --frozen-lockfile",
-      "bun.lock": "bun install --frozen-lockfile",
-      "bun.lockb": "bun install --frozen-lockfile",
-      "package-lock.json": "npm ci",
-      "npm-shrinkwrap.json": "npm ci",
-    },
+    locks: ["pnpm-lock.yaml", "yarn.lock", "bun.lock", "bun.lockb", "package-lock.json", "npm-shrinkwrap.json"],
   },
-  { manifest: "pyproject.toml", locks: { "uv.lock": "uv sync --frozen", "poetry.lock": "poetry install" } },
-  { manifest: "Pipfile", locks: { "Pipfile.lock": "pipenv sync --dev" } },
-  { manifest: "Gemfile", locks: { "Gemfile.lock": "bundle install" } },
-  { manifest: "composer.json", locks: { "composer.lock": "composer install" } },
-  { manifest: "Cargo.toml", locks: { "Cargo.lock": null } },
-  { manifest: "go.mod", locks: { "go.sum": null } },
+  { manifest: "pyproject.toml", locks: ["uv.lock", "poetry.lock", "pdm.lock"] },
+  { manifest: "Pipfile", locks: ["Pipfile.lock"] },
+  { manifest: "Gemfile", locks: ["Gemfile.lock"] },
+  { manifest: "composer.json", locks: ["composer.lock"] },
+  { manifest: "Cargo.toml", locks: ["Cargo.lock"] },
+  { manifest: "go.mod", locks: ["go.sum"] },
+  { manifest: "go.work", locks: ["go.work.sum"] },
 ];
 
 /** A change to one of these, in any folder, calls for `setup` again. */
 export const DEPENDENCY_FILES: readonly string[] = [
-  ...ECOSYSTEMS.flatMap(({ manifest, locks }) => [manifest, ...Object.keys(locks)]),
+  ...ECOSYSTEMS.flatMap(({ manifest, locks }) => [manifest, ...locks]),
   "*requirements*.txt",
   "requirements/*.txt",
   "setup.py",
@@ -34,19 +27,19 @@ export const DEPENDENCY_FILES: readonly string[] = [
   "tox.ini",
   "tox.toml",
   "pnpm-workspace.yaml",
-  "go.work",
   ".gitmodules",
 ];
 
 /** The manifest's name, when `name` is that of a lock file. */
 export function manifestOf(name: string): string | undefined {
-  return ECOSYSTEMS.find(({ locks }) => Object.hasOwn(locks, name))?.manifest;
+  return ECOSYSTEMS.find(({ locks }) => locks.includes(name))?.manifest;
 }
 
 interface PackageJson {
   scripts?: Record<string, string>;
   dependencies?: object;
   devDependencies?: object;
+  [field: string]: unknown;
 }
 
 export function packageJson(text = "{}"): PackageJson {
@@ -59,14 +52,15 @@ export function packageJson(text = "{}"): PackageJson {
 
 export function isTestFile(path: string): boolean {
   return (
-    /(^|\/)(tests?|specs?|__tests__|testdata)\/|[._-](test|spec)\.\w+$|(^|\/)(test[_.-][^/]*|conftest\.py)$/i.test(
+    /(^|\/)(tests?|specs?|__tests__|testdata)\/|[._-](test|spec)\.\w+$|(^|\/)(test[_.-][^/]*|(conftest|runtests)\.py|tests\.(py|rs))$|[_-]tests\.\w+$|_unittest\.\w+$/i.test(
       path,
-    ) || /Tests?\.\w+$/.test(path)
+    ) || /(Tests?|TestCase|[a-z]IT)\.\w+$/.test(path)
   );
 }
 
 export function isGenerated(path: string): boolean {
-  const folder = /(^|\/)(node_modules|vendor|third_party|generated|__pycache__|\.venv|\.next|\.ilchul)\//;
+  const folder =
+    /(^|\/)(node_modules|vendor|third_party|generated|__pycache__|\.venv|\.tox|\.gradle|[^/]+\.egg-info|\.next|\.ilchul)\//;
   // Below a source folder, these are ordinary names for modules.
   const output = /(^|\/)(dist|build|target|coverage)\//;
   const aboveSources = path.replace(/(^|\/)(src|lib|internal)\/.*/s, "$1");

@@ -42,6 +42,7 @@ export function termsSection({ run, settings, commands }: Terms, roles: readonly
         "Codex's sandbox is open to the whole network for roles that write, so that tests can use loopback (set adapters.codex.network to false to close it)",
       `Budget: ${describeBudget(run.budget)}, ${limits}`,
       commands.copy.length > 0 && `Copied into each worktree: ${commands.copy.map(code).join(", ")}`,
+      settings.redirected && `Redirected from your checkout to each worktree: ${settings.redirected.join(", ")}`,
       off.length > 0 &&
         `Off for Kapi's commits: this repository's ${offNames} (see ${off.map((what) => `git.${what}`).join(", ")} in the config)`,
       commands.hooks && "This repository's git hooks run on Kapi's commits",

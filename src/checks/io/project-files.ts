@@ -1,12 +1,15 @@
 import { randomUUID } from "node:crypto";
 import which from "which";
+import { isTestFile } from "../../domain/project.ts";
 import type { Git } from "../../system/git.ts";
 import type { Env } from "../../system/paths.ts";
 import { isRead, type ProjectFiles, projectFiles, type Tools } from "../detect/files.ts";
 import { findInterpreter, hasModule, type Interpreter } from "./python-interpreter.ts";
 
 const MOST_FILE_BYTES = 2 * 2 ** 20;
-const MOST_FILES_READ = 600;
+const MOST_MANIFESTS = 600;
+/** A sample of the tests shows which runner they are written for, and whether they import a build. */
+const MOST_SOURCES = 60;
 
 /** The files of a commit, and the programs on the PATH of `env`. */
 export async function projectFilesAt(git: Git, commit: string, env: Env): Promise<ProjectFiles> {
@@ -15,10 +18,16 @@ export async function projectFilesAt(git: Git, commit: string, env: Env): Promis
     const [, type, id = ""] = line.slice(0, tab).split(" ");
     return { type, id, path: line.slice(tab + 1) };
   });
-  const wanted = entries
-    .filter(({ type, path }) => type === "blob" && isRead(path))
-    .sort((a, b) => a.path.split("/").length - b.path.split("/").length)
-    .slice(0, MOST_FILES_READ);
+  const outermost = (most: number, isWanted: (path: string) => boolean): typeof entries =>
+    entries
+      .filter(({ type, path }) => type === "blob" && isWanted(path))
+      .sort((a, b) => a.path.split("/").length - b.path.split("/").length)
+      .slice(0, most);
+  const wanted = [
+    ...outermost(MOST_MANIFESTS, (path) => isRead(path) && !path.endsWith("__init__.py")),
+    ...outermost(MOST_SOURCES, (path) => isRead(path) && path.endsWith("__init__.py")),
+    ...outermost(MOST_SOURCES, (path) => /\.([cm]?[jt]sx?|py)$/.test(path) && isTestFile(path)),
+  ];
   const blobs = await readBlobs(
     git,
     wanted.map(({ id }) => id),

@@ -5,6 +5,8 @@ export interface Places {
   /** The user's own working folder. */
   checkout: string;
   worktree: string;
+  /** Answers for a worktree that is not made yet. */
+  worktreeHas?(path: string): boolean;
 }
 
 const DEPENDENCIES = /(^|\/)(node_modules|site-packages|\.?venv|\.direnv|\.tox|\.bundle)(\/|$)/;
@@ -64,12 +66,10 @@ export class Redirect {
   text(text: string): string {
     const { checkout } = this.#places;
     const names = [checkout, realPath(checkout)].map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
-    const paths = new RegExp(`(?<=^|[\\s=,;:"']|-[A-Za-z]|//)(?:${names.join("|")}|/)[^\\s,;:"']*`, "g");
+    const paths = new RegExp(`(?<=^|[\\s=,;:"']|-[A-Za-z])(?:/*(?:${names.join("|")})|/)[^\\s,;:"']*`, "g");
     return text.replace(paths, (found) => {
       const slashes = /^\/*(?=\/)/.exec(found)?.[0] ?? "";
-      const path = found.slice(slashes.length);
-      const moved = this.path(path);
-      return slashes + moved;
+      return slashes + this.path(found.slice(slashes.length));
     });
   }
 
@@ -83,8 +83,8 @@ export class Redirect {
   }
 
   #isOnlyInCheckout(rest: string): boolean {
-    const { checkout, worktree } = this.#places;
+    const { checkout, worktree, worktreeHas = (path) => existsSync(join(worktree, path)) } = this.#places;
     const isBuilt = BUILD_OUTPUT.test(rest) && !DEPENDENCIES.test(rest);
-    return !isBuilt && existsSync(join(checkout, rest)) && !existsSync(join(worktree, rest));
+    return !isBuilt && existsSync(join(checkout, rest)) && !worktreeHas(rest);
   }
 }
