@@ -7,6 +7,7 @@ import { ROLES, type Role, skillsFor } from "../src/domain/roles.ts";
 import { loadSkills, type Skill } from "../src/store/skills.ts";
 import { remove } from "../src/system/files.ts";
 import { projectBrief } from "./brief.ts";
+import { strayChanges } from "./git/stage.ts";
 import { abridge, type Hearing, hear, isSalvaged, spoolOf } from "./hearing.ts";
 import { ruleOutMishaps } from "./mishaps.ts";
 import { once } from "./once.ts";
@@ -76,7 +77,7 @@ async function play<R extends Role, T>(site: Site, tree: Worktree, call: RoleCal
   if (hearing.failure) ruleOutMishaps(tree);
   if (!existsSync(join(tree.path, ".git"))) throw new Error(`The ${role} removed its worktree, ${tree.path}.`);
   if (salvaged || tree.indexStamp() !== index) await tree.resetIndex(commit);
-  const discarded = ROLES[role].access === "read" ? await tree.strayFrom(commit) : [];
+  const discarded = ROLES[role].access === "read" ? await strayChanges(site, tree, commit) : [];
   if (discarded.length === 0) return hearing;
   await tree.checkout(commit);
   return { ...hearing, call: { ...hearing.call, discarded: discarded.slice(0, 20) } };

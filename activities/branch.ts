@@ -3,6 +3,8 @@ import { KapiError } from "../src/domain/errors.ts";
 import { LIMITS } from "../src/domain/limits.ts";
 import { short } from "../src/domain/text.ts";
 import { type CommitMessage, commitStaged, keepIndex, startMerge } from "./commits.ts";
+import { stageWork } from "./git/stage.ts";
+import { keepSubmodulePatch } from "./git/submodule-edits.ts";
 import { keepPatch } from "./patches.ts";
 import { moveOwnRefs } from "./refs.ts";
 import type { Site } from "./site.ts";
@@ -97,7 +99,10 @@ export async function shelve(site: Site): Promise<void> {
   for (const slot of slotsOf(site)) {
     const tree = await Worktree.open(site, slot);
     const head = await tree.git.commitOf("HEAD");
-    if (!head || tree.isEmpty || (await tree.stage(head)).length === 0) continue;
+    if (!head || tree.isEmpty) continue;
+    const { changes, submoduleFaults } = await stageWork(site, tree, head, ["**"]);
+    for (const { path } of submoduleFaults) await keepSubmodulePatch(site, tree, head, path);
+    if (changes.length === 0) continue;
     const commit = await keepIndex(site, tree, head, { subject: "Unfinished work", trailers: {} });
     await keepPatch(site, `unfinished-${short(head)}-${short(commit)}`, head, commit);
     await tree.checkout(head);

@@ -2,8 +2,10 @@ import { join } from "node:path";
 import { KapiError } from "../src/domain/errors.ts";
 import { oneLine } from "../src/domain/text.ts";
 import { makeFolder, remove } from "../src/system/files.ts";
-import type { Change } from "../src/system/git.ts";
+import { type Change, SUBMODULES_TOO } from "../src/system/git.ts";
+import { resetSubmodule, submodulesOf } from "../src/system/git-submodules.ts";
 import type { Env } from "../src/system/paths.ts";
+import { saveIndex } from "./git/saved-index.ts";
 import { moveOwnRefs, type RefUpdate } from "./refs.ts";
 import { approvedCommands, type Site } from "./site.ts";
 import type { Worktree } from "./worktree.ts";
@@ -112,8 +114,11 @@ export async function startMerge(tree: Worktree, ours: string, theirs: string): 
     "--no-verify-signatures",
     theirs,
   ]);
+  saveIndex(tree.path);
+  // Left on our commit, a submodule would look as if the resolver had moved it back.
+  for (const submodule of await submodulesOf(tree.git)) await resetSubmodule(tree.git, submodule);
   if (merge.ok) return [];
-  const conflicts = await tree.git.list(["diff", "--name-only", "--diff-filter=U", "-z"]);
+  const conflicts = await tree.git.list(["diff", "--name-only", "--diff-filter=U", SUBMODULES_TOO, "-z"]);
   if (conflicts.length === 0) throw new Error(`git merge failed in ${tree.path}: ${oneLine(merge.stderr, 600)}`);
   return conflicts;
 }

@@ -1,22 +1,14 @@
 import { existsSync, renameSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { readJson, remove, unlessMissing, writeJson } from "../src/system/files.ts";
-import { type Change, Git, gitDirOf } from "../src/system/git.ts";
+import { Git, gitDirOf } from "../src/system/git.ts";
 import { worktreeConfig } from "../src/system/git-config.ts";
-import { addEmptyWorktree } from "../src/system/git-worktree.ts";
+import { addEmptyWorktree, dropSparsePatterns } from "../src/system/git-worktree.ts";
 import { endProcesses, ownerMark } from "../src/system/process.ts";
+import type { SetupOutputs } from "./checks/setup-outputs.ts";
+import { cleanWorktree } from "./git/clean.ts";
+import { removeIndex, restoreIndex, saveIndex } from "./git/saved-index.ts";
 import type { Site } from "./site.ts";
-
-/** What `copy` and `setup` left in a worktree. Cleaning spares it, and no commit takes it in. */
-export interface Furnishing {
-  /** A hash of the commands and the copied files. */
-  recipe: string;
-  commit: string;
-  /** Files, and folders with a slash at the end. */
-  entries: string[];
-  /** Those of the entries that git does not ignore. */
-  visible: string[];
-}
 
 /** Where an agent or a command runs. */
 export type Workplace = Pick<Worktree, "path" | "owner">;
@@ -31,11 +23,17 @@ export class Worktree {
   readonly git: Git;
   /** Marks the processes that run here. */
   readonly owner: { run: string; step: string };
+  /** Only for tasks: a benchmark may time the build itself, and integrate's checks are final. */
+  readonly keepsCaches: boolean;
+  readonly ignoresCase: boolean;
 
   private constructor(site: Site, { path, owner }: Workplace) {
     const { name, email } = site.settings.identity;
     this.path = path;
     this.owner = owner;
+    this.keepsCaches = site.state.mode === "ralph";
+    const config = worktreeConfig(dirname(path));
+    this.ignoresCase = config.includes("core.ignorecase=true");
     const env = {
       GIT_AUTHOR_NAME: name,
       GIT_AUTHOR_EMAIL: email,
@@ -46,7 +44,7 @@ export class Worktree {
       GIT_CEILING_DIRECTORIES: dirname(this.path),
     };
     // Marked, because a git that outlives its worker would write here under the retry.
-    this.git = new Git(this.path, env, ownerMark(this.owner), worktreeConfig(dirname(path)));
+    this.git = new Git(this.path, env, ownerMark(this.owner), config);
   }
 
   /** The worktree as the last step left it, or a new and empty one, with nothing still running in it. */
@@ -65,7 +63,7 @@ export class Worktree {
 
   async #create(site: Site): Promise<void> {
     if (existsSync(this.path)) renameSync(this.path, `${this.path}.broken-${Date.now()}`);
-    this.furnishing = undefined;
+    this.setupOutputs = undefined;
     await addEmptyWorktree(site.git, this.path, site.state.base.commit, ownerMark(this.owner));
   }
 
@@ -85,69 +83,29 @@ export class Worktree {
     return unlessMissing(() => statSync(join(gitDirOf(this.path) ?? this.path, "index")).mtimeMs);
   }
 
-  get furnishing(): Furnishing | undefined {
+  get setupOutputs(): SetupOutputs | undefined {
     return readJson(`${this.path}.setup.json`);
   }
 
-  set furnishing(value: Furnishing | undefined) {
+  set setupOutputs(value: SetupOutputs | undefined) {
     if (value) writeJson(`${this.path}.setup.json`, value);
     else remove(`${this.path}.setup.json`);
   }
 
-  /** Leaves exactly the commit's files, and the furnishing. */
-  async checkout(commit: string): Promise<void> {
+  /** Leaves exactly the commit's files, the outputs of setup, and the build caches, which it returns. */
+  async checkout(commit: string): Promise<string[]> {
     this.#unlock();
+    // The index of a sparse checkout goes on hiding files after the patterns are gone.
+    if (dropSparsePatterns(this.path)) removeIndex(this.path);
+    restoreIndex(this.path);
     await this.git.run(["checkout", "--quiet", "--force", "--detach", commit]);
-    const spared = (this.furnishing?.entries ?? []).map(
-      (entry) => `--exclude=/${entry.replace(/[\\*?[\] ]/g, "\\$&")}`,
-    );
-    await this.git.run(["clean", "--quiet", "-ffdx", ...spared]);
-  }
-
-  /** What differs from `commit` here, be it edited, staged, new or committed. */
-  async strayFrom(commit: string): Promise<string[]> {
-    const lines = await this.git.list([
-      "status",
-      "--porcelain=v2",
-      "--branch",
-      "--no-renames",
-      "--untracked-files=normal",
-      "-z",
-    ]);
-    const paths = lines.flatMap((line) => /^(?:\? |1 (?:\S+ ){7}|u (?:\S+ ){9})(.*)$/s.exec(line)?.[1] ?? []);
-    const furnishing = this.furnishing;
-    const moved = lines.includes(`# branch.oid ${commit}`) ? [] : ["HEAD"];
-    return [...moved, ...paths.filter((path) => !isFurnished(furnishing, path))];
+    saveIndex(this.path);
+    return cleanWorktree(this.git, this.setupOutputs?.entries ?? [], this.keepsCaches);
   }
 
   /** Forgets what an agent told git's index, such as files to add by force or edits to overlook. */
   async resetIndex(commit: string): Promise<void> {
     this.#unlock();
-    await this.git.run(["read-tree", commit]);
+    if (!restoreIndex(this.path)) await this.git.run(["read-tree", commit]);
   }
-
-  /** Stages the folder as it is now, whatever an agent staged or committed, and tells how it differs from `base`. */
-  async stage(base: string): Promise<Change[]> {
-    const furnishing = this.furnishing;
-    await this.git.run([
-      "add",
-      "--all",
-      "--",
-      ".",
-      ...(furnishing?.visible ?? []).map((entry) => `:(exclude,literal)${entry}`),
-    ]);
-    const changes = await this.git.changes("--cached", base);
-    // A rewritten .gitignore can expose what was copied or installed.
-    const exposed = new Set(changes.filter(({ status, path }) => status === "A" && isFurnished(furnishing, path)));
-    if (exposed.size > 0) {
-      await this.git.run(["update-index", "--force-remove", "-z", "--stdin"], {
-        input: [...exposed].map(({ path }) => `${path}\0`).join(""),
-      });
-    }
-    return changes.filter((change) => !exposed.has(change));
-  }
-}
-
-function isFurnished(furnishing: Furnishing | undefined, path: string): boolean {
-  return Boolean(furnishing?.entries.some((entry) => (entry.endsWith("/") ? path.startsWith(entry) : path === entry)));
 }

@@ -11,6 +11,7 @@ import { mergeTree } from "../../src/system/git-merge.ts";
 import { callRole } from "../agent.ts";
 import { type CommitMessage, commitStaged, leftoverMarkers, startMerge } from "../commits.ts";
 import { writeEvidence } from "../evidence.ts";
+import { stageWork } from "../git/stage.ts";
 import { renderGiven } from "../prompt.ts";
 import { makeReady } from "../setup.ts";
 import { Worktree } from "../worktree.ts";
@@ -77,9 +78,10 @@ export function resolveSource(
       );
     },
     async conclude({ summary }, reasons, tree): Promise<Resolved> {
-      await tree.stage(onto);
+      const { submoduleFaults } = await stageWork(site, tree, onto, []);
       const { commit } = await commitStaged(site, tree, [onto, source.commit], messageFor(source, summary));
       const { files, dropped, faults } = await audit(site, tree, { onto, source, commit });
+      faults.push(...submoduleFaults.map(({ deed }) => deed));
       if (faults.length === 0)
         return {
           merge: {

@@ -22,6 +22,8 @@ import { type Landing, land } from "../branch.ts";
 import { type CommitMessage, commitStaged, leftoverMarkers, partialCommit, startMerge } from "../commits.ts";
 import { editedPage } from "../decision.ts";
 import { writeEvidence } from "../evidence.ts";
+import { stageWork } from "../git/stage.ts";
+import { describeFaults, SUBMODULE_ADVICE } from "../git/submodule-edits.ts";
 import { keepPatch } from "../patches.ts";
 import { renderGiven } from "../prompt.ts";
 import { reviewEvidence } from "../review.ts";
@@ -103,11 +105,15 @@ export function buildTask(
           ),
       ),
     async conclude({ summary }, _, tree): Promise<Built> {
-      const changes = await tree.stage(call.base);
-      if (changes.length === 0)
+      const { changes, submoduleFaults } = await stageWork(site, tree, call.base, scopePatterns(task));
+      if (changes.length + submoduleFaults.length === 0)
         return refuse(site, call, call.base, { reason: "empty", summary: "The builder changed nothing." }, summary);
       const { commit, hookOutput } = await commitStaged(site, tree, [call.base], message(task.title, call, summary));
       const outside = outOfScope(task, changes);
+      if (submoduleFaults.length > 0) {
+        const why = `The builder ${describeFaults(submoduleFaults)}. ${SUBMODULE_ADVICE}`;
+        return refuse(site, call, commit, { reason: "scope", summary: why }, summary);
+      }
       if (outside.length > 0) return dropOutOfScope(site, tree, { ...call, commit }, changes, outside);
       if (hookOutput === undefined) return { commit, claim: oneLine(summary), evidence: [] };
       return refuse(site, call, commit, { reason: "checks", summary: "A git hook rejected the commit." }, hookOutput);
@@ -213,7 +219,8 @@ export function resolveTask(
         section("What the task changed (theirs)", (await renderDiff(tree.git, call.base, call.commit)).text),
       ),
     async conclude({ summary }, _, tree): Promise<Built> {
-      const outside = outOfScope(task, await tree.stage(call.tip)).filter((path) => !call.files.includes(path));
+      const { changes, submoduleFaults } = await stageWork(site, tree, call.tip, scopePatterns(task));
+      const outside = outOfScope(task, changes).filter((path) => !call.files.includes(path));
       const { commit } = await commitStaged(site, tree, parents, {
         subject: `Merge task ${task.id}`,
         body: summary,
@@ -223,6 +230,7 @@ export function resolveTask(
       const problems = [
         markers.length > 0 && `left conflict markers in ${someOf(markers)}`,
         outside.length > 0 && `changed ${someOf(outside)}, outside the task's files`,
+        describeFaults(submoduleFaults),
       ].filter(Boolean);
       if (problems.length === 0) return { commit, evidence: [] };
       return refuse(

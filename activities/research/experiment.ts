@@ -6,7 +6,7 @@ import { LIMITS } from "../../src/domain/limits.ts";
 import { blocks, bullets, demoted, fenced, page, section, table } from "../../src/domain/markdown.ts";
 import { formatMetric } from "../../src/domain/research/metrics.ts";
 import { describeRules } from "../../src/domain/research/pages.ts";
-import { forbidden } from "../../src/domain/research/protect.ts";
+import { changeablePaths, forbidden } from "../../src/domain/research/protect.ts";
 import { describePoint, nextPoints, type Point } from "../../src/domain/research/space.ts";
 import { type Experiment, type LedgerLine, RESEARCH_FILES } from "../../src/domain/research/state.ts";
 import { excerpt, oneLine, someOf } from "../../src/domain/text.ts";
@@ -14,6 +14,8 @@ import { pointAt, withPoint } from "../../src/store/contracts.ts";
 import { callRole } from "../agent.ts";
 import { land } from "../branch.ts";
 import { commitStaged } from "../commits.ts";
+import { stageWork } from "../git/stage.ts";
+import { describeFaults } from "../git/submodule-edits.ts";
 import { keepPatch } from "../patches.ts";
 import { makeReady } from "../setup.ts";
 import { approvedText } from "../site.ts";
@@ -136,7 +138,12 @@ async function commitCandidate(
   incumbent: string,
   about: Omit<Candidate, "commit">,
 ): Promise<Candidate> {
-  const changes = await tree.stage(incumbent);
+  const scope = changeablePaths(approvedContract(site));
+  const { changes, submoduleFaults } = await stageWork(site, tree, incumbent, scope);
+  if (submoduleFaults.length > 0) {
+    const reason = `it ${describeFaults(submoduleFaults)}, which no commit here can hold`;
+    return { ...about, commit: incumbent, verdict: { status: "checks_failed", reason } };
+  }
   if (changes.length === 0)
     return { ...about, commit: incumbent, verdict: { status: "discard", reason: "nothing was changed" } };
   const { commit, hookOutput } = await commitStaged(site, tree, [incumbent], {

@@ -68,7 +68,10 @@ function guidesDownTo(folder: string | undefined, paths: readonly string[]): str
 }
 
 async function recentCommits(root: string, env: Env, commit: string): Promise<string> {
-  const git = simpleGit(root).env({ PATH: env.PATH ?? "", HOME: env.HOME ?? "" });
+  // simple-git refuses some of the variables that locate the user's config. Git has just accepted this folder with them.
+  const config = [`safe.directory=${root}`];
+  const { PATH = "", HOME = "", XDG_CONFIG_HOME = "" } = env;
+  const git = simpleGit(root, { config, allowConfig: ["safe.directory"] }).env({ PATH, HOME, XDG_CONFIG_HOME });
   const log = await git.log({ maxCount: 5, [commit]: null, "--no-show-signature": null });
   return log.all.map(({ message }) => oneLine(message, 80)).join("; ");
 }

@@ -37,7 +37,7 @@ export function dropSparsePatterns(path: string): boolean {
  * A filter such as git-crypt looks for its key in the git folder of the worktree that it runs in. Links, unlike copies,
  * stop working when the user locks the repository.
  */
-export async function shareFilterKeys(git: Git, path: string): Promise<void> {
+async function shareFilterKeys(git: Git, path: string): Promise<void> {
   const dir = gitDirOf(path);
   if (!dir) return;
   const common = resolve(dir, readFile(join(dir, "commondir"))?.trim() ?? ".");

@@ -46,6 +46,16 @@ export function refuseIfLocked(stderr: string): void {
   if (lock) throw new KapiError("git_locked", `Git's lock ${lock} is in the way.`, "If no git is running, delete it.");
 }
 
+function refuseIfFilterFailed(stderr: string): void {
+  const filter = /(?:smudge|clean) filter '?([^\s']+)'? failed/.exec(stderr)?.[1];
+  if (!filter) return;
+  throw new KapiError(
+    "git_filter_failed",
+    `The git filter ${filter} failed: ${oneLine(stderr, 400)}`,
+    "Install its program and unlock the repository, so that git checkout works in your own checkout.",
+  );
+}
+
 /** Git's own folder for a linked worktree, unless the link is broken. */
 export function gitDirOf(worktree: string): string | undefined {
   const file = join(worktree, ".git");
@@ -109,6 +119,7 @@ export class Git {
 
   async run(args: readonly string[], options?: GitOptions): Promise<string> {
     const { ok, stdout, stderr } = await this.attempt(args, options);
+    if (!ok) refuseIfFilterFailed(stderr);
     if (!ok) throw new Error(`git ${args[0]} failed in ${this.cwd}: ${oneLine(stderr || stdout, 600)}`);
     return stdout;
   }

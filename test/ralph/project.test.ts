@@ -103,25 +103,58 @@ describe("a worktree", () => {
     expect((await project.kapi("approve", "1")).status).toBe("completed");
   });
 
-  it("is set up again when a manifest changes or an agent edits what was installed, and not otherwise", async () => {
+  it("is installed again when a manifest changes or an agent edits what was installed, and not otherwise", async () => {
     const edits = ({ sh, task }) =>
       void sh(
-        `echo > ${task}.txt; ${{ b: "echo {} > package.json", c: "echo hacked >> deps/lib", d: "echo > deps/extra" }[task] ?? ""}`,
+        `echo > ${task}.txt; ${{ b: "echo {} > package.json", c: "echo hacked >> vendor/lib", d: "echo > vendor/extra" }[task] ?? ""}`,
       );
-    const project = world.project({ files: { ".gitignore": "deps/\n" }, roles: { builder: edits } });
+    const project = world.project({ files: { ".gitignore": "vendor/\n" }, roles: { builder: edits } });
     project.configure({
       runtime: {
         maxWorkers: 1,
         setup: [
-          `mkdir deps; echo lib > deps/lib; echo > unignored; echo "for $KAPI_TASK" >> '${project.stage}/setups'`,
+          `mkdir vendor; echo lib > vendor/lib; echo > Cargo.lock; echo "for $KAPI_TASK" >> '${project.stage}/setups'`,
         ],
       },
     });
-    const intact = { files: [], checks: ["test ! -e deps/extra && ! grep hacked deps/lib"] };
+    const intact = { files: [], checks: ["test ! -e vendor/extra && ! grep hacked vendor/lib"] };
     const run = await project.build(["a", "b", "c", "d"].map((id) => task(id, intact)));
     expect(run.status).toBe("completed");
     expect(readFileSync(join(project.stage, "setups"), "utf8")).toBe("for \nfor b\nfor c\n");
-    expect(project.git("ls-tree", "--name-only", run.branch)).not.toContain("unignored");
+    expect(project.git("ls-tree", "--name-only", run.branch)).not.toContain("Cargo.lock");
+  });
+
+  it("fails a broken source whose tests run on what setup built, and rejects work in a submodule", async () => {
+    const builder = ({ sh, attempt }) =>
+      void sh(
+        [
+          "echo mine > lib/README.md",
+          "echo 'exports.n = (' > src/lib.js",
+          "echo 'exports.n = 2' > src/lib.js; echo {} > package-lock.json",
+        ][attempt - 1],
+      );
+    const project = world.project({
+      files: {
+        ".gitignore": "dist/\n",
+        "package.json": JSON.stringify({ scripts: { prepare: "mkdir -p dist && cp src/lib.js dist/" } }),
+        "src/lib.js": "exports.n = 1",
+      },
+      roles: { builder },
+      config: {
+        runtime: {
+          setup: ["git -c protocol.file.allow=always submodule update --init", "npm install --no-package-lock"],
+        },
+      },
+    });
+    project.git("-c", "protocol.file.allow=always", "submodule", "add", "--quiet", world.project().root, "lib");
+    project.commit("Add lib");
+    project.git("config", "submodule.recurse", "true");
+    const checks = ["node dist/lib.js && ! grep mine lib/README.md"];
+    const run = await project.build([task("a", { files: ["src/lib.js", "lib"], checks })]);
+    const prompts = project.calls("builder").map(({ prompt }) => prompt);
+    expect(prompts[1]).toContain("changed lib/README.md inside the submodule lib");
+    expect(prompts[2]).toContain("SyntaxError");
+    expect([run.status, project.git("diff", "--name-only", "main", run.branch)]).toEqual(["completed", "src/lib.js"]);
   });
 
   it("never commits a copied secret, even when the builder stops ignoring it", async () => {

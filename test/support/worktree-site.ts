@@ -1,0 +1,95 @@
+import { execSync } from "node:child_process";
+import { existsSync, mkdtempSync, readFileSync, realpathSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { afterAll } from "vitest";
+import { commitStaged } from "../../activities/commits.ts";
+import { stageWork } from "../../activities/git/stage.ts";
+import { makeReady } from "../../activities/setup.ts";
+import { Worktree } from "../../activities/worktree.ts";
+import { createRedactor } from "../../src/domain/redact.ts";
+import { Locker } from "../../src/store/locker.ts";
+import { Project } from "../../src/store/project.ts";
+import { RunFolder } from "../../src/store/run-folder.ts";
+import { sha256 } from "../../src/system/files.ts";
+import { Git } from "../../src/system/git.ts";
+import { removeFolder } from "../../src/system/remove-folder.ts";
+import { TestProject } from "./world.ts";
+
+const GIT_CONFIG = '[user]\nname = Test\nemail = test@localhost\n[protocol "file"]\nallow = always\n';
+
+/** Makes real repositories, each with a HOME of its own, for tests that call a run's git steps with no server. */
+export function useRepositories(moreEnv = {}) {
+  const dir = realpathSync(mkdtempSync(join(tmpdir(), "kapi-git-")));
+  afterAll(() => removeFolder(dir));
+  return (files = {}) => {
+    const env = {
+      PATH: `${dirname(process.execPath)}:/usr/bin:/bin`,
+      HOME: mkdtempSync(join(dir, "home-")),
+      GIT_CONFIG_NOSYSTEM: "1",
+      npm_config_update_notifier: "false",
+      npm_config_offline: "true",
+      ...moreEnv,
+    };
+    const project = new TestProject(env.HOME, env, { files });
+    project.file("../.gitconfig", GIT_CONFIG);
+    return project;
+  };
+}
+
+/** The first worktree of a run that starts from the project's HEAD, and the steps that a task takes in it. */
+export async function openWorktree(project, { setup = undefined, copy = [], mode = "ralph" } = {}) {
+  const { env, root, stage } = project;
+  const base = project.git("rev-parse", "HEAD");
+  const folder = new RunFolder(join(stage, "run"));
+  const commands = JSON.stringify({ setup, copy, verify: [], hooks: false, sign: false });
+  folder.write("commands.json", commands);
+  const uid = sha256(stage).slice(0, 12);
+  const site = {
+    home: env.HOME,
+    project: new Project(root),
+    folder,
+    locker: new Locker(env.HOME, uid),
+    state: {
+      id: "001-test",
+      uid,
+      mode,
+      worktree: join(stage, "worktrees", "001-test"),
+      base: { commit: base },
+      evidence: [],
+      approvals: [{ covers: { "commands.json": sha256(commands) } }],
+    },
+    settings: { identity: { name: "Test", email: "test@localhost" }, checkTimeoutSeconds: 600 },
+    env,
+    redact: createRedactor(env),
+    git: new Git(root, env),
+    signal: new AbortController().signal,
+    isRetry: false,
+    invocation: "first",
+  };
+  const tree = await Worktree.open(site, 1);
+  const sh = (script) => execSync(script, { cwd: tree.path, env, encoding: "utf8", stdio: "pipe", shell: "/bin/bash" });
+  /** Returns the setup commands that had to run. */
+  const ready = async (commit = base, where = tree) =>
+    (await makeReady(site, where, commit, { step: "test", slot: 1, label: "test" })).map(({ command, verdict }) =>
+      verdict === "pass" ? command : `failed: ${command}`,
+    );
+  return {
+    site,
+    tree,
+    base,
+    sh,
+    ready,
+    has: (name) => existsSync(join(tree.path, name)),
+    read: (name) => readFileSync(join(tree.path, name), "utf8"),
+    /** Runs a script as a builder would, and commits its work. */
+    async build(script, scope = ["**"]) {
+      sh(`set -e; ${script}`);
+      await tree.resetIndex(base);
+      const { changes, submoduleFaults } = await stageWork(site, tree, base, scope);
+      const { commit } = await commitStaged(site, tree, [base], { subject: "Work", trailers: {} });
+      const faults = submoduleFaults.map(({ deed }) => deed);
+      return { commit, changes: changes.map(({ status, path }) => `${status} ${path}`), faults };
+    },
+  };
+}
