@@ -47,3 +47,6 @@ Reporter.attach = (jestConfig) => {
 };
 
 module.exports = Reporter;
+
+// Coverage tools count only scripts with a file URL, and must not count this one.
+//# sourceURL=kapi-reporter:jest

@@ -22,11 +22,13 @@ function listen(runner, recorder) {
   });
 }
 
-function hook({ prototype: mocha, Suite }) {
+function withoutBail(suite) {
+  suite.bail(false);
+  suite.suites.forEach(withoutBail);
+}
+
+function hook({ prototype: mocha }) {
   const { run, loadFilesAsync } = mocha;
-  Suite.prototype.bail = function (...args) {
-    return args.length > 0 ? this : false;
-  };
   mocha.run = function (...args) {
     removeCapture(process.env);
     mocha.run = run;
@@ -34,6 +36,7 @@ function hook({ prototype: mocha, Suite }) {
     const recorder = openRecorder("mocha");
     // The runner starts its tests on a later tick.
     const runner = run.apply(this, args);
+    withoutBail(this.suite);
     listen(runner, recorder);
     return runner;
   };
@@ -62,3 +65,6 @@ function attach(entry) {
 }
 
 module.exports = { attach };
+
+// Coverage tools count only scripts with a file URL, and must not count this one.
+//# sourceURL=kapi-reporter:mocha

@@ -96,3 +96,6 @@ function attach() {
 }
 
 module.exports = { attach };
+
+// Coverage tools count only scripts with a file URL, and must not count this one.
+//# sourceURL=kapi-reporter:node-test

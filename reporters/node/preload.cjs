@@ -33,7 +33,7 @@ function start() {
   const entry = process.argv[1] || "";
   watchForNodeTest();
   if (/\/vitest(\.mjs)?$/.test(entry)) require("./vitest.cjs").attach(entry);
-  else if (/\/_?mocha(\.[cm]?js)?$/.test(entry)) require("./mocha.cjs").attach(entry);
+  else if (/\/(_?mocha|mocha\/lib\/cli\/cli)(\.[cm]?js)?$/.test(entry)) require("./mocha.cjs").attach(entry);
   else if (/jest|react-scripts|craco|vue-cli-service/.test(entry.split("/").slice(-3).join("/"))) watchForJest();
   restoreShim();
 }
@@ -43,3 +43,6 @@ try {
 } catch (_error) {
   // An old Node, or one that may not read these files. Its tests run as they would without Kapi.
 }
+
+// Coverage tools count only scripts with a file URL, and must not count this one.
+//# sourceURL=kapi-reporter:preload

@@ -26,7 +26,7 @@ function describeError(error) {
   const text = stack.includes(message) ? stack : `${message}\n${stack}`;
   return text
     .split("\n")
-    .filter((line) => !/^\s+at .*(node:|node_modules|<anonymous>\)|reporters\/node\/)/.test(line))
+    .filter((line) => !/^\s+at .*(node:|node_modules|<anonymous>\)|kapi-reporter:)/.test(line))
     .join("\n");
 }
 
@@ -57,3 +57,6 @@ function openRecorder(runner) {
 }
 
 module.exports = { MAX_MESSAGE, describeError, openRecorder, removeCapture };
+
+// Coverage tools count only scripts with a file URL, and must not count this one.
+//# sourceURL=kapi-reporter:recorder

@@ -70,3 +70,6 @@ function attach(entry) {
 }
 
 module.exports = { attach };
+
+// Coverage tools count only scripts with a file URL, and must not count this one.
+//# sourceURL=kapi-reporter:vitest

@@ -9,7 +9,7 @@ ALL_RAN = (0, 1, 5)
 
 def describe(report):
     crash = getattr(getattr(report.longrepr, "reprcrash", None), "message", "")
-    return "\n".join(filter(None, [crash[:1500], str(report.longrepr)[-2400:]]))
+    return "\n".join(filter(None, [crash[:1500], str(report.longrepr)[-2400:]])) or "failed"
 
 
 class Plugin:
@@ -17,6 +17,8 @@ class Plugin:
         self.folder = folder
         self.recorder = None
         self.running = {}
+        self.started = 0
+        self.finished = False
 
     def pytest_sessionstart(self, session):
         config = session.config
@@ -46,18 +48,19 @@ class Plugin:
         if type(report).__name__ in ("SubtestReport", "SubTestReport"):
             if report.failed:
                 self.record("%s %s" % (report.nodeid, subtest_name(report)), "failed", describe(report))
+                self.running[report.nodeid] = ("failed", self.running.get(report.nodeid, ("", ""))[1])
             return
+        self.started += report.when == "setup"
         status, message = self.running.pop(report.nodeid, ("passed", ""))
-        if report.failed and status == "failed":
-            self.recorder.covered()
         status = max(status, report.outcome, key=SEVERITY.index)
-        if report.failed:
+        only_by_subtests = isinstance(report.longrepr, str) and " failed subtest" in report.longrepr
+        if report.failed and (message or only_by_subtests):
+            self.recorder.covered()
+        if report.failed and not only_by_subtests:
             message = (message + "\n" + describe(report)).strip()
         if report.when != "teardown":
             self.running[report.nodeid] = (status, message)
-        elif message.startswith("contains ") and "failed subtest" in message:
-            self.recorder.covered()
-        else:
+        elif message or status != "failed":  # Otherwise only its subtests failed.
             self.record(report.nodeid, status, message)
 
     def pytest_internalerror(self, excrepr):
@@ -72,6 +75,8 @@ class Plugin:
         stopped = session.shouldstop or getattr(session, "shouldfail", False)
         if stopped or int(exitstatus) not in ALL_RAN:
             self.recorder.error("pytest stopped early: %s" % (stopped or "exit code %d" % exitstatus))
+        elif self.started < session.testscollected:
+            self.recorder.error("pytest ran only %d of %d tests." % (self.started, session.testscollected))
         self.finished = True
 
 
@@ -83,6 +88,11 @@ def subtest_name(report):
 def run_past_failures(config):
     config.option.maxfail = 0
     config.option.continue_on_collection_errors = True
+    # The workers of pytest-xdist parse the command line again.
+    if getattr(config.option, "numprocesses", None) and hasattr(config, "invocation_params"):
+        args = list(config.invocation_params.args)
+        args.insert(args.index("--") if "--" in args else len(args), "--maxfail=0")
+        object.__setattr__(config.invocation_params, "args", tuple(args))
 
 
 def attach(module):
@@ -111,7 +121,7 @@ def record_exit(config, plugin):
 
     def end():
         session = config.pluginmanager.get_plugin("session")
-        if getattr(plugin, "finished", False):
+        if plugin.finished:
             plugin.recorder.end(getattr(session, "exitstatus", 0) == 1)
 
     config.add_cleanup(end)

@@ -32,7 +32,7 @@ def claim_capture():
 def keep_capture_in_children(_module):
     import subprocess
 
-    here = os.path.dirname(os.path.abspath(__file__))
+    here = globals()["FOLDER"]  # Set by sitecustomize.py.
     start = subprocess.Popen.__init__
 
     def start_with_capture(self, *args, **options):

@@ -6,17 +6,21 @@ import os
 import sys
 
 
+def _load(folder, name):
+    """coverage.py skips code whose file name is in angle brackets. Imported, it would count in the project's total."""
+    module = sys.modules[name] = type(sys)(name)
+    module.FOLDER = folder
+    with open(os.path.join(folder, name + ".py"), "rb") as source:
+        exec(compile(source.read(), "<%s>" % name, "exec"), module.__dict__)
+
+
 def _start():
     here = os.path.dirname(os.path.abspath(__file__))
     try:
         if sys.version_info >= (3, 6) and os.environ.get("KAPI_TEST_RECORDS"):
-            # Kapi's own folder may be read-only or shared.
-            previous, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-            try:
-                import _kapi_hooks
-            finally:
-                sys.dont_write_bytecode = previous
-            _kapi_hooks.install()
+            for name in ("_kapi_recorder", "_kapi_pytest", "_kapi_unittest", "_kapi_hooks"):
+                _load(here, name)
+            sys.modules["_kapi_hooks"].install()
     finally:
         sys.path[:] = [entry for entry in sys.path if os.path.abspath(entry) != here]
     # This file hides the sitecustomize of the project or of the system, which must still run.

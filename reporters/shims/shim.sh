@@ -1,37 +1,39 @@
 # Sourced by each shim, which stands in for a tool on PATH. Every shim has a folder of its own, so that Kapi adds only
 # those whose tool is installed. A shim leaves PATH before it runs the tool, as a version manager may search PATH again.
-tool=${0##*/}
-reporters=${0%/shims/*}
-rest=:$PATH:
+kapi_tool=${0##*/}
+kapi_reporters=${0%/shims/*}
+kapi_rest=:$PATH:
 while :; do
-  case $rest in
-    *":${0%/*}:"*) rest=${rest%%":${0%/*}:"*}:${rest#*":${0%/*}:"} ;;
+  case $kapi_rest in
+    *":${0%/*}:"*) kapi_rest=${kapi_rest%%":${0%/*}:"*}:${kapi_rest#*":${0%/*}:"} ;;
     *) break ;;
   esac
 done
-rest=${rest#:}
-PATH=${rest%:}
-[ -n "$KAPI_TEST_RECORDS" ] || exec "$tool" "$@"
+kapi_rest=${kapi_rest#:}
+PATH=${kapi_rest%:}
+[ -n "$KAPI_TEST_RECORDS" ] || exec "$kapi_tool" "$@"
 
 # `NODE_OPTIONS=... jest` and `PYTHONPATH=src pytest` drop what Kapi put there.
-case $tool in
+case $kapi_tool in
   node)
-    case $NODE_OPTIONS in
-      *"$reporters/node/preload.cjs"*) ;;
-      *) export NODE_OPTIONS="--require \"$reporters/node/preload.cjs\"${NODE_OPTIONS:+ $NODE_OPTIONS}" ;;
+    case " $* $NODE_OPTIONS " in
+      # Node's permission model refuses to read the preload.
+      *" --permission "* | *" --experimental-permission "*) exec "$KAPI_TEST_NODE" "$kapi_reporters/tools/run.cjs" node "$@" ;;
+      *"$kapi_reporters/node/preload.cjs"*) ;;
+      *) export NODE_OPTIONS="--require \"$kapi_reporters/node/preload.cjs\"${NODE_OPTIONS:+ $NODE_OPTIONS}" ;;
     esac
     ;;
   python | python3 | pytest | uv | poetry | coverage)
     case $PYTHONPATH in
-      "$reporters/python" | "$reporters/python:"*) ;;
-      *) export PYTHONPATH="$reporters/python${PYTHONPATH:+:$PYTHONPATH}" ;;
+      "$kapi_reporters/python" | "$kapi_reporters/python:"*) ;;
+      *) export PYTHONPATH="$kapi_reporters/python${PYTHONPATH:+:$PYTHONPATH}" ;;
     esac
     ;;
   go | cargo)
     case " $* " in
-      *" test "* | *" t "*) exec "$KAPI_TEST_NODE" "$reporters/tools/run.cjs" "$tool" "$@" ;;
+      *" test "* | *" t "*) exec "$KAPI_TEST_NODE" "$kapi_reporters/tools/run.cjs" "$kapi_tool" "$@" ;;
     esac
     ;;
-  *) exec "$KAPI_TEST_NODE" "$reporters/tools/run.cjs" "$tool" "$@" ;;
+  *) exec "$KAPI_TEST_NODE" "$kapi_reporters/tools/run.cjs" "$kapi_tool" "$@" ;;
 esac
-exec "$tool" "$@"
+exec "$kapi_tool" "$@"

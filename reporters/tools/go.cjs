@@ -49,7 +49,7 @@ class GoEvents {
       const parts = Test.split("/");
       for (let depth = 1; depth < parts.length; depth++) state.failedParents.add(parts.slice(0, depth).join("/"));
       // Go does not say whether a parent also failed by itself. One that printed nothing did not.
-      if (state.failedParents.has(Test) && !message) return;
+      if (state.failedParents.has(Test) && !message) return this.recorder.covered();
     }
     const file = Action === "fail" ? fileIn(Package, message) : undefined;
     this.recorder.test({ scope: Package, file, names: [Test], status: STATUS[Action], message });

@@ -1,6 +1,7 @@
 // Runs a build tool for its shim: with the flags that make it name each test and run past failures, and without Kapi's
 // variables, so that a runner which a test starts is left alone.
-const { spawn } = require("node:child_process");
+const { spawn, spawnSync } = require("node:child_process");
+const fs = require("node:fs");
 const { constants } = require("node:os");
 const path = require("node:path");
 const { removeCapture } = require("../node/recorder.cjs");
@@ -12,6 +13,8 @@ const without = (args, ...flags) => args.filter((arg) => !flags.includes(arg));
 function cargo(args) {
   const at = args.findIndex((arg) => !/^[-+]/.test(arg));
   if (args[at] !== "test" && args[at] !== "t") return undefined;
+  // Cargo prints paths from this folder.
+  fs.appendFileSync(path.join(process.env.KAPI_TEST_RECORDS, "../cargo-folders"), `${process.cwd()}\n`);
   // A quiet run prints a dot in place of each name.
   const after = without(args.slice(at + 1), "--no-fail-fast", "-q", "--quiet");
   const before = without(args.slice(0, at), "-q", "--quiet");
@@ -43,9 +46,10 @@ function readLines(stream, onLine) {
 }
 
 const [tool, ...args] = process.argv.slice(2);
-const plan = PLANS[path.basename(tool)](args) ?? { args };
+const plan = PLANS[path.basename(tool)]?.(args) ?? { args };
 const env = { ...process.env, ...plan.env };
 removeCapture(env);
+const runUnchanged = () => spawnSync(tool, args, { env, stdio: "inherit" }).status ?? 1;
 const child = spawn(tool, plan.args, { env, stdio: ["inherit", plan.onLine ? "pipe" : "inherit", "inherit"] });
 if (plan.onLine) readLines(child.stdout, plan.onLine);
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));
@@ -57,5 +61,5 @@ child.on("error", (error) => {
 });
 child.on("close", (code, signal) => {
   const status = code ?? 128 + constants.signals[signal];
-  process.exitCode = plan.end?.(status) ?? status;
+  process.exitCode = plan.end?.(status, runUnchanged) ?? status;
 });

@@ -1,11 +1,12 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { execa } from "execa";
 import { onTestFinished } from "vitest";
 import { captureTests } from "../../src/checks/io/capture.ts";
 import type { TestReport } from "../../src/checks/test-report.ts";
-import type { Env } from "../../src/system/paths.ts";
+import { sha256 } from "../../src/system/files.ts";
+import { type Env, packagePath } from "../../src/system/paths.ts";
 
 export interface Captured {
   exitCode: number | undefined;
@@ -48,4 +49,14 @@ export async function capture(cwd: string, command: string, extra: Env = {}): Pr
   const report = await tests.finish();
   const message = (id: string) => report?.tests.find((test) => test.id === id)?.message;
   return { exitCode, log, report, statuses: statusesOf(report), errors: report?.errors, message };
+}
+
+/** Runs an install script once for each text of it, and returns the folder that it ran in. */
+export async function installed(script: string): Promise<string> {
+  const folder = packagePath(".cache", "runners", sha256(script).slice(0, 12));
+  if (existsSync(join(folder, "done"))) return folder;
+  rmSync(folder, { recursive: true, force: true });
+  project({ "package.json": "{}" }, folder);
+  await execa("bash", ["-ec", `${script}\ntouch done`], { cwd: folder, stdin: "ignore" });
+  return folder;
 }

@@ -1,10 +1,12 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { shellQuote } from "../../domain/text.ts";
 import { type Env, packagePath } from "../../system/paths.ts";
 
 const REPORTERS = packagePath("reporters");
 const SHIMS = join(REPORTERS, "shims");
+const TASK_FILES = ["Makefile", "makefile", "GNUmakefile", "package.json", "justfile", "Taskfile.yml"];
+const MAX_SCRIPT_BYTES = 256 * 1024;
 
 /** What Kapi puts in front of a variable's value. A runner takes it out again before it runs any test. */
 type Additions = Record<string, { separator: string; parts: string[] }>;
@@ -17,17 +19,35 @@ function shimFolders(path: string, cwd: string): string[] {
     .map((tool) => join(SHIMS, tool));
 }
 
+/** The command, and the scripts that it is most likely to run. */
+function scriptsOf(command: string, cwd: string): string {
+  const named = command.match(/[\w./-]+/g)?.slice(0, 100) ?? [];
+  const texts = [...new Set([...TASK_FILES, ...named])].map((name) => {
+    try {
+      const stats = statSync(resolve(cwd, name), { throwIfNoEntry: false });
+      return stats?.isFile() && stats.size < MAX_SCRIPT_BYTES ? readFileSync(resolve(cwd, name), "utf8") : "";
+    } catch {
+      return "";
+    }
+  });
+  return [command, ...texts].join("\n");
+}
+
+/** `PYTHONPATH ?= src` and its like mean something else once the variable is set. The shims then set it, later. */
+const dependsOnUnset = (name: string, scripts: string): boolean =>
+  new RegExp(`\\b${name}\\s*\\?=|\\$[{(]?${name}\\b`).test(scripts);
+
 /** The environment in which test runners write their results to the folder `records`. */
-export function captureEnv(env: Env, cwd: string, records: string): Env {
+export function captureEnv(command: string, env: Env, cwd: string, records: string): Env {
   const additions: Additions = {
     NODE_OPTIONS: { separator: " ", parts: [`--require ${JSON.stringify(join(REPORTERS, "node/preload.cjs"))}`] },
     PYTHONPATH: { separator: ":", parts: [join(REPORTERS, "python")] },
     ...(env.PATH && { PATH: { separator: ":", parts: shimFolders(env.PATH, cwd) } }),
   };
-  const extended = Object.entries(additions).map(([name, { separator, parts }]) => [
-    name,
-    [...parts, env[name]].filter(Boolean).join(separator),
-  ]);
+  const scripts = scriptsOf(command, cwd);
+  const extended = Object.entries(additions)
+    .filter(([name]) => env[name] || !dependsOnUnset(name, scripts))
+    .map(([name, { separator, parts }]) => [name, [...parts, env[name]].filter(Boolean).join(separator)]);
   return {
     CTEST_OUTPUT_ON_FAILURE: "1",
     ...env,

@@ -6,6 +6,7 @@ import { Collector } from "../runners/collector.ts";
 import { LogReader } from "../runners/log.ts";
 import { readRecords } from "../runners/records.ts";
 import type { TestReport } from "../test-report.ts";
+import { locateCargoTarget } from "./capture-cargo.ts";
 import { captureCommand, captureEnv } from "./capture-env.ts";
 import { readJUnitFiles } from "./capture-junit.ts";
 
@@ -36,10 +37,10 @@ export function captureTests({ command, cwd, env, dir }: CaptureRequest): TestCa
   mkdirSync(records, { recursive: true });
   const started = statSync(records, { bigint: true }).mtimeNs;
   const collector = new Collector([cwd, realpathSync(cwd)]);
-  const log = new LogReader(collector);
+  const log = new LogReader(collector, (program) => locateCargoTarget(program, cwd, dir));
   return {
     command: captureCommand(command),
-    env: captureEnv(env, cwd, records),
+    env: captureEnv(command, env, cwd, records),
     onLine: (line) => log.read(line),
     async finish() {
       // Their names sort by the time at which each runner started.

@@ -1,84 +1,52 @@
+import { CargoBuildReader, type LocateTarget, RUNNER, TARGET_FAILED } from "./cargo-build.ts";
 import { type Collector, type FoundTest, LIMITS, type LineReader, withLine } from "./collector.ts";
 
-const RUNNER = "cargo test";
-const TARGET = /^\s+Running (?:unittests )?(?:(\S.*) \()?`?(?:.*\/)?deps\/([\w-]+?)-[0-9a-f]{16}\b/;
-const DOC_TARGET = /^\s+Doc-tests (\S+)$/;
 const START = /^running (\d+) tests?$/;
 const TEST = /^test (.+?)(?: - should panic| - compile fail| - compile)? \.\.\. ?(.*)$/;
 const OUTCOME = /^(ok|FAILED|ignored)(?:$|, | \(| <)/;
 const SUMMARY = /^test result: \w+\. (\d+) passed; (\d+) failed;/;
 const OUTPUT_HEADER = /^---- (.+) stdout ----$/;
 const DOC_TEST = /^(.+?) - (?:(.*) )?\(line (\d+)\)$/;
-const NOT_COMPILED = /^error: could not compile `([^`]+)`( \([^)]+\))?/;
 const STATUS = { ok: "passed", FAILED: "failed", ignored: "skipped" } as const;
-
-interface Target {
-  scope: string;
-  file?: string;
-}
-
-function targetOf(line: string): Target | undefined {
-  const [, file, crate] = TARGET.exec(line) ?? [];
-  if (crate) return { scope: file ? `${crate} (${file})` : crate, file };
-  const documented = DOC_TARGET.exec(line)?.[1];
-  return documented ? { scope: `${documented} (doc)` } : undefined;
-}
 
 /** Reads libtest's text, whose JSON needs a nightly compiler. Expects stdout and stderr in their true order. */
 export class CargoReader implements LineReader {
   readonly #into: Collector;
-  #target: Target = { scope: "" };
+  readonly #build: CargoBuildReader;
   #tests: Map<string, FoundTest> | undefined;
   /** How many runs that tests started themselves are open. */
   #nested = 0;
   /** With one thread, a test's own output can come between its name and its outcome. */
   #awaited: string | undefined;
   #explaining: FoundTest | undefined;
-  #diagnostics: string | undefined;
-  #inError = false;
-  #lastRunFailed = false;
 
-  constructor(into: Collector) {
+  constructor(into: Collector, locate: LocateTarget) {
+    this.#build = new CargoBuildReader(into, locate);
     this.#into = into;
   }
 
   read(line: string): boolean {
-    if (this.#tests && !/^error: (test|doctest) failed, to rerun/.test(line)) {
+    const isFromCargo = TARGET_FAILED.test(line) && !this.#explaining && this.#nested === 0;
+    if (this.#tests && !isFromCargo) {
       this.#readRun(line, this.#tests);
       return true;
     }
-    if (this.#tests && (this.#explaining || this.#nested > 0)) return true;
-    if (line.startsWith("error: test failed, to rerun") && !this.#tests && !this.#lastRunFailed) {
-      this.#into.ran(RUNNER);
-      this.#into.error(`${this.#target.scope} failed outside its tests.`);
-    }
-    this.end();
-    this.#readBuild(line);
+    this.#closeCrashed();
+    if (START.test(line)) this.#tests = new Map();
+    else this.#build.read(line);
     return false;
   }
 
   end(): void {
-    if (!this.#tests) return;
-    this.#into.error(`${this.#target.scope || RUNNER} crashed before it had run all its tests.`);
-    this.#close();
+    this.#closeCrashed();
+    this.#build.end();
   }
 
-  #readBuild(line: string): void {
-    const target = targetOf(line);
-    const unbuilt = NOT_COMPILED.exec(line);
-    if (target) {
-      this.#target = target;
-      this.#lastRunFailed = false;
-    } else if (START.test(line)) this.#tests = new Map();
-    else if (unbuilt) {
-      const scope = unbuilt.slice(1).join("");
-      const message = this.#diagnostics ?? line;
-      this.#into.add(RUNNER, { scope, names: [], status: "failed", message, loadFailure: true });
-      this.#into.error("cargo stopped, because a target did not compile.");
-    } else {
-      if (/^(error|warning)\b/.test(line)) this.#inError = /^error(\[E\d+\])?: (?!(doc)?test failed)/.test(line);
-      if (this.#inError) this.#diagnostics = withLine(this.#diagnostics, line);
-    }
+  #closeCrashed(): void {
+    if (!this.#tests) return;
+    this.#into.error(`${this.#build.target.scope || RUNNER} crashed before it had run all its tests.`);
+    this.#build.failureExplained = true;
+    this.#close();
   }
 
   #readRun(line: string, tests: Map<string, FoundTest>): void {
@@ -109,9 +77,11 @@ export class CargoReader implements LineReader {
     const counted = (status: string): number => [...tests.values()].filter((test) => test.status === status).length;
     if (counted("failed") !== failed || counted("passed") !== passed) {
       const read = `${counted("passed")} and ${counted("failed")} could be read`;
-      this.#into.error(`${this.#target.scope || RUNNER} counts ${passed} passed and ${failed} failed, but ${read}.`);
+      this.#into.error(
+        `${this.#build.target.scope || RUNNER} counts ${passed} passed and ${failed} failed, but ${read}.`,
+      );
     }
-    this.#lastRunFailed = failed > 0;
+    this.#build.failureExplained = failed > 0;
     this.#close();
   }
 
@@ -122,14 +92,14 @@ export class CargoReader implements LineReader {
     for (const [name, test] of tests) {
       const doc = DOC_TEST.exec(name);
       const place = doc ? { file: doc[1], names: [doc[1] ?? "", doc[2] ?? ""] } : { file: this.#fileOf(name) };
-      this.#into.add(RUNNER, { ...test, scope: this.#target.scope, ...place });
+      this.#into.add(RUNNER, { ...test, scope: this.#build.target.scope, ...place });
     }
-    this.#tests = this.#awaited = this.#explaining = this.#diagnostics = undefined;
+    this.#tests = this.#awaited = this.#explaining = undefined;
     this.#nested = 0;
   }
 
   /** Cargo names only a target's root file. A test in any other module than `tests` may be in another one. */
   #fileOf(name: string): string | undefined {
-    return /^(tests?::)?[^:]+$/.test(name) ? this.#target.file : undefined;
+    return /^(tests?::)?[^:]+$/.test(name) ? this.#build.target.file : undefined;
   }
 }

@@ -1,5 +1,6 @@
 import { withoutColour } from "../../domain/text.ts";
 import { CargoReader } from "./cargo.ts";
+import type { LocateTarget } from "./cargo-build.ts";
 import type { Collector, LineReader } from "./collector.ts";
 import { CTestReader } from "./ctest.ts";
 import { JvmBuildReader } from "./jvm.ts";
@@ -14,8 +15,13 @@ export class LogReader {
   readonly #readers: LineReader[];
   readonly #summaries: SummaryReader;
 
-  constructor(into: Collector) {
-    this.#readers = [new CTestReader(into), new CargoReader(into), new TapReader(into), new JvmBuildReader(into)];
+  constructor(into: Collector, locateCargoTarget: LocateTarget = () => undefined) {
+    this.#readers = [
+      new CTestReader(into),
+      new CargoReader(into, locateCargoTarget),
+      new TapReader(into),
+      new JvmBuildReader(into),
+    ];
     this.#summaries = new SummaryReader(into);
   }
 

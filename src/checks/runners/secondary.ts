@@ -1,26 +1,51 @@
-import type { TestResult } from "../test-report.ts";
+import type { TestResult, TestStatus } from "../test-report.ts";
 import type { Account, Collector, FoundTest } from "./collector.ts";
 
-const lastWord = (name: string): string => /([\p{L}\p{N}_]+)[^\p{L}\p{N}_]*$/u.exec(name.slice(-200))?.[1] ?? "";
+interface KnownRun {
+  vocabulary: Set<string>;
+  passes: number;
+  failures: number;
+}
+
+const countOf = (tests: readonly { status: TestStatus }[], status: TestStatus): number =>
+  tests.filter((test) => test.status === status).length;
+
+const wordsOf = (name: string): string[] => name.match(/[\p{L}\p{N}_]+/gu) ?? [];
+
+/** Formats spell names differently, so words are compared. A failure may be named after its file or its parent. */
+function vocabularyOf(tests: readonly TestResult[]): Set<string> {
+  return new Set(
+    tests.flatMap(({ id, status }) =>
+      wordsOf(id)
+        .slice(status === "failed" ? 0 : -1)
+        .map((word) => `${status} ${word}`),
+    ),
+  );
+}
 
 /**
  * Whether these tests are a second account of a run that was read from inside its runner, as when pytest also writes a
- * JUnit file. Formats spell names differently, so only last words are compared. In doubt both accounts are kept.
+ * JUnit file. In doubt both accounts are kept.
  */
-function alreadyRead(tests: readonly FoundTest[], runners: Iterable<readonly TestResult[]>): boolean {
-  return [...runners].some((known) => {
-    const words = new Set(known.map((test) => `${test.status} ${lastWord(test.id)}`));
-    const unloaded = known.filter((test) => test.loadFailure).length;
-    const unmatched = tests.filter((test) => !words.has(`${test.status} ${lastWord(test.names.at(-1) ?? "")}`));
-    // A file that did not load has another name in every format.
-    const failures = unmatched.filter((test) => test.status === "failed").length;
-    const passes = unmatched.filter((test) => test.status === "passed").length;
-    return unmatched.length < tests.length && passes === 0 && failures <= unloaded;
-  });
+function repeats(tests: readonly FoundTest[], known: KnownRun): boolean {
+  const [passes, failures] = [countOf(tests, "passed"), countOf(tests, "failed")];
+  // Failures are dropped only for an account of the whole run.
+  if (passes + failures === 0 || (failures > 0 && (passes !== known.passes || failures > known.failures))) return false;
+  return tests.every(
+    ({ names, status }) =>
+      status === "skipped" || known.vocabulary.has(`${status} ${wordsOf(names.at(-1) ?? "").at(-1)}`),
+  );
 }
 
 /** Adds the accounts that repeat nothing that was read before. */
 export function addAccounts(format: string, accounts: readonly Account[], into: Collector): void {
-  const known = [...into.testsByRunner().values()];
-  for (const account of accounts.filter(({ tests }) => !alreadyRead(tests, known))) into.addAll(format, account);
+  if (accounts.length === 0) return;
+  const known = [...into.testsByRunner()].map(([runner, tests]) => ({
+    vocabulary: vocabularyOf(tests),
+    passes: countOf(tests, "passed"),
+    failures: countOf(tests, "failed") + into.explainedBy(runner),
+  }));
+  for (const account of accounts) {
+    if (!known.some((run) => repeats(account.tests, run))) into.addAll(format, account);
+  }
 }

@@ -15,6 +15,9 @@ const SUMMARIES: Summary[] = [
   { runner: "mocha", line: /^ {2}\d+ failing$/, counts: /(\d+)/g },
   { runner: "pytest", line: /^(=+ )?\d+ \w+(, \d+ [\w ]+)* in [\d.]+s\b/, counts: /(\d+) (?:failed|errors?)/g },
   { runner: "unittest", line: /^FAILED \((failures|errors)=\d+/, counts: /(?:\(|, )(?:failures|errors)=(\d+)/g },
+  { runner: "go test", line: /^\s*--- FAIL: \S+( \([\d.]+s\))?$/ },
+  { runner: "TAP", line: /^\S+ +\(Wstat: .* Failed: \d+\)$/, counts: /Failed: (\d+)/g },
+  { runner: "cargo nextest", line: /^\s+Summary \[.*\] .* tests? run: /, counts: /(\d+) (?:failed|timed out)/g },
   { runner: "go test", line: /^FAIL\t\S+(\t[\d.]+s| \[\w+ failed\])$/ },
   {
     runner: "Maven",
@@ -28,7 +31,7 @@ const SUMMARIES: Summary[] = [
 const ERRORS = [
   /^ERROR: Coverage for .* does not meet/,
   /^!+ (stopping after \d+ failures|Interrupted: .*) !+$/,
-  /^Jest: .*(coverage threshold|threshold for|Coverage data for)/i,
+  /^Jest: .*(threshold|Coverage data for)/,
   /^(FAIL Required test coverage|(ERROR: )?Coverage failure:)/,
   /^\S+ +\(Wstat: (?!0 )\d+.* Failed: 0\)$/,
   /^ {2}(Parse errors|Non-zero wait status): /,
@@ -40,7 +43,7 @@ const ERRORS = [
  */
 export class SummaryReader implements LineReader {
   readonly #into: Collector;
-  readonly #counted = new Map<string, number>();
+  readonly #counted = new Map<Summary, number>();
 
   constructor(into: Collector) {
     this.#into = into;
@@ -52,15 +55,15 @@ export class SummaryReader implements LineReader {
     const summary = SUMMARIES.find((candidate) => candidate.line.test(line));
     if (!summary) return false;
     const numbers = summary.counts ? [...line.matchAll(summary.counts)].map((match) => Number(match[1])) : [1];
-    const total = numbers.reduce((sum, number) => sum + number, this.#counted.get(summary.runner) ?? 0);
-    this.#counted.set(summary.runner, total);
+    const total = numbers.reduce((sum, number) => sum + number, this.#counted.get(summary) ?? 0);
+    this.#counted.set(summary, total);
     return false;
   }
 
   /** Call after everything else has been read. */
   end(): void {
     const byRunner = this.#into.testsByRunner();
-    for (const [runner, counted] of this.#counted) {
+    for (const [{ runner }, counted] of this.#counted) {
       const tests = byRunner.get(runner) ?? byRunner.get("JUnit") ?? [];
       const read = tests.filter((test) => test.status === "failed").length + this.#into.explainedBy(runner);
       if (counted > read) this.#into.error(`${runner} counts ${counted} failures, but ${read} could be read.`);

@@ -91,6 +91,7 @@ export class TapReader implements LineReader {
 
   #readFraming(line: string): void {
     const plan = PLAN.exec(line);
+    if (plan) this.#last = undefined;
     const file = PROVE_FILE.exec(line)?.[1];
     if (file) this.#begin(false, file);
     else if (/^TAP version \d+$/.test(line)) {
