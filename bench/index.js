@@ -11,6 +11,7 @@ const SCENARIOS = {
   graph: "A graph of tasks",
   overhead: "Time outside agents and checks",
   scale: "Long plans and large repositories",
+  rust: "A second Rust task's check",
   status: "kapi status",
   startup: "From a stopped runtime",
   memory: "Memory",

@@ -71,7 +71,7 @@ export async function findLeftovers(
     if (known && (known === path || (await isUntrackedFolder(known)))) return known;
     const [setupOutput, seen] = [entryFor(fromSetup, path), entryFor(measured, path)];
     const manifest = manifestOf(nameOf(path));
-    if (manifest && !(setupOutput ?? seen)?.endsWith("/"))
+    if (manifest && has(parentOf(path) + manifest) && !(setupOutput ?? seen)?.endsWith("/"))
       return (await isWantedLock(path, manifest)) ? undefined : path;
     const isNewTest = seen !== path && isTestFile(path) && inScope(path);
     return setupOutput ?? (isNewTest ? undefined : seen);

@@ -16,6 +16,7 @@ import { costOf, type FinalMeasure, RESEARCH_FILES } from "../../src/domain/rese
 import { median } from "../../src/domain/statistics.ts";
 import { unique } from "../../src/domain/text.ts";
 import { checkCommit } from "../checks/check-commit.ts";
+import { rememberLeftovers } from "../git/leftovers.ts";
 import { approvedText } from "../site.ts";
 import { Worktree } from "../worktree.ts";
 import { Bench, crashOf } from "./bench.ts";
@@ -77,9 +78,12 @@ export async function measureBaseline(
   const isShort = (samples: number[]): boolean =>
     contract.repeats === "auto" ? needsMoreBaseline(samples) : samples.length < contract.repeats;
   const evidence = await runChecks(site, { ...input, kind: "baseline" });
+  const tree = await Worktree.open(site, input.slot);
+  await rememberLeftovers(site, tree);
   try {
     while (failures(evidence).length === 0 && isShort(bench.samples(commit))) await bench.measure(commit);
     evidence.push(...bench.evidence(commit));
+    await rememberLeftovers(site, tree);
   } catch (error) {
     evidence.push(crashOf(error).evidence);
   }

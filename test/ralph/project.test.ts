@@ -120,7 +120,8 @@ describe("a worktree", () => {
     const intact = { files: [], checks: ["test ! -e vendor/extra && ! grep hacked vendor/lib"] };
     const run = await project.build(["a", "b", "c", "d"].map((id) => task(id, intact)));
     expect(run.status).toBe("completed");
-    expect(readFileSync(join(project.stage, "setups"), "utf8")).toBe("for \nfor b\nfor c\n");
+    // The last is closeout's, in a fresh copy.
+    expect(readFileSync(join(project.stage, "setups"), "utf8")).toBe("for \nfor b\nfor c\nfor \n");
     expect(project.git("ls-tree", "--name-only", run.branch)).not.toContain("Cargo.lock");
   });
 

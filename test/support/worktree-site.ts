@@ -3,6 +3,7 @@ import { existsSync, mkdtempSync, readFileSync, realpathSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "vitest";
+import { CheckScheduler } from "../../activities/checks/scheduler.ts";
 import { commitStaged } from "../../activities/commits.ts";
 import { stageWork } from "../../activities/git/stage.ts";
 import { makeReady } from "../../activities/setup.ts";
@@ -63,6 +64,7 @@ export async function openWorktree(project, { setup = undefined, copy = [], mode
     env,
     redact: createRedactor(env),
     git: new Git(root, env),
+    scheduler: new CheckScheduler(),
     signal: new AbortController().signal,
     isRetry: false,
     invocation: "first",
