@@ -40,7 +40,7 @@ describe("tasks side by side", () => {
     expect([mostAtOnce(run, ["a", "b"]), mostAtOnce(run, ["a", "bad"])]).toEqual([1, 2]);
   });
 
-  it("share two worktrees among ten, with one setup each, and leak nothing from one to the next", async () => {
+  it("share two worktrees among ten, with one setup each and one for closeout, and leak nothing from one to the next", async () => {
     const builder = ({ sh, task }) =>
       void sh(`test ! -e junk && mkdir junk && echo > junk/${task} && echo > ${task}.txt`);
     const project = world.project({ files: { ".gitignore": "junk/\n" }, roles: { builder } });
@@ -59,7 +59,7 @@ describe("tasks side by side", () => {
       mostAtOnce(run, ids),
       readFileSync(join(project.stage, "setups"), "utf8").length,
       project.git("worktree", "list").split("\n").length,
-    ]).toEqual([2, 2, 3]);
+    ]).toEqual([2, 3, 3]);
     expect(readdirSync(join(world.env.KAPI_HOME, "runs", basename(run.workflowId)))).not.toContain("spool");
   });
 
