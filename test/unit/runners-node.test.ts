@@ -83,9 +83,9 @@ test("a missing runner and a command with no tests are unknown", async () => {
   expect(await capture(cwd, "no-such-runner test")).toMatchObject({ exitCode: 127, report: undefined });
   expect(await capture(cwd, "node -e 'console.log(1)'")).toMatchObject({ log: "1", report: undefined });
   expect(await capture(cwd, "./gradlew test")).toMatchObject({ exitCode: 127, report: undefined });
-  const plain = captureTests({ command: "test -f a.txt", cwd, env: {}, dir: cwd });
+  const plain = captureTests({ command: "test -f a.txt && ! grep -q x a.txt", cwd, env: {}, dir: cwd });
   expect([plain.command, plain.env, await plain.finish(), readdirSync(cwd)]).toEqual([
-    "test -f a.txt",
+    "test -f a.txt && ! grep -q x a.txt",
     {},
     undefined,
     [],

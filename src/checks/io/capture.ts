@@ -28,11 +28,13 @@ export interface TestCapture {
 }
 
 /** One plain utility with plain arguments. It runs no tests, so it needs no search for reports either. */
-const RUNS_NO_TESTS = /^\s*(test|\[|true|false|exit|grep|ls|cmp|diff|sleep)(\s[^;&|`$()<>\n]*)?$/;
+const RUNS_NO_TESTS = /^\s*(! )?(test|\[|true|false|exit|grep|ls|cmp|diff|sleep)(\s[^;&|`$()<>\n]*)?$/;
 
 /** Prepares a check's command so that its test runners report each test. docs/test-results.md says how. */
 export function captureTests({ command, cwd, env, dir }: CaptureRequest): TestCapture {
-  if (RUNS_NO_TESTS.test(command)) return { command, env, onLine: () => {}, finish: async () => undefined };
+  if (command.split(/&&|\|\||;/).every((part) => RUNS_NO_TESTS.test(part))) {
+    return { command, env, onLine: () => {}, finish: async () => undefined };
+  }
   const records = join(dir, "records");
   mkdirSync(records, { recursive: true });
   const started = statSync(records, { bigint: true }).mtimeNs;
