@@ -25,6 +25,8 @@ export function toolchainEnv(): Record<string, string> {
     RUSTUP_HOME: env.RUSTUP_HOME ?? join(homedir(), ".rustup"),
     PIP_CACHE_DIR: env.PIP_CACHE_DIR ?? join(homedir(), ".cache", "pip"),
     PIP_DISABLE_PIP_VERSION_CHECK: "1",
+    // Compiling takes most of the time of a large install, such as Django.
+    PIP_COMPILE: "0",
   };
 }
 

@@ -1,10 +1,12 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { worktreeEnv } from "../../src/checks/io/environment.ts";
 import { useToolchainWorld } from "../support/toolchains.ts";
 import { artifact, contents } from "../support/world.ts";
 
 const world = useToolchainWorld();
+const config = { budget: { maxAttempts: 1 } };
 
 /** Writes the files that the test staged for it, after running the staged command. */
 const builder = ({ read, write, sh, stage }) => {
@@ -22,11 +24,11 @@ function change(project, files, command?) {
     files: [...Object.keys(files), "done.txt"],
     checks: ["test -f done.txt"],
   };
-  return project.build([task], "--max-attempts", "1");
+  return project.build([task]);
 }
 
 async function expectJudged(project, path, sound, broken, command?) {
-  const bad = await change(project, { [path]: broken }, command);
+  const bad = await change(project, { [path]: broken });
   expect(bad.status).toBe("blocked");
   expect(
     Object.keys(contents(join(bad.dir, "evidence")))
@@ -49,7 +51,11 @@ const PYPROJECT = '[build-system]\nrequires = ["setuptools"]\n[project]\nname = 
 describe("with the checkout installed in an activated virtual environment", () => {
   /** The user's own habit: a venv in the checkout, with an editable install and a package that the project does not declare. */
   function activated(files) {
-    const project = world.project({ files: { ".gitignore": ".venv/\n*.egg-info/\n", ...files }, roles: { builder } });
+    const project = world.project({
+      files: { ".gitignore": ".venv/\n*.egg-info/\n", ...files },
+      roles: { builder },
+      config,
+    });
     const venv = join(project.root, ".venv");
     const run = (...words) =>
       execFileSync(words[0], words.slice(1), { cwd: project.root, env: project.env, stdio: "pipe" });
@@ -79,10 +85,8 @@ describe("with the checkout installed in an activated virtual environment", () =
       "tests/test_calc.py": `import six\n${PYTEST}`,
     });
     const before = installed();
-    const run = await expectJudged(project, "src/calc/__init__.py", SOUND, BROKEN);
-    expect(artifact(run, "approval.md")).toMatch(/Redirected .*: PATH, VIRTUAL_ENV, editable Python installs\n/);
-    const installing = await change(project, { "src/calc/__init__.py": SOUND }, "pip install -e .");
-    expect(installing.status).toBe("completed");
+    const run = await expectJudged(project, "src/calc/__init__.py", SOUND, BROKEN, "pip install -e .");
+    expect(artifact(run, "approval.md")).toMatch(/Redirected .*: VIRTUAL_ENV, editable Python installs\n/);
     expect(installed()).toEqual(before);
   });
 
@@ -92,13 +96,13 @@ describe("with the checkout installed in an activated virtual environment", () =
       "code/__init__.py": BEFORE,
       "tests/test_calc.py": PYTEST,
     });
-    project.configure({ runtime: { setup: [] }, verification: { commands: ["pytest"] } });
+    project.configure({ ...config, runtime: { setup: [] }, verification: { commands: ["pytest"] } });
     await expectJudged(project, "code/__init__.py", SOUND, BROKEN);
   });
 });
 
-describe("with no config, a sound change completes and a syntax error does not", () => {
-  const project = (files) => world.project({ files, roles: { builder } });
+describe("with no commands configured, a sound change completes and a syntax error does not", () => {
+  const project = (files) => world.project({ files, roles: { builder }, config });
 
   it("in a Django site", async () => {
     const site = project({
@@ -155,4 +159,15 @@ describe("with no config, a sound change completes and a syntax error does not",
       "cd web && npm test",
     ]);
   });
+});
+
+it("leaves .venv to a Makefile that makes it, and still keeps Python in the worktree", () => {
+  const { root, env, stage } = world.project({
+    files: { "setup.cfg": "", Makefile: ".venv:\n\t@python3 -c 'import sys; print(sys.prefix)'\n" },
+  });
+  const printed = execFileSync("make", [".venv"], {
+    cwd: root,
+    env: worktreeEnv(env, { checkout: join(stage, "other"), worktree: root }),
+  });
+  expect(String(printed)).toBe(`${root}/.kapi/.venv\n`);
 });

@@ -167,7 +167,7 @@ describe("Python", () =>
     [
       "turns Poetry's groups into requirements",
       {
-        "pyproject.toml": `[tool.poetry]\nname = "a"\ndependencies = {python = "^3.9", six = "*"}\ngroup.dev.dependencies = {pytest = "^7.1"}\n${BACKEND}`,
+        "pyproject.toml": `[tool.poetry]\nname = "a"\ndependencies = {python = "^3.9", six = "*"}\ngroup.dev.dependencies = {pytest = "^7.1", Sphinx = "*"}\n${BACKEND}`,
         "poetry.lock": "",
       },
       [VENV, `${PIP} -e . 'pytest>=7.1,==7.*'`],

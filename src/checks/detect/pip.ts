@@ -1,8 +1,12 @@
+import { isTestFile } from "../../domain/project.ts";
 import { shellQuote, unique } from "../../domain/text.ts";
 import type { ProjectFiles } from "./files.ts";
 import { field, keysOf, toml } from "./manifests.ts";
 import { dependenciesOf, isInstallable, localPackages, packageName, runsInPlace } from "./python-package.ts";
 import { poetryPackages, type TestRequirements } from "./python-requirements.ts";
+
+const DEVELOPMENT_TOOL =
+  /^(sphinx.*|furo|mkdocs.*|pre-commit|mypy|pyright|ruff|black|flake8.*|isort|pylint|tox.*|nox|twine|ipython|jupyter.*|types-.*)$/;
 
 /** Installs into the `.venv` at the repository's root, which all its packages share. */
 export function pipSetup(files: ProjectFiles, needs: TestRequirements, check: string): string[] {
@@ -11,7 +15,9 @@ export function pipSetup(files: ProjectFiles, needs: TestRequirements, check: st
   const own = [...dependenciesOf(files, needs.extras), ...pipfilePackages(files)];
   const local = localPackages(files, [...own, ...needs.packages, ...workspaceNames(files)]);
   const runner = /-m (pytest|django|nose2)\b/.exec(check)?.[1] ?? (/manage\.py/.test(check) ? "django" : undefined);
-  const named = [...(isEditable ? [] : own), ...needs.packages].filter((one) => !local.has(packageName(one)));
+  const named = [...(isEditable ? [] : own), ...withoutUnusedTools(files, needs.packages, check)].filter(
+    (one) => !local.has(packageName(one)),
+  );
   const packages = [
     ...(isEditable ? ["-e", needs.extras.length > 0 ? `.[${needs.extras}]` : "."] : []),
     ...[...local.values()].flatMap((folder) => ["-e", `${root || "./"}${folder}`]),
@@ -33,6 +39,13 @@ export function pipSetup(files: ProjectFiles, needs: TestRequirements, check: st
     `test -d ${venv} || ${hasUv ? "uv venv" : "python3 -m venv"} ${venv}`,
     ...installs.map((words) => `${pip} ${words.map(shellQuote).join(" ")}`),
   ];
+}
+
+/** Linters and documentation tools are slow to install, and their old versions often fail to. */
+function withoutUnusedTools(files: ProjectFiles, requirements: readonly string[], check: string): readonly string[] {
+  if (!check.includes("python3 ")) return requirements;
+  const tests = files.paths.filter(isTestFile).map(files.read).join("\n");
+  return requirements.filter((one) => !DEVELOPMENT_TOOL.test(packageName(one)) || tests.includes(packageName(one)));
 }
 
 function pipfilePackages(files: ProjectFiles): string[] {

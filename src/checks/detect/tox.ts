@@ -17,8 +17,8 @@ type Setting = (...names: string[]) => string[];
 const RUNNER =
   /^(-m (pytest|unittest|django test|nose2|twisted\.trial)( |$)|\S*(manage\.py test|run_?tests\.py)|\S*tests?\.py( |$))/;
 /** These only change what is reported, and some need a plugin or a folder that tox provides. */
-const REPORTING = /^(-v+|-q+|--(verbose|quiet|no-cov\S*)|--(cov|tb|junit|basetemp|color|durations)\S*)$/;
-const TAKES_VALUE = /^--(cov(-report|-config|-fail-under)?|tb|junit-?xml|basetemp|color|durations)$/;
+const REPORTING = /^(-v+|-q+|--(verbose|quiet|no-cov\S*)|--(cov|tb|junit|basetemp|color|durations|testrunner)\S*)$/;
+const TAKES_VALUE = /^--(cov(-report|-config|-fail-under)?|tb|junit-?xml|basetemp|color|durations|testrunner)$/;
 
 export function toxEnvironment(files: ProjectFiles): ToxEnvironment {
   const setting = iniSettings(files) ?? tomlSettings(files);
@@ -26,7 +26,9 @@ export function toxEnvironment(files: ProjectFiles): ToxEnvironment {
   const names = (key: string): string[] => known(setting(key)).flatMap((line) => line.split(/[\s,]+/));
   const variables = known(setting("setenv", "set_env")).flatMap((line) => {
     const [, name, value = ""] = /^(\w+)\s*=\s*(.*)$/.exec(line) ?? [];
-    return name && !/^(COVERAGE|PIP_|PATH$)/.test(name) ? [`${name}=${shellQuote(value)} `] : [];
+    return name && !/^(COVERAGE|PIP_|VIRTUALENV_|PYTHON(DONTWRITEBYTECODE|UNBUFFERED)|PATH$)/.test(name)
+      ? [`${name}=${shellQuote(value)} `]
+      : [];
   });
   const [folder = "."] = known(setting("changedir", "change_dir"));
   const runner = setting("commands")
@@ -53,15 +55,18 @@ function iniSettings(files: ProjectFiles): Setting | undefined {
         const [, section, key = ""] = /^\{\[(.+)\](\w+)\}$/.exec(line) ?? [];
         return section ? lines(section, key) : [line];
       })
-      .flatMap(unconditional)
+      .flatMap((line) => unconditional(line, names.includes("extras")))
       .map(substitute);
 }
 
-/** A line such as `py38,py39: mock` is for some environments only. Those for `test`, or for all but some, are kept. */
-function unconditional(line: string): string[] {
+/**
+ * A line such as `py38,py39: mock` is for some environments only. Those for `test`, or for all but some, are kept.
+ * So are all extras, since tests are skipped without them.
+ */
+function unconditional(line: string, keepsAll: boolean): string[] {
   const [, factors, rest = ""] = /^([\w!{},.-]+(?:, ?[\w!{}.-]+)*):\s+(.*)/.exec(line) ?? [];
   if (factors === undefined) return [line];
-  return /^(![\w.]+-?)+$|(^|,)(tests?|py|py3)(,|$)/.test(factors) ? [rest] : [];
+  return keepsAll || /^(![\w.]+-?)+$|(^|,)(tests?|py|py3)(,|$)/.test(factors) ? [rest] : [];
 }
 
 function tomlSettings(files: ProjectFiles): Setting {

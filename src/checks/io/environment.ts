@@ -33,6 +33,8 @@ export function worktreeEnv(env: Env, places: Places): Env {
   return {
     ...Object.fromEntries(Object.entries(redirected).filter(([name]) => !unset.includes(name))),
     VIRTUAL_ENV: venv,
+    // A configured `uv venv` would refuse to replace the one that is there.
+    UV_VENV_CLEAR: env.UV_VENV_CLEAR ?? "1",
     PATH: `${join(venv, "bin")}:${redirected.PATH ?? "/usr/bin:/bin"}`,
   };
 }

@@ -7,12 +7,12 @@ import { type Places, pathWithin, Redirect } from "./redirect.ts";
 
 /** Holds copies of the import hooks of the user's editable installs, with their paths changed. */
 const HOOKS = "kapi-layer";
-const DONE = join(HOOKS, "README");
+const DONE = join(HOOKS, "sources.json");
 /** Python reads .pth files in the order of their names, and the worktree's own installs come first. */
 const PATH_FILE = "zzz-kapi.pth";
 
-export function hasLayer(venv: string): boolean {
-  return existsSync(join(venv, DONE)) && existsSync(join(venv, "bin", "python"));
+export function hasLayer(venv: string, sources: readonly string[]): boolean {
+  return readFile(join(venv, DONE)) === JSON.stringify(sources) && existsSync(join(venv, "bin", "python"));
 }
 
 /**
@@ -22,19 +22,20 @@ export function hasLayer(venv: string): boolean {
 export function writeLayer(
   venv: string,
   python: Interpreter | undefined,
-  places: Places & { folders: readonly string[] },
+  places: Places,
+  sources: readonly string[],
 ): void {
   if (python) {
     const sites = python.sites.filter(existsSync);
     const lines = [
-      ...places.folders.flatMap((folder) => sourceFolders(join(places.worktree, folder))),
+      ...sources,
       join(venv, HOOKS),
       ...sites.flatMap((site) => [site, ...inheritedLines(site, join(venv, HOOKS), places)]),
       ...(hasModule(python, "pip") ? [] : python.pipWheels),
     ];
     writeFile(join(venv, python.venvSite, PATH_FILE), `${unique(lines).map(asciiLine).join("\n")}\n`);
   }
-  writeFile(join(venv, DONE), `Kapi made your packages importable behind this environment's own, in ${PATH_FILE}.\n`);
+  writeFile(join(venv, DONE), JSON.stringify(sources));
 }
 
 /** Before 3.13, Python reads a .pth file in the locale's encoding, and does not start if that fails. */
@@ -43,7 +44,8 @@ function asciiLine(line: string): string {
   return `import os, sys; sys.path.append(os.fsdecode(bytes.fromhex("${Buffer.from(line).toString("hex")}")))`;
 }
 
-function sourceFolders(project: string): string[] {
+/** The folders from which a project's packages can be imported without an install. */
+export function sourceFolders(project: string): string[] {
   const has = (path: string): boolean => existsSync(join(project, path));
   if (!["pyproject.toml", "setup.py", "setup.cfg"].some(has)) return [];
   return has("src") && !has("src/__init__.py") ? [join(project, "src"), project] : [project];

@@ -1,23 +1,24 @@
 import {
   closeSync,
   existsSync,
+  lstatSync,
   mkdirSync,
   openSync,
   readdirSync,
   readSync,
-  statSync,
   symlinkSync,
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { shellQuote, unique } from "../../domain/text.ts";
-import { listFolder, remove, unlessMissing } from "../../system/files.ts";
+import { listFolder, readFile, remove, unlessMissing } from "../../system/files.ts";
 import type { Env } from "../../system/paths.ts";
 import { mayHoldPackage } from "../detect/files.ts";
 import { findInterpreter, type Interpreter } from "./python-interpreter.ts";
-import { hasLayer, writeLayer } from "./python-layer.ts";
+import { hasLayer, sourceFolders, writeLayer } from "./python-layer.ts";
 import { type Places, realPath } from "./redirect.ts";
 
+const TASK_FILE = /^((GNU)?makefile|\.?justfile|taskfile\.ya?ml)$/i;
 const PYTHON_FILE =
   /^(pyproject\.toml|setup\.(py|cfg)|(tox|pytest)\.ini|Pipfile|requirements.*\.txt|(manage|conftest|tests?|test_.*|.*_test)\.py)$/;
 
@@ -26,15 +27,13 @@ const PYTHON_FILE =
  * directly: `python -m venv` takes seconds, and Debian's Python comes without it.
  */
 export function ensureVenv(env: Env, places: Places): string | undefined {
-  const venv = join(places.worktree, ".venv");
-  if (hasLayer(venv)) return venv;
+  if (!existsSync(places.worktree)) return undefined;
+  const venv = venvPath(places.worktree);
   const folders = pythonFolders(places.worktree, "");
+  const sources = folders.flatMap((folder) => sourceFolders(join(places.worktree, folder)));
+  if (hasLayer(venv, sources)) return venv;
   const isVenv = existsSync(join(venv, "pyvenv.cfg"));
-  const isInTheWay =
-    statSync(venv, { throwIfNoEntry: false })?.isDirectory() === false ||
-    realPath(venv) !== join(realPath(places.worktree), ".venv");
-  if (isInTheWay || !existsSync(places.worktree) || !(isVenv || env.VIRTUAL_ENV || folders.length > 0))
-    return undefined;
+  if (!isVenv && !env.VIRTUAL_ENV && folders.length === 0) return undefined;
   const python = findInterpreter(env, places.checkout);
   if (!python) return isVenv ? venv : undefined;
   if (!isVenv) create(venv, python);
@@ -42,8 +41,21 @@ export function ensureVenv(env: Env, places: Places): string | undefined {
   // A tool may have made it for another version of Python, to which the user's packages are of no use.
   const fits = existsSync(join(venv, python.venvSite));
   if (fits) wrapScripts(venv, python);
-  writeLayer(venv, fits ? python : undefined, { ...places, folders });
+  writeLayer(venv, fits ? python : undefined, places, sources);
   return venv;
+}
+
+/**
+ * `.venv`, unless the project has a file or a link of that name, or makes the folder itself: a rule in a Makefile would
+ * find it there and skip its install.
+ */
+function venvPath(worktree: string): string {
+  const usual = join(worktree, ".venv");
+  const stats = lstatSync(usual, { throwIfNoEntry: false });
+  const isTaken = stats
+    ? !stats.isDirectory()
+    : listFolder(worktree).some((name) => TASK_FILE.test(name) && readFile(join(worktree, name))?.includes(".venv"));
+  return isTaken ? join(worktree, ".kapi", ".venv") : usual;
 }
 
 /** The folders of a worktree that look like a Python project. */
