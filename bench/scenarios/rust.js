@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { inTurns, repeats, size, spread, targets } from "../rig/figures.js";
 import { median, table } from "../support.js";
 
-const MODULES = size(120, { quick: 3 });
+const MODULES = size(40, { quick: 3 });
 const EDITED = "src/m0.rs";
 
 function crate() {
