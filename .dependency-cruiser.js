@@ -1,27 +1,45 @@
 const rule = (name, from, to) => ({ name, severity: "error", from: { path: from }, to });
 const runtimeImport = { dependencyTypesNot: ["type-only"] };
 const own = "^(src|activities|workflows)/";
-/** Schemas and rules with no side effects. A feature keeps its I/O in `io/`. */
-const pure = "^src/(domain|checks/(?!io/))";
+
+// A feature's folder holds its pure rules. Its side effects are in io/, and its display in views/.
+const feature = "(checks|review|skills|learning|supervision|modes/[^/]+)";
+const pure = ["^src/(core|text)/", `^src/${feature}/(?!io/|views/)`, "^src/modes/(rules|roles)\\.ts$"];
+const io = [`^src/${feature}/io/`, "^src/modes/clients\\.ts$"];
+const views = [`^src/${feature}/views/`, "^src/modes/views\\.ts$", "^src/(cli|pi|report)/"];
+const modeFolder = "^(src/modes/[^/]+|activities/(?!agent/|checks/|git/|run/|pool/)[^/]+|workflows/(?!core/)[^/]+)/";
+const only = (...allowed) => ({ path: own, pathNot: allowed.flat() });
 
 /** Imports point inward. docs/architecture.md has the picture. */
 export default {
   forbidden: [
-    rule("pure-imports-only-pure", pure, { path: own, pathNot: pure }),
-    rule("no-node-api-in-deterministic-code", [pure, "^workflows/"], { dependencyTypes: ["core"] }),
+    rule("pure-imports-only-pure", pure, only(pure)),
+    rule("no-node-api-in-deterministic-code", [...pure, "^workflows/"], { dependencyTypes: ["core"] }),
     rule("pure-knows-no-temporal", pure, { path: "node_modules/(@temporalio|execa|simple-git)" }),
-    rule("workflows-import-domain", "^workflows/", { path: own, pathNot: [pure, "^(workflows|activities)/"] }),
+    rule(
+      "shared-code-names-no-mode",
+      [
+        "^src/(core|text|checks|review|system|store|agents|project|report)/",
+        "^activities/(agent|checks|git|run|pool)/",
+        "^workflows/core/",
+      ],
+      { path: modeFolder },
+    ),
+    rule("workflows-import-pure-code", "^workflows/", only(pure, "^(workflows|activities)/")),
     rule("workflows-import-activity-types-only", "^workflows/", { path: "^activities/", ...runtimeImport }),
-    rule("system-is-below-all-else", "^src/system/", { path: own, pathNot: [pure, "^src/system/"] }),
-    rule("store-knows-only-files", "^src/store/", { path: own, pathNot: [pure, "^src/(store|system)/"] }),
-    rule("agents-know-no-run", "^src/agents/", { path: own, pathNot: [pure, "^src/(agents|system)/"] }),
-    rule("checks-know-no-run", "^src/checks/", { path: own, pathNot: [pure, "^src/(checks|system)/"] }),
-    rule("activities-know-no-client", "^activities/", { path: "^(workflows|src/(client|runtime|cli|pi|report))/" }),
-    rule("runtime-knows-no-client", "^src/runtime/", { path: "^(workflows|src/(client|cli|pi|report))/" }),
-    rule("client-knows-no-presentation", "^src/client/", { path: "^(workflows|activities|src/(cli|pi|report))/" }),
-    rule("presentation-calls-the-client", "^src/(cli|pi|report)/", {
-      path: "^(workflows|activities|src/(store|runtime|agents))/",
+    rule("system-is-below-all-else", "^src/system/", only(pure, "^src/system/")),
+    rule("store-knows-only-files", "^src/store/", only(pure, "^src/(store|system)/")),
+    rule("agents-know-no-run", "^src/agents/", only(pure, "^src/(agents|system)/")),
+    rule("checks-know-no-run", "^src/checks/", only(pure, "^src/(checks|system)/")),
+    rule("activities-know-no-client", "^activities/", {
+      path: [...views, "^(workflows|src/(client|project|runtime))/"],
     }),
+    rule("runtime-knows-no-client", "^src/runtime/", { path: [...views, "^(workflows|src/(client|project))/"] }),
+    rule("features-know-no-client-class", [...io, "^src/project/"], {
+      path: [...views, "^(workflows|activities)/", "^src/client/(index|kapi|start|steering)"],
+    }),
+    rule("client-knows-no-display", "^src/client/", { path: [...views, "^(workflows|activities)/"] }),
+    rule("display-calls-the-client", views, { path: "^(workflows|activities|src/(store|runtime|agents))/" }),
     rule("no-cycles", own, { circular: true, viaOnly: runtimeImport }),
     rule("no-unresolved-imports", own, { couldNotResolve: true }),
     rule("no-dev-dependencies-at-run-time", own, { dependencyTypes: ["npm-dev"], ...runtimeImport }),

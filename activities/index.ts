@@ -1,64 +1,45 @@
-import { authenticate, createAccessActivities } from "./access.ts";
-import { consult } from "./agent.ts";
-import { openBranch, shelve } from "./branch.ts";
+import type { AllOf } from "../src/core/modes.ts";
+import type { Mode } from "../src/core/run.ts";
+import { consult } from "./agent/call-role.ts";
+import { researchActivities } from "./autoresearch/index.ts";
 import { createSchedulers } from "./checks/scheduler.ts";
-import { canImprove, judgeRevision, presentRevision, replaceSkill, reviseSkill } from "./evals/improve.ts";
-import { gradeTrial, playTrial } from "./evals/play.ts";
-import { writeBenchmark } from "./evals/publish.ts";
-import { breakTrial, copySkills, nextTrials } from "./evals/records.ts";
-import { mergeSource, resolveSource } from "./integrate/merge.ts";
-import { presentMergePlan } from "./integrate/plan.ts";
-import { recordRuling, reviewMerge, writeDossier } from "./integrate/review.ts";
-import { moveTarget, readTarget } from "./integrate/target.ts";
-import { findCulprit, measureCoverage, verifyMerge } from "./integrate/verify.ts";
-import { assess, presentSpec } from "./interview.ts";
-import { collect, dispatch } from "./pool/home.ts";
-import { adoptPlan, draftPlan, presentPlan } from "./ralph/plan.ts";
-import { proveTask } from "./ralph/prove.ts";
-import { buildTask, landTask, resolveTask, reviewTask } from "./ralph/task.ts";
-import { checkBase, checkBranch } from "./ralph/verify.ts";
-import { draftContract, presentContract } from "./research/contract.ts";
-import { proposeChange, proposeSettings, recordRound } from "./research/experiment.ts";
-import { measureBaseline, measureCandidate, measureGain, runChecks } from "./research/measure.ts";
-import { type Bound, bindSteps, type Dependencies } from "./site.ts";
-import { hashFiles, save, settle } from "./store.ts";
+import { interviewActivities } from "./deep-interview/index.ts";
+import { openBranch, shelve } from "./git/branch.ts";
+import { integrateActivities } from "./integrate/index.ts";
+import { collect } from "./pool/dispatch.ts";
+import { ralphActivities } from "./ralph/index.ts";
+import { authenticate, createAccessActivities } from "./run/access.ts";
+import { type Bound, bindSteps, type Dependencies, type Step } from "./run/context.ts";
+import type { ReportWriter } from "./run/reports.ts";
+import { createSettle, hashFiles, save } from "./run/store.ts";
+import { evalActivities } from "./skill-eval/index.ts";
 
-const STEPS = {
-  ...{ authenticate, save, hashFiles, settle, shelve, consult, openBranch },
-  ...{ assess, presentSpec },
-  ...{
-    draftPlan,
-    adoptPlan,
-    presentPlan,
-    checkBase,
-    buildTask,
-    proveTask,
-    reviewTask,
-    landTask,
-    resolveTask,
-    checkBranch,
-  },
-  ...{
-    draftContract,
-    presentContract,
-    measureBaseline,
-    proposeChange,
-    proposeSettings,
-    measureCandidate,
-    runChecks,
-    recordRound,
-    measureGain,
-  },
-  ...{ presentMergePlan, readTarget, mergeSource, resolveSource, measureCoverage, verifyMerge, findCulprit },
-  ...{ reviewMerge, writeDossier, recordRuling, moveTarget },
-  ...{ copySkills, nextTrials, playTrial, gradeTrial, breakTrial, writeBenchmark },
-  ...{ canImprove, reviseSkill, judgeRevision, presentRevision, replaceSkill },
-  ...{ dispatch, collect },
+/** A step's name is its activity type in Temporal's histories, so it never changes. */
+const MODES = {
+  "deep-interview": interviewActivities,
+  ralph: ralphActivities,
+  autoresearch: researchActivities,
+  integrate: integrateActivities,
+  "skill-eval": evalActivities,
+} satisfies { [M in Mode]: { steps: Record<string, Step>; report: ReportWriter<M> } };
+
+const SHARED_STEPS = {
+  authenticate,
+  save,
+  hashFiles,
+  settle: createSettle(MODES),
+  shelve,
+  consult,
+  openBranch,
+  collect,
 };
 
-export type Activities = Bound<typeof STEPS> & ReturnType<typeof createAccessActivities>;
+export type Steps = typeof SHARED_STEPS & AllOf<(typeof MODES)[Mode]["steps"]>;
+
+export type Activities = Bound<Steps> & ReturnType<typeof createAccessActivities>;
 
 export function createActivities({ home }: Pick<Dependencies, "home">): Activities {
   const deps = { home, schedulerOf: createSchedulers() };
-  return { ...bindSteps(deps, STEPS), ...createAccessActivities(deps) };
+  const steps: Steps = Object.assign({}, SHARED_STEPS, ...Object.values(MODES).map((mode) => mode.steps));
+  return { ...bindSteps(deps, steps), ...createAccessActivities(deps) };
 }

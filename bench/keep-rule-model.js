@@ -1,6 +1,7 @@
 // A simulated benchmark for the keep rule. bench/keep-rule.js prints its figures, and a test holds them to their targets.
-import { afterContest, needsMoreBaseline, nextMove, noiseOf } from "../src/domain/research/keep.ts";
-import { seededRandom } from "../src/domain/statistics.ts";
+
+import { seededRandom } from "../src/core/statistics.ts";
+import { afterContest, needsMoreBaseline, nextMove, noiseOf } from "../src/modes/autoresearch/keep-rule.ts";
 
 const LEVEL = 100;
 const CANDIDATES_PER_RUN = 30;

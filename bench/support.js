@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import { Kapi, startRuntime, stopRuntime } from "kapi";
 import { temporalBinary } from "../test/support/temporal.ts";
 
-export { median } from "../src/domain/statistics.ts";
+export { median } from "../src/core/statistics.ts";
 
 export function table(header, rows) {
   return [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");

@@ -1,6 +1,7 @@
-export { autoresearch } from "./autoresearch.ts";
-export { deepInterview } from "./deep-interview.ts";
-export { integrate } from "./integrate.ts";
-export { ralph } from "./ralph.ts";
-export { skillEval } from "./skill-eval.ts";
-export { turnstile } from "./turnstile.ts";
+export { autoresearch } from "./autoresearch/workflow.ts";
+// Running workflows know the semaphore by this type name.
+export { semaphore as turnstile } from "./core/semaphore.ts";
+export { deepInterview } from "./deep-interview/workflow.ts";
+export { integrate } from "./integrate/workflow.ts";
+export { ralph } from "./ralph/workflow.ts";
+export { skillEval } from "./skill-eval/workflow.ts";

@@ -10,17 +10,17 @@ import {
   steadyResult,
 } from "../../src/checks/compare.ts";
 import { commandsNotRun } from "../../src/checks/never-ran.ts";
-import { type Evidence, failures } from "../../src/domain/evidence.ts";
-import { LIMITS } from "../../src/domain/limits.ts";
+import { type Evidence, failures } from "../../src/core/evidence.ts";
+import { LIMITS } from "../../src/core/limits.ts";
 import type { RunFolder } from "../../src/store/run-folder.ts";
 import { readFile } from "../../src/system/files.ts";
-import type { CommandRun } from "../command.ts";
 import { withScratchWorktree } from "../git/scratch.ts";
-import { makeReady } from "../setup.ts";
-import type { Site } from "../site.ts";
-import { Worktree } from "../worktree.ts";
+import { Worktree } from "../git/worktree.ts";
+import type { ActivityContext } from "../run/context.ts";
+import type { CommandRun } from "./command.ts";
 import { rememberFiles } from "./restore-files.ts";
 import { runCheck } from "./run-check.ts";
+import { makeReady } from "./setup.ts";
 import { passedSince, storedResult, storeResult } from "./stored-results.ts";
 import { sealVerdict, type Verdict } from "./verdict.ts";
 
@@ -46,65 +46,74 @@ export interface CheckedCommit {
 }
 
 /** Runs checks on a commit, not on whatever is in the folder. Closeout gets a fresh copy, with no cache. */
-export async function checkCommit(site: Site, commands: readonly string[], run: CheckRequest): Promise<Evidence[]> {
-  const check = async (tree: Worktree): Promise<Evidence[]> => (await checkIn(site, tree, commands, run)).evidence;
+export async function checkCommit(
+  ctx: ActivityContext,
+  commands: readonly string[],
+  run: CheckRequest,
+): Promise<Evidence[]> {
+  const check = async (tree: Worktree): Promise<Evidence[]> => (await checkIn(ctx, tree, commands, run)).evidence;
   return run.kind === "closeout"
-    ? withScratchWorktree(site, run.slot, check)
-    : check(await Worktree.open(site, run.slot));
+    ? withScratchWorktree(ctx, run.slot, check)
+    : check(await Worktree.open(ctx, run.slot));
 }
 
 /** All the checks run, so that a builder hears of every failure. A setup that fails stands in for them. */
 export async function checkIn(
-  site: Site,
+  ctx: ActivityContext,
   tree: Worktree,
   commands: readonly string[],
   run: CheckRequest,
 ): Promise<CheckedCommit> {
-  const setup = await makeReady(site, tree, run.commit, run);
+  const setup = await makeReady(ctx, tree, run.commit, run);
   if (failures(setup).length > 0) return { setup, verdicts: [], evidence: setup };
   const verdicts: Verdict[] = [];
   for (const [index, command] of commands.entries()) {
     // A later check may rely on what an earlier one built, so only its own files are undone before a rerun.
-    const restore = index === 0 ? () => makeReady(site, tree, run.commit, run) : await rememberFiles(tree);
+    const restore = index === 0 ? () => makeReady(ctx, tree, run.commit, run) : await rememberFiles(tree);
     const step = `${run.step}-${run.kind}-${index + 1}`;
-    verdicts.push(await checkTwiceIfNeeded(site, tree, command, { ...run, step }, restore));
+    verdicts.push(await checkTwiceIfNeeded(ctx, tree, command, { ...run, step }, restore));
   }
-  return { setup, verdicts, evidence: [...setup, ...verdicts.map((verdict) => sealVerdict(site, verdict, run))] };
+  return { setup, verdicts, evidence: [...setup, ...verdicts.map((verdict) => sealVerdict(ctx, verdict, run))] };
 }
 
 async function checkTwiceIfNeeded(
-  site: Site,
+  ctx: ActivityContext,
   tree: Worktree,
   command: string,
   run: CheckRequest,
   restore: () => Promise<unknown>,
 ): Promise<Verdict> {
-  const first = await judge(site, tree, await runCheck(site, tree, command, run), run);
+  const first = await judge(ctx, tree, await runCheck(ctx, tree, command, run), run);
   if (first.passed || first.check.timedOut || first.check.startFailure) {
-    storeResult(site, run.commit, command, first.check);
+    storeResult(ctx, run.commit, command, first.check);
     return first;
   }
   await restore();
   const again = { ...run, step: `${run.step}-again`, alone: true };
-  const second = await judge(site, tree, await runCheck(site, tree, command, again), run);
-  storeResult(site, run.commit, command, steadyResult(first.check, second.check));
+  const second = await judge(ctx, tree, await runCheck(ctx, tree, command, again), run);
+  storeResult(ctx, run.commit, command, steadyResult(first.check, second.check));
   const tests = recovered(first.check, second.check);
   if (!second.passed && tests.length === 0) return second;
-  if (first.check.overlapped) site.locker.setRunsAlone(command);
+  if (first.check.overlapped) ctx.privateDir.setRunsAlone(command);
   const cause = first.check.overlapped ? "overlap" : "flaky";
-  return { ...second, rerun: { cause, tests, first: sealVerdict(site, first, run) } };
+  return { ...second, rerun: { cause, tests, first: sealVerdict(ctx, first, run) } };
 }
 
-async function judge(site: Site, tree: Worktree, check: Verdict["check"], run: CheckRequest): Promise<Verdict> {
+async function judge(
+  ctx: ActivityContext,
+  tree: Worktree,
+  check: Verdict["check"],
+  run: CheckRequest,
+): Promise<Verdict> {
   const { command } = check;
   const byExitCode = { check, passed: check.exitCode === 0, oldFailures: [] };
   if (failedTests(check).length === 0 || !run.comparison?.commands.includes(command)) return byExitCode;
   const { base: baseCommit, sources = [] } = run.comparison;
   const base =
-    storedResult(site.folder, baseCommit, command) ??
-    (failsOnlyInTests(check) ? await measureBase(site, command, { ...run, commit: baseCommit }) : undefined);
+    storedResult(ctx.folder, baseCommit, command) ??
+    (failsOnlyInTests(check) ? await measureBase(ctx, command, { ...run, commit: baseCommit }) : undefined);
   if (!base) return byExitCode;
-  const fixed = await passedSince(site, [site.folder, ...sources], { base: baseCommit, commit: run.commit, command });
+  const fixed = await passedSince(ctx, [ctx.folder, ...sources], { base: baseCommit, commit: run.commit, command });
   const fresh = new Set(newFailures(check, base, fixed));
   const oldFailures = failedTests(check).flatMap((test) => (fresh.has(test) ? [] : test.id));
   if (check.exitCode === 0) return { check, passed: regressions(check, base).length === 0, oldFailures };
@@ -114,9 +123,9 @@ async function judge(site: Site, tree: Worktree, check: Verdict["check"], run: C
 }
 
 /** For a base that no step has checked, such as `dev` in an integration. It costs nothing while the checks pass. */
-async function measureBase(site: Site, command: string, run: CheckRequest): Promise<CheckResult | undefined> {
+async function measureBase(ctx: ActivityContext, command: string, run: CheckRequest): Promise<CheckResult | undefined> {
   const request = { ...run, step: `${run.step}-base`, kind: "baseline", comparison: undefined } as const;
   // The slot's own scratch worktree may be the one that is being checked.
-  await withScratchWorktree(site, run.slot + LIMITS.workers, (tree) => checkIn(site, tree, [command], request));
-  return storedResult(site.folder, run.commit, command);
+  await withScratchWorktree(ctx, run.slot + LIMITS.workers, (tree) => checkIn(ctx, tree, [command], request));
+  return storedResult(ctx.folder, run.commit, command);
 }

@@ -1,12 +1,12 @@
 import { join } from "node:path";
+import { isTestFile } from "../../src/checks/file-kinds.ts";
 import { mayHoldTests, mixesCodeAndTests, spliceTests } from "../../src/checks/inline-tests.ts";
-import { LIMITS } from "../../src/domain/limits.ts";
-import { isTestFile } from "../../src/domain/project.ts";
+import { LIMITS } from "../../src/core/limits.ts";
 import { makeFolder, remove } from "../../src/system/files.ts";
 import type { Git } from "../../src/system/git.ts";
-import { keepIndex } from "../commits.ts";
-import type { Site } from "../site.ts";
-import type { Worktree } from "../worktree.ts";
+import { keepIndex } from "../git/commits.ts";
+import type { Worktree } from "../git/worktree.ts";
+import type { ActivityContext } from "../run/context.ts";
 
 export interface Overlay {
   /** The commit whose code is kept. */
@@ -19,7 +19,7 @@ export interface Overlay {
 }
 
 /** A commit with one commit's code and another's tests. It is `code` itself when their tests are the same. */
-export async function overlayTests(site: Site, tree: Worktree, overlay: Overlay): Promise<string> {
+export async function overlayTests(ctx: ActivityContext, tree: Worktree, overlay: Overlay): Promise<string> {
   const { git } = tree;
   const fields = await git.list(["diff-tree", "-r", "--no-renames", "-z", overlay.code, overlay.tests]);
   const entries: string[] = [];
@@ -33,11 +33,11 @@ export async function overlayTests(site: Site, tree: Worktree, overlay: Overlay)
     else if (isNamed) entries.push(`${mode} ${theirs}\t${path}\0`);
   }
   if (entries.length === 0) return overlay.code;
-  makeFolder(site.locker.spool);
-  const env = { GIT_INDEX_FILE: join(site.locker.spool, `overlay-${site.invocation}`) };
+  makeFolder(ctx.privateDir.spool);
+  const env = { GIT_INDEX_FILE: join(ctx.privateDir.spool, `overlay-${ctx.invocation}`) };
   await git.run(["read-tree", overlay.code], { env });
   await git.run(["update-index", "-z", "--index-info"], { env, input: entries.join("") });
-  const commit = await keepIndex(site, tree, overlay.code, { subject: overlay.subject, trailers: {} }, env);
+  const commit = await keepIndex(ctx, tree, overlay.code, { subject: overlay.subject, trailers: {} }, env);
   remove(env.GIT_INDEX_FILE);
   return commit;
 }

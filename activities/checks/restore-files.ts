@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { remove } from "../../src/system/files.ts";
-import type { Worktree } from "../worktree.ts";
+import type { Worktree } from "../git/worktree.ts";
 
 /**
  * Returns a function that takes back the files added or changed since now. A check that passes only thanks to what

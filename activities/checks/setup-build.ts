@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { packageJson } from "../../src/domain/project.ts";
+import { packageJson } from "../../src/checks/file-kinds.ts";
 import { readFile } from "../../src/system/files.ts";
 import type { Git } from "../../src/system/git.ts";
 

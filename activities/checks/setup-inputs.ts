@@ -1,8 +1,8 @@
 import { realpathSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { DEPENDENCY_FILES, packageJson } from "../../src/domain/project.ts";
-import { matcher } from "../../src/domain/scope.ts";
+import { DEPENDENCY_FILES, packageJson } from "../../src/checks/file-kinds.ts";
+import { matcher } from "../../src/core/scope.ts";
 import { readFile, unlessMissing } from "../../src/system/files.ts";
 import type { Git } from "../../src/system/git.ts";
 import { submodulesOf } from "../../src/system/git-submodules.ts";

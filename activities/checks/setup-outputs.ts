@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { manifestOf } from "../../src/checks/file-kinds.ts";
 import { foldersAbove, isBuildCache, isDependency, nameOf } from "../../src/checks/tool-outputs.ts";
-import { manifestOf } from "../../src/domain/project.ts";
 import { listFolder, remove } from "../../src/system/files.ts";
 import { type Git, gitDirOf } from "../../src/system/git.ts";
 import { readStatus, untrackedEntries } from "../../src/system/git-status.ts";

@@ -1,6 +1,6 @@
 import { isAmong } from "../../src/checks/tool-outputs.ts";
 import { sha256 } from "../../src/system/files.ts";
-import type { Worktree } from "../worktree.ts";
+import type { Worktree } from "../git/worktree.ts";
 import { affectsInstall, findInstalledSources } from "./setup-inputs.ts";
 import { findSetupOutputs, restoreRewrites, saveRewrites } from "./setup-outputs.ts";
 import { revertAdditions, saveSurvey, survey } from "./setup-survey.ts";

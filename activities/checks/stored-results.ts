@@ -1,7 +1,7 @@
 import { type CheckResult, passedIds } from "../../src/checks/compare.ts";
-import { digest } from "../../src/domain/names.ts";
+import { digest } from "../../src/core/names.ts";
 import type { RunFolder } from "../../src/store/run-folder.ts";
-import type { Site } from "../site.ts";
+import type { ActivityContext } from "../run/context.ts";
 
 /** How the names of a commit's result files start. */
 export function resultsPrefix(commit: string): string {
@@ -14,7 +14,7 @@ function fileOf(commit: string, command: string): string {
 
 /** Keeps every test's result, which is too much for an event, for comparing later commits with this one. */
 export function storeResult(
-  { folder }: Site,
+  { folder }: ActivityContext,
   commit: string,
   command: string,
   { exitCode, report }: CheckResult,
@@ -28,7 +28,7 @@ export function storedResult(folder: RunFolder, commit: string, command: string)
 
 /** The tests that passed on any commit after `base` that `commit` builds on, by the records in `folders`. */
 export async function passedSince(
-  { git }: Site,
+  { git }: ActivityContext,
   folders: readonly RunFolder[],
   { base, commit, command }: { base: string; commit: string; command: string },
 ): Promise<Set<string>> {

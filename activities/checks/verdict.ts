@@ -1,11 +1,11 @@
 import { failedTests } from "../../src/checks/compare.ts";
 import { describeCounts, listTests, summarize } from "../../src/checks/summary.ts";
-import type { Caveat } from "../../src/domain/caveats.ts";
-import type { Evidence } from "../../src/domain/evidence.ts";
-import { code } from "../../src/domain/markdown.ts";
-import { count, oneLine, someOf } from "../../src/domain/text.ts";
-import { type CommandRun, describeExit, sealCommand } from "../command.ts";
-import type { Site } from "../site.ts";
+import type { Caveat } from "../../src/core/caveats.ts";
+import type { Evidence } from "../../src/core/evidence.ts";
+import { code } from "../../src/text/markdown.ts";
+import { count, oneLine, someOf } from "../../src/text/text.ts";
+import type { ActivityContext } from "../run/context.ts";
+import { type CommandRun, describeExit, sealCommand } from "./command.ts";
 import type { CheckRun } from "./run-check.ts";
 
 /** A run of a check, and what Kapi makes of it. */
@@ -24,10 +24,10 @@ export interface Verdict {
 
 const NAMED_IN_CAVEAT = 20;
 
-export function sealVerdict(site: Site, verdict: Verdict, run: CommandRun): Evidence {
+export function sealVerdict(ctx: ActivityContext, verdict: Verdict, run: CommandRun): Evidence {
   const { check, passed, oldFailures, rerun, notRed } = verdict;
   const caveats = caveatsOf(verdict, run);
-  return sealCommand(site, check, run, {
+  return sealCommand(ctx, check, run, {
     outcome: `${describeOutcome(verdict)}${rerun ? RERUN_NOTES[rerun.cause] : ""}${notRed ? `, which is not red: ${notRed}` : ""}`,
     verdict: notRed ? undefined : passed ? "pass" : "fail",
     tests: check.report ? summarize(check.report, new Set(oldFailures)) : "unknown",

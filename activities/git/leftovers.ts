@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { isTestFile, manifestOf } from "../../src/checks/file-kinds.ts";
 import {
   foldersAbove,
   isAmong,
@@ -8,28 +9,27 @@ import {
   parentOf,
   toolOutputOf,
 } from "../../src/checks/tool-outputs.ts";
-import { isTestFile, manifestOf } from "../../src/domain/project.ts";
-import { scopeOf } from "../../src/domain/scope.ts";
+import { scopeOf } from "../../src/core/scope.ts";
 import { readStatus, type StatusEntry, untrackedEntries } from "../../src/system/git-status.ts";
 import { isSetupRewrite } from "../checks/setup-outputs.ts";
-import type { Site } from "../site.ts";
-import type { Worktree } from "../worktree.ts";
+import type { ActivityContext } from "../run/context.ts";
+import type { Worktree } from "./worktree.ts";
 
 /** In the run's folder: files, and folders with a slash at the end. */
 const LEFTOVERS_FILE = "leftovers.json";
 
 /** Call right after the checks ran on the base. What they left there by themselves is dropped from every commit. */
-export async function rememberLeftovers(site: Site, tree: Worktree): Promise<void> {
+export async function rememberLeftovers(ctx: ActivityContext, tree: Worktree): Promise<void> {
   const fromSetup = new Set([...(tree.setupOutputs?.entries ?? []), ...(tree.setupOutputs?.rewritten ?? [])]);
   const files = (await readStatus(tree.git)).map(({ path }) => path).filter((path) => !isAmong(fromSetup, path));
   if (files.length === 0) return;
   const folders = (await untrackedEntries(tree.git)).filter((entry) => entry.endsWith("/"));
   const whole = new Set(folders);
-  const paths = [...measuredLeftovers(site), ...folders, ...files.filter((path) => !isAmong(whole, path))];
-  site.folder.writeJson(LEFTOVERS_FILE, [...new Set(paths)]);
+  const paths = [...measuredLeftovers(ctx), ...folders, ...files.filter((path) => !isAmong(whole, path))];
+  ctx.folder.writeJson(LEFTOVERS_FILE, [...new Set(paths)]);
 }
 
-function measuredLeftovers({ folder }: Site): string[] {
+function measuredLeftovers({ folder }: ActivityContext): string[] {
   return folder.readJson<string[]>(LEFTOVERS_FILE) ?? [];
 }
 
@@ -39,7 +39,7 @@ function entryFor(entries: ReadonlySet<string>, path: string): string | undefine
 
 /** Those of the changed paths that a tool or setup wrote, and that are no part of work on `base` within `scope`. */
 export async function findLeftovers(
-  site: Site,
+  ctx: ActivityContext,
   tree: Worktree,
   entries: readonly StatusEntry[],
   { base, scope }: { base: string; scope: readonly string[] },
@@ -48,7 +48,7 @@ export async function findLeftovers(
   const inScope = scopeOf(scope);
   const outputs = tree.setupOutputs;
   const [fromSetup, copies] = [new Set(outputs?.entries), new Set(outputs?.copies ?? outputs?.entries)];
-  const measured = new Set(measuredLeftovers(site));
+  const measured = new Set(measuredLeftovers(ctx));
   let newEntries: Set<string> | undefined;
   const changesManifestOf = (lock: string): boolean =>
     entries.some(({ path }) => path.startsWith(parentOf(lock)) && nameOf(path) === manifestOf(nameOf(lock)));

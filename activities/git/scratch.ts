@@ -2,42 +2,42 @@ import { basename, dirname } from "node:path";
 import { listFolder, remove } from "../../src/system/files.ts";
 import { removeWorktree } from "../../src/system/git-worktree.ts";
 import { endProcesses } from "../../src/system/process.ts";
-import type { Site } from "../site.ts";
-import { type Workplace, Worktree } from "../worktree.ts";
+import type { ActivityContext } from "../run/context.ts";
+import { type Workplace, Worktree } from "./worktree.ts";
 
-function scratchPlace({ state }: Site, slot: number): Workplace {
+function scratchPlace({ state }: ActivityContext, slot: number): Workplace {
   return { path: `${state.worktree}.scratch-${slot}`, owner: { run: state.uid, step: `scratch-${slot}` } };
 }
 
 /** Runs `work` in a new, empty worktree, with no caches and no setup outputs, and then removes it. */
 export async function withScratchWorktree<T>(
-  site: Site,
+  ctx: ActivityContext,
   slot: number,
   work: (tree: Worktree) => Promise<T>,
 ): Promise<T> {
-  const place = scratchPlace(site, slot);
-  if (scratchSlots(site).includes(slot)) await removeScratch(site, place);
+  const place = scratchPlace(ctx, slot);
+  if (scratchSlots(ctx).includes(slot)) await removeScratch(ctx, place);
   try {
-    return await work(await Worktree.openAt(site, place));
+    return await work(await Worktree.openAt(ctx, place));
   } finally {
-    await removeScratch(site, place);
+    await removeScratch(ctx, place);
   }
 }
 
 /** Removes the scratch worktrees that a crash left behind. */
-export async function removeScratchWorktrees(site: Site): Promise<void> {
-  for (const slot of scratchSlots(site)) await removeScratch(site, scratchPlace(site, slot));
+export async function removeScratchWorktrees(ctx: ActivityContext): Promise<void> {
+  for (const slot of scratchSlots(ctx)) await removeScratch(ctx, scratchPlace(ctx, slot));
 }
 
-function scratchSlots({ state }: Site): number[] {
+function scratchSlots({ state }: ActivityContext): number[] {
   const prefix = `${basename(state.worktree)}.scratch-`;
   const names = listFolder(dirname(state.worktree)).filter((name) => name.startsWith(prefix));
   return [...new Set(names.map((name) => Number.parseInt(name.slice(prefix.length), 10)))];
 }
 
-async function removeScratch(site: Site, { path, owner }: Workplace): Promise<void> {
+async function removeScratch(ctx: ActivityContext, { path, owner }: Workplace): Promise<void> {
   await endProcesses(owner);
-  await removeWorktree(site.git, path);
+  await removeWorktree(ctx.git, path);
   for (const name of listFolder(dirname(path))) {
     if (name.startsWith(`${basename(path)}.`)) remove(`${dirname(path)}/${name}`);
   }

@@ -6,10 +6,10 @@ import { forgetOldSpellings } from "../../src/system/git-case.ts";
 import { readStatus, type StatusEntry, updateIndex } from "../../src/system/git-status.ts";
 import { declaredSubmodules, gitlinks, type Submodule } from "../../src/system/git-submodules.ts";
 import { removeFolder } from "../../src/system/remove-folder.ts";
-import type { Site } from "../site.ts";
-import type { Worktree } from "../worktree.ts";
+import type { ActivityContext } from "../run/context.ts";
 import { findLeftovers } from "./leftovers.ts";
 import { type SubmoduleFault, submoduleFaults } from "./submodule-edits.ts";
+import type { Worktree } from "./worktree.ts";
 
 export interface Staged {
   /** How the index now differs from the base. */
@@ -22,7 +22,12 @@ export interface Staged {
  * Stages the folder as it is now, less what tools and setup left there. `scope` has the patterns of the files that the
  * work may change. Safe to repeat.
  */
-export async function stageWork(site: Site, tree: Worktree, base: string, scope: readonly string[]): Promise<Staged> {
+export async function stageWork(
+  ctx: ActivityContext,
+  tree: Worktree,
+  base: string,
+  scope: readonly string[],
+): Promise<Staged> {
   const { git } = tree;
   if (tree.ignoresCase) await forgetOldSpellings(git);
   const [declared, links] = await Promise.all([declaredSubmodules(git), gitlinks(git)]);
@@ -30,7 +35,7 @@ export async function stageWork(site: Site, tree: Worktree, base: string, scope:
   const undeclared = links.filter(({ path }) => !declared.includes(path) && listFolder(join(git.cwd, path)).length > 0);
   await updateIndex(git, ["--force-remove"], pathsOf(undeclared));
 
-  const entries = await readWork(site, tree, { base, scope }, declared);
+  const entries = await readWork(ctx, tree, { base, scope }, declared);
   const added = entries.filter(({ path }) => path.endsWith("/")).map(({ path }) => path.slice(0, -1));
   const faults = await submoduleFaults(tree, submodules, added);
   const refused = new Set(pathsOf(faults));
@@ -50,14 +55,14 @@ function pathsOf(items: readonly { path: string }[]): string[] {
 
 /** The changed paths without the leftovers. A scaffold loses its own .git, or git would commit a pointer for its files. */
 async function readWork(
-  site: Site,
+  ctx: ActivityContext,
   tree: Worktree,
   work: { base: string; scope: readonly string[] },
   submodules: readonly string[],
 ): Promise<StatusEntry[]> {
   for (;;) {
     const all = await readStatus(tree.git);
-    const leftovers = await findLeftovers(site, tree, all, work);
+    const leftovers = await findLeftovers(ctx, tree, all, work);
     const entries = all.filter(({ path }) => !leftovers.has(path));
     const scaffolds = pathsOf(entries)
       .filter((path) => path.endsWith("/") && !submodules.includes(path.slice(0, -1)))
@@ -94,8 +99,8 @@ async function ignoredByUserAlone(
 }
 
 /** What a role that only reads has changed since `commit` was checked out. Call it after `resetIndex`. */
-export async function strayChanges(site: Site, tree: Worktree, commit: string): Promise<string[]> {
+export async function strayChanges(ctx: ActivityContext, tree: Worktree, commit: string): Promise<string[]> {
   const [head, entries] = await Promise.all([tree.git.commitOf("HEAD"), readStatus(tree.git)]);
-  const leftovers = await findLeftovers(site, tree, entries, { base: commit, scope: [] });
+  const leftovers = await findLeftovers(ctx, tree, entries, { base: commit, scope: [] });
   return [...(head === commit ? [] : ["HEAD"]), ...pathsOf(entries).filter((path) => !leftovers.has(path))];
 }

@@ -1,17 +1,17 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { manifestOf } from "../../src/checks/file-kinds.ts";
 import { isAmong, nameOf, toolOutputOf } from "../../src/checks/tool-outputs.ts";
-import { LIMITS } from "../../src/domain/limits.ts";
-import { safeName } from "../../src/domain/names.ts";
-import { manifestOf } from "../../src/domain/project.ts";
-import { short, someOf } from "../../src/domain/text.ts";
+import { LIMITS } from "../../src/core/limits.ts";
+import { safeName } from "../../src/core/names.ts";
 import { listFolder, sha256 } from "../../src/system/files.ts";
 import type { Git } from "../../src/system/git.ts";
 import { readStatus } from "../../src/system/git-status.ts";
 import { isPublished, repositoryAt, type Submodule, submodulesOf } from "../../src/system/git-submodules.ts";
+import { short, someOf } from "../../src/text/text.ts";
 import { isSetupRewrite } from "../checks/setup-outputs.ts";
-import type { Site } from "../site.ts";
-import type { Worktree } from "../worktree.ts";
+import type { ActivityContext } from "../run/context.ts";
+import type { Worktree } from "./worktree.ts";
 
 export interface SubmoduleFault {
   path: string;
@@ -74,14 +74,19 @@ async function editsIn(tree: Worktree, git: Git | undefined, folder: string): Pr
 }
 
 /** Keeps unfinished work in a submodule as a patch against the commit that `head` points to. */
-export async function keepSubmodulePatch(site: Site, tree: Worktree, head: string, path: string): Promise<void> {
+export async function keepSubmodulePatch(
+  ctx: ActivityContext,
+  tree: Worktree,
+  head: string,
+  path: string,
+): Promise<void> {
   const git = repositoryAt(tree.git, path);
   const pointer = await tree.git.ask(["rev-parse", "--verify", `${head}:${path}`]);
   if (!git || !pointer || !(await git.commitOf(pointer))) return;
   await git.attempt(["add", "--all"]);
   const patch = await git.patch("--cached", pointer, LIMITS.documentBytes, ["--binary"]);
-  site.folder.write(
+  ctx.folder.write(
     `patches/unfinished-${safeName(path)}-${short(sha256(patch))}.patch`,
-    `A change to the submodule ${path} at ${pointer}\n\n${site.redact.certain(patch)}\n`,
+    `A change to the submodule ${path} at ${pointer}\n\n${ctx.redact.certain(patch)}\n`,
   );
 }

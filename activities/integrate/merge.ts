@@ -1,29 +1,29 @@
 import { renderDiff } from "../../src/agents/prompt.ts";
-import type { CallOutcome, Placement, RoleCall } from "../../src/domain/calls.ts";
-import type { Evidence, Reference } from "../../src/domain/evidence.ts";
-import { fatesOf } from "../../src/domain/integrate/resolution.ts";
-import { type Merge, type Source, TARGET } from "../../src/domain/integrate/state.ts";
-import { LIMITS } from "../../src/domain/limits.ts";
-import { blocks, bullets, code, section } from "../../src/domain/markdown.ts";
-import { isGenerated } from "../../src/domain/project.ts";
-import { someOf } from "../../src/domain/text.ts";
-import { mergeTree } from "../../src/system/git-merge.ts";
-import { callRole } from "../agent.ts";
-import { type CommitMessage, commitStaged, leftoverMarkers, startMerge } from "../commits.ts";
-import { writeEvidence } from "../evidence.ts";
+import { isGenerated } from "../../src/checks/file-kinds.ts";
+import type { CallOutcome, Placement, RoleCall } from "../../src/core/calls.ts";
+import type { Evidence, Reference } from "../../src/core/evidence.ts";
+import { LIMITS } from "../../src/core/limits.ts";
+import { mergeTree } from "../../src/modes/integrate/io/git-merge.ts";
+import { fatesOf } from "../../src/modes/integrate/resolution.ts";
+import { type Merge, type Source, TARGET } from "../../src/modes/integrate/state.ts";
+import { blocks, bullets, code, section } from "../../src/text/markdown.ts";
+import { someOf } from "../../src/text/text.ts";
+import { callRole } from "../agent/call-role.ts";
+import { renderGiven } from "../agent/prompt.ts";
+import { makeReady } from "../checks/setup.ts";
+import { type CommitMessage, commitStaged, leftoverMarkers, startMerge } from "../git/commits.ts";
 import { stageWork } from "../git/stage.ts";
-import { renderGiven } from "../prompt.ts";
-import { makeReady } from "../setup.ts";
-import { Worktree } from "../worktree.ts";
-import { approvedMergePlan, describePlan, type IntegrateSite } from "./plan.ts";
+import { Worktree } from "../git/worktree.ts";
+import { writeEvidence } from "../run/evidence.ts";
+import { approvedMergePlan, describePlan, type IntegrateContext } from "./plan.ts";
 
 interface Merging {
   source: string;
   onto: string;
 }
 
-function sourceNamed(site: IntegrateSite, id: string): Source {
-  return approvedMergePlan(site).sources.find((source) => source.id === id) as Source;
+function sourceNamed(ctx: IntegrateContext, id: string): Source {
+  return approvedMergePlan(ctx).sources.find((source) => source.id === id) as Source;
 }
 
 function messageFor({ id }: Source, body?: string): CommitMessage {
@@ -32,33 +32,33 @@ function messageFor({ id }: Source, body?: string): CommitMessage {
 
 /** The merge, or null when it needs the resolver. */
 export async function mergeSource(
-  site: IntegrateSite,
+  ctx: IntegrateContext,
   { slot, source: id, onto }: Placement & Merging,
 ): Promise<Merge | null> {
-  const source = sourceNamed(site, id);
-  if (await site.git.contains(onto, source.commit)) return { source: id, onto, commit: onto };
-  const tree = await Worktree.open(site, slot);
+  const source = sourceNamed(ctx, id);
+  if (await ctx.git.contains(onto, source.commit)) return { source: id, onto, commit: onto };
+  const tree = await Worktree.open(ctx, slot);
   if ((await startMerge(tree, onto, source.commit)).length > 0) return null;
   return {
     source: id,
     onto,
-    commit: (await commitStaged(site, tree, [onto, source.commit], messageFor(source, source.goal))).commit,
+    commit: (await commitStaged(ctx, tree, [onto, source.commit], messageFor(source, source.goal))).commit,
   };
 }
 
 export type Resolved = { merge: Merge; fault?: undefined } | { fault: Evidence };
 
 export function resolveSource(
-  site: IntegrateSite,
+  ctx: IntegrateContext,
   call: RoleCall & Merging & { objections: Reference[] },
 ): Promise<CallOutcome<Resolved>> {
   const { onto } = call;
-  const source = sourceNamed(site, call.source);
-  return callRole(site, call, {
+  const source = sourceNamed(ctx, call.source);
+  return callRole(ctx, call, {
     role: "resolver",
     commit: onto,
     async prepare(tree) {
-      await makeReady(site, tree, onto, call);
+      await makeReady(ctx, tree, onto, call);
       await startMerge(tree, onto, source.commit);
     },
     async inputs({ git }) {
@@ -67,20 +67,20 @@ export function resolveSource(
         mergeTree(git, onto, source.commit),
       ]);
       return blocks(
-        describePlan(site),
+        describePlan(ctx),
         section(
           "Files that conflict, which are the only ones that you may change",
           bullets(Object.keys(conflicts).map(code)),
         ),
         section("What is already merged (ours)", (await renderDiff(git, fork, onto)).text),
         section(`What ${source.id} brings (theirs)`, (await renderDiff(git, fork, source.commit)).text),
-        renderGiven(site, { "What was wrong with the last resolution": call.objections }),
+        renderGiven(ctx, { "What was wrong with the last resolution": call.objections }),
       );
     },
     async conclude({ summary }, reasons, tree): Promise<Resolved> {
-      const { submoduleFaults } = await stageWork(site, tree, onto, []);
-      const { commit } = await commitStaged(site, tree, [onto, source.commit], messageFor(source, summary));
-      const { files, dropped, faults } = await audit(site, tree, { onto, source, commit });
+      const { submoduleFaults } = await stageWork(ctx, tree, onto, []);
+      const { commit } = await commitStaged(ctx, tree, [onto, source.commit], messageFor(source, summary));
+      const { files, dropped, faults } = await audit(ctx, tree, { onto, source, commit });
       faults.push(...submoduleFaults.map(({ deed }) => deed));
       if (faults.length === 0)
         return {
@@ -98,19 +98,19 @@ export function resolveSource(
         commit,
         summary: `the resolution ${faults.join(", and ")}`,
       } as const;
-      return { fault: writeEvidence(site, call.step, observation, bullets(faults)) };
+      return { fault: writeEvidence(ctx, call.step, observation, bullets(faults)) };
     },
   });
 }
 
 /** Holds a resolution against what git merged by itself, and against what each side had. */
 async function audit(
-  site: IntegrateSite,
+  ctx: IntegrateContext,
   tree: Worktree,
   { onto, source, commit }: { onto: string; source: Source; commit: string },
 ): Promise<{ files: string[]; dropped: string[]; faults: string[] }> {
   const { git } = tree;
-  const { accepted } = approvedMergePlan(site);
+  const { accepted } = approvedMergePlan(ctx);
   const trial = await mergeTree(git, onto, source.commit);
   const files = Object.keys(trial.conflicts);
   const strays = (await git.changes(trial.tree, commit))

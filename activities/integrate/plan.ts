@@ -1,31 +1,31 @@
-import { describeSources, matrixPage, mergePlanPage, mergeScreen } from "../../src/domain/integrate/pages.ts";
-import { INTEGRATE_FILES, type MergePlan, type Source } from "../../src/domain/integrate/state.ts";
-import { blocks, section } from "../../src/domain/markdown.ts";
-import { type Decision, FILES } from "../../src/domain/run.ts";
-import { inspectSources } from "../../src/store/sources.ts";
-import { describeObjections, editedPage, offer, writePage } from "../decision.ts";
-import { textOf } from "../prompt.ts";
-import { approvedText, type Site, storedCommands } from "../site.ts";
+import { type Decision, FILES } from "../../src/core/run.ts";
+import { inspectSources } from "../../src/modes/integrate/io/sources.ts";
+import { describeSources, matrixPage, mergePlanPage, mergeScreen } from "../../src/modes/integrate/screens.ts";
+import { INTEGRATE_FILES, type MergePlan, type Source } from "../../src/modes/integrate/state.ts";
+import { blocks, section } from "../../src/text/markdown.ts";
+import { textOf } from "../agent/prompt.ts";
+import { type ActivityContext, approvedText, storedCommands } from "../run/context.ts";
+import { describeObjections, editedPage, storeDecision, writePage } from "../run/decision.ts";
 
-export type IntegrateSite = Site<"integrate">;
+export type IntegrateContext = ActivityContext<"integrate">;
 
-export function approvedMergePlan(site: IntegrateSite): MergePlan {
-  return JSON.parse(approvedText(site, INTEGRATE_FILES.plan));
+export function approvedMergePlan(ctx: IntegrateContext): MergePlan {
+  return JSON.parse(approvedText(ctx, INTEGRATE_FILES.plan));
 }
 
 /** What every role in an integration is told. */
-export function describePlan(site: IntegrateSite): string {
+export function describePlan(ctx: IntegrateContext): string {
   return blocks(
-    section("The sources, in the order of merging", describeSources(approvedMergePlan(site))),
-    section("The merge plan as the user rewrote it", editedPage(site, INTEGRATE_FILES.page)),
+    section("The sources, in the order of merging", describeSources(approvedMergePlan(ctx))),
+    section("The merge plan as the user rewrote it", editedPage(ctx, INTEGRATE_FILES.page)),
   );
 }
 
-export async function presentMergePlan(site: IntegrateSite): Promise<{ decision: Decision; order: string[] }> {
-  const { folder, state, settings } = site;
-  const commands = storedCommands(site);
-  const wishes = state.revisions.map((revision) => textOf(site, revision));
-  const inspection = await inspectSources(site.git, folder.readJson<Source[]>(INTEGRATE_FILES.sources) ?? [], {
+export async function presentMergePlan(ctx: IntegrateContext): Promise<{ decision: Decision; order: string[] }> {
+  const { folder, state, settings } = ctx;
+  const commands = storedCommands(ctx);
+  const wishes = state.revisions.map((revision) => textOf(ctx, revision));
+  const inspection = await inspectSources(ctx.git, folder.readJson<Source[]>(INTEGRATE_FILES.sources) ?? [], {
     base: state.base.commit,
     commands,
     wishes,
@@ -34,16 +34,16 @@ export async function presentMergePlan(site: IntegrateSite): Promise<{ decision:
   folder.writeJson(INTEGRATE_FILES.plan, inspection.plan);
   folder.write(INTEGRATE_FILES.matrix, matrixPage(inspection.plan));
   const planPage = mergePlanPage(inspection, terms);
-  writePage(site, INTEGRATE_FILES.page, planPage);
+  writePage(ctx, INTEGRATE_FILES.page, planPage);
   const objections = blocks(
     state.work.objections.length > 0 && `After consensus round ${state.work.debates}:`,
-    describeObjections(site, state.work.objections),
+    describeObjections(ctx, state.work.objections),
   );
   const rewritten = section(
     "The plan as you rewrote it, which the agents also read",
-    editedPage(site, INTEGRATE_FILES.page),
+    editedPage(ctx, INTEGRATE_FILES.page),
   );
-  const decision = offer(site, {
+  const decision = storeDecision(ctx, {
     kind: "approve_merge_plan",
     text: mergeScreen(`Merge plan for ${state.id}`, blocks(planPage.trimEnd(), rewritten), inspection, {
       ...terms,

@@ -1,14 +1,14 @@
-import type { Coverage } from "../../src/domain/integrate/coverage.ts";
-import { describeCoverage, describeSources } from "../../src/domain/integrate/pages.ts";
-import { INTEGRATE_FILES, type MergePlan, TARGET } from "../../src/domain/integrate/state.ts";
-import { blocks, bullets, page, section } from "../../src/domain/markdown.ts";
-import { type Account, evidenceTable } from "../../src/domain/reports.ts";
-import { short } from "../../src/domain/text.ts";
-import type { IntegrateSite } from "./plan.ts";
+import { evidenceTable, type ModeReport } from "../../src/core/reports.ts";
+import type { Coverage } from "../../src/modes/integrate/coverage.ts";
+import { describeCoverage, describeSources } from "../../src/modes/integrate/screens.ts";
+import { INTEGRATE_FILES, type MergePlan, TARGET } from "../../src/modes/integrate/state.ts";
+import { blocks, bullets, page, section } from "../../src/text/markdown.ts";
+import { short } from "../../src/text/text.ts";
+import type { IntegrateContext } from "./plan.ts";
 import { describeResolutions } from "./review.ts";
 
-export function integrateAccount(site: IntegrateSite): Account {
-  const { folder, state } = site;
+export function integrateReport(ctx: IntegrateContext): ModeReport {
+  const { folder, state } = ctx;
   const plan = folder.readJson<MergePlan>(INTEGRATE_FILES.plan);
   const fresh = state.evidence.filter(({ commit }) => commit === state.head);
   const coverage = fresh.some(({ kind }) => kind === "coverage")
@@ -30,11 +30,11 @@ export function integrateAccount(site: IntegrateSite): Account {
   const more = blocks(
     section("Sources and their intent, in the order of merging", plan && describeSources(plan)),
     section("Coverage", coverage ? describeCoverage(coverage) : "No merged result got this far."),
-    section("Conflicts", describeResolutions(site), bullets(rejected)),
+    section("Conflicts", describeResolutions(ctx), bullets(rejected)),
     section("Verification", evidenceTable(fresh)),
     section("Verdict", verdict, bullets(rulings)),
   );
-  folder.write(INTEGRATE_FILES.report, site.redact.all(page(`Integration report for ${state.id}`, more)));
+  folder.write(INTEGRATE_FILES.report, ctx.redact.all(page(`Integration report for ${state.id}`, more)));
   return {
     inspected: `${state.work.order.join(", ")}, against each other and against ${TARGET}. See ${INTEGRATE_FILES.matrix}.`,
     conditions:

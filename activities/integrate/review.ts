@@ -1,22 +1,23 @@
 import { renderDiff } from "../../src/agents/prompt.ts";
-import type { CallOutcome, Placement, RoleCall } from "../../src/domain/calls.ts";
-import type { Evidence, Reference } from "../../src/domain/evidence.ts";
-import { TARGET } from "../../src/domain/integrate/state.ts";
-import { blocks, bullets, code, section } from "../../src/domain/markdown.ts";
-import type { Result } from "../../src/domain/results.ts";
-import { short } from "../../src/domain/text.ts";
-import { callRole } from "../agent.ts";
-import { writeEvidence } from "../evidence.ts";
-import { renderGiven, textOf } from "../prompt.ts";
-import { reviewEvidence } from "../review.ts";
-import { describePlan, type IntegrateSite } from "./plan.ts";
+import type { CallOutcome, Placement, RoleCall } from "../../src/core/calls.ts";
+import type { Evidence, Reference } from "../../src/core/evidence.ts";
+import type {} from "../../src/core/results.ts";
+import type { Result } from "../../src/core/roles.ts";
+import { TARGET } from "../../src/modes/integrate/state.ts";
+import { blocks, bullets, code, section } from "../../src/text/markdown.ts";
+import { short } from "../../src/text/text.ts";
+import { callRole } from "../agent/call-role.ts";
+import { renderGiven, textOf } from "../agent/prompt.ts";
+import { reviewEvidence } from "../agent/review.ts";
+import { writeEvidence } from "../run/evidence.ts";
+import { describePlan, type IntegrateContext } from "./plan.ts";
 import { startOf } from "./verify.ts";
 
-export function describeResolutions(site: IntegrateSite): string {
+export function describeResolutions(ctx: IntegrateContext): string {
   return blocks(
-    ...site.state.work.merges.map(({ source, commit, resolution }) => {
+    ...ctx.state.work.merges.map(({ source, commit, resolution }) => {
       if (!resolution) return "";
-      const { summary }: Result<"resolver"> = JSON.parse(textOf(site, resolution.reasons));
+      const { summary }: Result<"resolver"> = JSON.parse(textOf(ctx, resolution.reasons));
       return blocks(
         `### Merging ${source}, as ${short(commit)}`,
         bullets([
@@ -31,47 +32,47 @@ export function describeResolutions(site: IntegrateSite): string {
 }
 
 /** All that the reviewer and the three sides of the consensus judge by. */
-async function dossier(site: IntegrateSite): Promise<string> {
-  const { evidence, head } = site.state;
+async function describeMergeContext(ctx: IntegrateContext): Promise<string> {
+  const { evidence, head } = ctx.state;
   const fresh = (kind: string): Evidence[] => evidence.filter((item) => item.kind === kind && item.commit === head);
   return blocks(
-    describePlan(site),
-    section("Conflicts, and how they were resolved", describeResolutions(site) || "There were none."),
-    renderGiven(site, {
+    describePlan(ctx),
+    section("Conflicts, and how they were resolved", describeResolutions(ctx) || "There were none."),
+    renderGiven(ctx, {
       "Coverage, as Kapi computed it": fresh("coverage"),
       "The checks, as Kapi ran them": fresh("closeout"),
     }),
-    section(`What would reach ${TARGET}`, (await renderDiff(site.git, startOf(site), head)).text),
+    section(`What would reach ${TARGET}`, (await renderDiff(ctx.git, startOf(ctx), head)).text),
   );
 }
 
-export function reviewMerge(site: IntegrateSite, call: RoleCall): Promise<CallOutcome<Evidence>> {
-  const commit = site.state.head;
-  return callRole(site, call, {
+export function reviewMerge(ctx: IntegrateContext, call: RoleCall): Promise<CallOutcome<Evidence>> {
+  const commit = ctx.state.head;
+  return callRole(ctx, call, {
     role: "reviewer",
     commit,
-    inputs: () => dossier(site),
-    conclude: (review) => reviewEvidence(site, { ...call, commit }, review),
+    inputs: () => describeMergeContext(ctx),
+    conclude: (review) => reviewEvidence(ctx, { ...call, commit }, review),
   });
 }
 
-export async function writeDossier(site: IntegrateSite, { step }: Placement): Promise<Reference> {
-  return site.folder.write(`drafts/${step}.md`, site.redact.certain(await dossier(site)));
+export async function writeDossier(ctx: IntegrateContext, { step }: Placement): Promise<Reference> {
+  return ctx.folder.write(`drafts/${step}.md`, ctx.redact.certain(await describeMergeContext(ctx)));
 }
 
 export function recordRuling(
-  site: IntegrateSite,
+  ctx: IntegrateContext,
   { step, ruling }: Placement & { ruling: Result<"arbiter"> },
 ): Evidence {
   const { verdict, rationale } = ruling;
   return writeEvidence(
-    site,
+    ctx,
     step,
     {
       kind: "consensus",
       role: "arbiter",
       verdict,
-      commit: site.state.head,
+      commit: ctx.state.head,
       summary: `the arbiter says ${verdict}: ${rationale}`,
     },
     rationale,

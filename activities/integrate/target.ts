@@ -1,14 +1,14 @@
-import { KapiError } from "../../src/domain/errors.ts";
-import { TARGET } from "../../src/domain/integrate/state.ts";
-import { oneLine } from "../../src/domain/text.ts";
+import { KapiError } from "../../src/core/errors.ts";
+import { TARGET } from "../../src/modes/integrate/state.ts";
 import { recordAfterEnd } from "../../src/store/inventory.ts";
 import { addReward } from "../../src/store/rewards.ts";
 import { Git, refuseIfLocked } from "../../src/system/git.ts";
-import type { IntegrateSite } from "./plan.ts";
+import { oneLine } from "../../src/text/text.ts";
+import type { IntegrateContext } from "./plan.ts";
 
 const REF = `refs/heads/${TARGET}`;
 
-export async function readTarget({ git }: IntegrateSite): Promise<string | null> {
+export async function readTarget({ git }: IntegrateContext): Promise<string | null> {
   const aliased = await git.ask(["symbolic-ref", "--quiet", REF]);
   if (aliased)
     throw new KapiError(
@@ -20,11 +20,11 @@ export async function readTarget({ git }: IntegrateSite): Promise<string | null>
 }
 
 /** Moves `dev` to the verified commit, and marks the sources. False when `dev` is no longer where merging began. Safe to repeat. */
-export async function moveTarget(site: IntegrateSite): Promise<boolean> {
-  const { git, state, project } = site;
-  const now = await readTarget(site);
+export async function moveTarget(ctx: IntegrateContext): Promise<boolean> {
+  const { git, state, project } = ctx;
+  const now = await readTarget(ctx);
   const isDone = now !== null && (await git.contains(now, state.head));
-  if (!isDone && (now !== state.work.target || !(await advance(site, now)))) return false;
+  if (!isDone && (now !== state.work.target || !(await advance(ctx, now)))) return false;
   for (const { source, resolution } of state.work.merges) {
     const folder = project.find(source);
     await recordAfterEnd(project, folder, { type: "integrated", by: state.id, commit: state.head, step: "integrated" });
@@ -39,12 +39,12 @@ export async function moveTarget(site: IntegrateSite): Promise<boolean> {
   return true;
 }
 
-async function advance(site: IntegrateSite, from: string | null): Promise<boolean> {
-  const { git, state } = site;
+async function advance(ctx: IntegrateContext, from: string | null): Promise<boolean> {
+  const { git, state } = ctx;
   const checkout = (await git.branch(TARGET))?.checkedOutAt;
   // Where dev is checked out, its files must move with it. Git refuses if that would overwrite anything, ignored files included.
   const { ok, stderr } = checkout
-    ? await new Git(checkout, site.env).attempt([
+    ? await new Git(checkout, ctx.env).attempt([
         "merge",
         "--quiet",
         "--ff-only",
@@ -55,7 +55,7 @@ async function advance(site: IntegrateSite, from: string | null): Promise<boolea
         state.head,
       ])
     : await git.attempt(["update-ref", "-m", `kapi: ${state.id}`, REF, state.head, from ?? ""]);
-  const now = await readTarget(site);
+  const now = await readTarget(ctx);
   if (ok && now === state.head) return true;
   if (now !== from) return false;
   refuseIfLocked(stderr);

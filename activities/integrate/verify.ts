@@ -1,47 +1,47 @@
-import type { Placement } from "../../src/domain/calls.ts";
-import { type Evidence, type EvidenceKind, failures } from "../../src/domain/evidence.ts";
-import { coverageOf, coverageProblems, type SourceDeltas } from "../../src/domain/integrate/coverage.ts";
-import { checksOfPlan, describeCoverage } from "../../src/domain/integrate/pages.ts";
-import { INTEGRATE_FILES, type Source, TARGET } from "../../src/domain/integrate/state.ts";
-import { describeGain } from "../../src/domain/research/metrics.ts";
-import { someOf, unique } from "../../src/domain/text.ts";
-import { deltas, mergeTree } from "../../src/system/git-merge.ts";
+import type { Placement } from "../../src/core/calls.ts";
+import { type Evidence, type EvidenceKind, failures } from "../../src/core/evidence.ts";
+import { describeGain } from "../../src/modes/autoresearch/metrics.ts";
+import { coverageOf, coverageProblems, type SourceDeltas } from "../../src/modes/integrate/coverage.ts";
+import { deltas, mergeTree } from "../../src/modes/integrate/io/git-merge.ts";
+import { checksOfPlan, describeCoverage } from "../../src/modes/integrate/screens.ts";
+import { INTEGRATE_FILES, type Source, TARGET } from "../../src/modes/integrate/state.ts";
+import { someOf, unique } from "../../src/text/text.ts";
+import { Bench, crashOf } from "../autoresearch/bench.ts";
 import { checkCommit } from "../checks/check-commit.ts";
-import { writeEvidence } from "../evidence.ts";
-import { Bench, crashOf } from "../research/bench.ts";
-import { approvedCommands } from "../site.ts";
-import { Worktree } from "../worktree.ts";
-import { approvedMergePlan, type IntegrateSite } from "./plan.ts";
+import { Worktree } from "../git/worktree.ts";
+import { approvedCommands } from "../run/context.ts";
+import { writeEvidence } from "../run/evidence.ts";
+import { approvedMergePlan, type IntegrateContext } from "./plan.ts";
 
-export function startOf({ state }: IntegrateSite): string {
+export function startOf({ state }: IntegrateContext): string {
   return state.work.target ?? state.base.commit;
 }
 
 /** The project's checks and the given sources' own on a commit, and whether their gains are still there. */
 async function judge(
-  site: IntegrateSite,
+  ctx: IntegrateContext,
   place: Placement,
   commit: string,
   sources: readonly Source[],
   kind: EvidenceKind,
 ): Promise<Evidence[]> {
   const run = { ...place, step: `${place.step}-${commit.slice(0, 7)}`, commit, kind };
-  const commands = checksOfPlan({ sources: [...sources] }, approvedCommands(site).verify);
+  const commands = checksOfPlan({ sources: [...sources] }, approvedCommands(ctx).verify);
   const named = sources.flatMap(({ checks, excusable }) => checks.filter((check) => !excusable?.includes(check)));
   const comparison = {
-    base: startOf(site),
+    base: startOf(ctx),
     commands: commands.filter((command) => !named.includes(command)),
-    sources: sources.map(({ id }) => site.project.folderOf({ mode: "ralph", id })),
+    sources: sources.map(({ id }) => ctx.project.folderOf({ mode: "ralph", id })),
   };
-  const evidence = await checkCommit(site, commands, { ...run, comparison });
+  const evidence = await checkCommit(ctx, commands, { ...run, comparison });
   for (const { id, benchmark } of sources) {
     if (!benchmark || failures(evidence).length > 0) continue;
     const step = `${run.step}-gain-${id}`;
-    const bench = new Bench(site, {
+    const bench = new Bench(ctx, {
       ...benchmark,
       kind,
       place: { ...place, step },
-      tree: await Worktree.open(site, place.slot),
+      tree: await Worktree.open(ctx, place.slot),
     });
     try {
       const final = await bench.compare(benchmark.baseline, commit, benchmark.steady);
@@ -49,7 +49,7 @@ async function judge(
       const holds = final.gain.value > 0;
       evidence.push(
         writeEvidence(
-          site,
+          ctx,
           step,
           {
             kind,
@@ -67,23 +67,23 @@ async function judge(
   return evidence;
 }
 
-export function verifyMerge(site: IntegrateSite, place: Placement): Promise<Evidence[]> {
-  return judge(site, place, site.state.head, approvedMergePlan(site).sources, "closeout");
+export function verifyMerge(ctx: IntegrateContext, place: Placement): Promise<Evidence[]> {
+  return judge(ctx, place, ctx.state.head, approvedMergePlan(ctx).sources, "closeout");
 }
 
 /** The fewest sources that fail together. `last` is the one whose merge first made the checks fail. */
 export async function findCulprit(
-  site: IntegrateSite,
+  ctx: IntegrateContext,
   place: Placement,
 ): Promise<{ evidence: Evidence; last?: string }> {
-  const { sources } = approvedMergePlan(site);
-  const { head, work } = site.state;
-  const start = startOf(site);
+  const { sources } = approvedMergePlan(ctx);
+  const { head, work } = ctx.state;
+  const start = startOf(ctx);
   const trail: string[] = [];
   const fails = async (commit: string | undefined, among: readonly Source[]): Promise<boolean> => {
     const failed =
       commit !== undefined &&
-      (commit === head || failures(await judge(site, place, commit, among, "culprit")).length > 0);
+      (commit === head || failures(await judge(ctx, place, commit, among, "culprit")).length > 0);
     trail.push(
       `${[TARGET, ...among.map(({ id }) => id)].join(" + ")}: ${commit ? (failed ? "fails" : "passes") : "conflicts, so not tried"}`,
     );
@@ -91,7 +91,7 @@ export async function findCulprit(
   };
   const verdict = (summary: string, last?: string): { evidence: Evidence; last?: string } => ({
     evidence: writeEvidence(
-      site,
+      ctx,
       place.step,
       { kind: "culprit", verdict: "fail", commit: head, summary },
       trail.join("\n"),
@@ -104,11 +104,10 @@ export async function findCulprit(
   while (index >= 0 && (await fails(work.merges[index]?.onto, sources.slice(0, index)))) index--;
   const culprit = sources[index];
   if (!culprit) return verdict(`the checks fail on ${TARGET} itself, before any source`);
-  if (index === 0 || (await fails(await combine(site, place, start, [culprit]), [culprit])))
+  if (index === 0 || (await fails(await combine(ctx, place, start, [culprit]), [culprit])))
     return verdict(`${culprit.id} breaks the checks on ${TARGET} by itself`, culprit.id);
   for (const other of sources.slice(0, index)) {
-    const together =
-      index === 1 || (await fails(await combine(site, place, start, [other, culprit]), [other, culprit]));
+    const together = index === 1 || (await fails(await combine(ctx, place, start, [other, culprit]), [other, culprit]));
     if (together) return verdict(`${other.id} and ${culprit.id} each pass, but fail together`, culprit.id);
   }
   return verdict(
@@ -119,12 +118,12 @@ export async function findCulprit(
 
 /** A throwaway merge of some sources, or undefined when they conflict. */
 async function combine(
-  site: IntegrateSite,
+  ctx: IntegrateContext,
   { slot }: Placement,
   start: string,
   sources: readonly Source[],
 ): Promise<string | undefined> {
-  const { git } = await Worktree.open(site, slot);
+  const { git } = await Worktree.open(ctx, slot);
   let commit = start;
   for (const source of sources) {
     const { tree, conflicts } = await mergeTree(git, commit, source.commit);
@@ -144,12 +143,12 @@ async function combine(
   return commit;
 }
 
-export async function measureCoverage(site: IntegrateSite, { step }: Placement): Promise<Evidence> {
-  const { git, state } = site;
-  const { sources, accepted } = approvedMergePlan(site);
+export async function measureCoverage(ctx: IntegrateContext, { step }: Placement): Promise<Evidence> {
+  const { git, state } = ctx;
+  const { sources, accepted } = approvedMergePlan(ctx);
   const described: SourceDeltas[] = [];
   for (const source of sources) {
-    const fork = await git.run(["merge-base", startOf(site), source.commit]);
+    const fork = await git.run(["merge-base", startOf(ctx), source.commit]);
     const units: SourceDeltas["units"] = [];
     for (const unit of source.units) units.push({ unit, changes: await deltas(git, unit.base, unit.commit) });
     described.push({
@@ -159,8 +158,8 @@ export async function measureCoverage(site: IntegrateSite, { step }: Placement):
       since: await deltas(git, source.commit, state.head),
     });
   }
-  const coverage = coverageOf(await deltas(git, startOf(site), state.head), described, state.work.merges);
-  site.folder.writeJson(INTEGRATE_FILES.coverage, coverage);
+  const coverage = coverageOf(await deltas(git, startOf(ctx), state.head), described, state.work.merges);
+  ctx.folder.writeJson(INTEGRATE_FILES.coverage, coverage);
   const problems = coverageProblems(coverage, accepted);
   const fates = unique(coverage.units.map(({ fate }) => fate)).map(
     (fate) => `${coverage.units.filter((unit) => unit.fate === fate).length} ${fate}`,
@@ -168,7 +167,7 @@ export async function measureCoverage(site: IntegrateSite, { step }: Placement):
   const whole = `of the sources' tasks and experiments, ${fates.join(" and ") || "none"}; no change is unexpected`;
   const summary = problems.length > 0 ? someOf(problems) : whole;
   return writeEvidence(
-    site,
+    ctx,
     step,
     { kind: "coverage", verdict: problems.length > 0 ? "fail" : "pass", commit: state.head, summary },
     describeCoverage(coverage),

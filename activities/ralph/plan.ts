@@ -1,96 +1,96 @@
-import type { CallOutcome, Given, RoleCall, Thesis } from "../../src/domain/calls.ts";
-import type { Reference } from "../../src/domain/evidence.ts";
-import { LIMITS } from "../../src/domain/limits.ts";
-import { blocks, bullets, section } from "../../src/domain/markdown.ts";
-import { safeName } from "../../src/domain/names.ts";
-import { planPage, planScreen } from "../../src/domain/ralph/pages.ts";
-import { afterFinished, outlineOf, type Plan, planProblems, planSchema } from "../../src/domain/ralph/plan.ts";
-import { RALPH_FILES, type TaskOutline } from "../../src/domain/ralph/state.ts";
-import { type Decision, FILES } from "../../src/domain/run.ts";
+import type { CallOutcome, PromptSections, ProposalOutcome, RoleCall } from "../../src/core/calls.ts";
+import type { Reference } from "../../src/core/evidence.ts";
+import { LIMITS } from "../../src/core/limits.ts";
+import { safeName } from "../../src/core/names.ts";
+import { type Decision, FILES } from "../../src/core/run.ts";
+import { afterFinished, outlineOf, type Plan, planProblems, planSchema } from "../../src/modes/ralph/plan.ts";
+import { planPage, planScreen } from "../../src/modes/ralph/screens.ts";
+import { RALPH_FILES, type TaskOutline } from "../../src/modes/ralph/state.ts";
 import { badDocument, readDocument } from "../../src/system/documents.ts";
-import { callRole } from "../agent.ts";
-import { describeObjections, discardPage, editedPage, offer, writePage } from "../decision.ts";
-import { renderGiven, textOf } from "../prompt.ts";
-import { approvedText, forHistory, type Site, storedCommands } from "../site.ts";
+import { blocks, bullets, section } from "../../src/text/markdown.ts";
+import { callRole } from "../agent/call-role.ts";
+import { renderGiven, textOf } from "../agent/prompt.ts";
+import { type ActivityContext, approvedText, forHistory, storedCommands } from "../run/context.ts";
+import { describeObjections, discardPage, editedPage, storeDecision, writePage } from "../run/decision.ts";
 
-export type RalphSite = Site<"ralph">;
+export type RalphContext = ActivityContext<"ralph">;
 
-export function approvedPlan(site: RalphSite): Plan {
-  return planSchema.parse(JSON.parse(approvedText(site, RALPH_FILES.plan)));
+export function approvedPlan(ctx: RalphContext): Plan {
+  return planSchema.parse(JSON.parse(approvedText(ctx, RALPH_FILES.plan)));
 }
 
-export function storedPlan({ folder }: RalphSite): Plan | undefined {
+export function storedPlan({ folder }: RalphContext): Plan | undefined {
   return folder.readJson<Plan>(RALPH_FILES.plan);
 }
 
-function mergedIds({ state }: RalphSite): Set<string> {
+function mergedIds({ state }: RalphContext): Set<string> {
   return new Set(state.work.tasks.filter(({ status }) => status === "completed").map(({ id }) => id));
 }
 
 /** The planner's next draft, or Kapi's reasons for refusing it. */
 export function draftPlan(
-  site: RalphSite,
-  call: RoleCall & { commit: string; given: Given },
-): Promise<CallOutcome<Thesis>> {
-  return callRole(site, call, {
+  ctx: RalphContext,
+  call: RoleCall & { commit: string; given: PromptSections },
+): Promise<CallOutcome<ProposalOutcome>> {
+  return callRole(ctx, call, {
     role: "planner",
     commit: call.commit,
-    inputs: () => blocks(renderGiven(site, call.given), progress(site)),
-    conclude: ({ question, ...result }): Thesis => {
-      const mayAsk = site.state.answers.length < LIMITS.plannerQuestions;
-      if (question && result.tasks.length === 0 && mayAsk) return { question: forHistory(site, question) };
-      const merged = mergedIds(site);
-      const plan = afterFinished(storedPlan(site)?.tasks.filter(({ id }) => merged.has(id)) ?? [], result);
+    inputs: () => blocks(renderGiven(ctx, call.given), progress(ctx)),
+    conclude: ({ question, ...result }): ProposalOutcome => {
+      const mayAsk = ctx.state.answers.length < LIMITS.plannerQuestions;
+      if (question && result.tasks.length === 0 && mayAsk) return { question: forHistory(ctx, question) };
+      const merged = mergedIds(ctx);
+      const plan = afterFinished(storedPlan(ctx)?.tasks.filter(({ id }) => merged.has(id)) ?? [], result);
       const problems =
         result.tasks.length > 0
-          ? planProblems(plan, storedCommands(site).verify)
+          ? planProblems(plan, storedCommands(ctx).verify)
           : ["no more questions can be asked, so plan with what you know"];
       const name = `drafts/${safeName(call.step)}`;
-      if (problems.length === 0) return { proposal: site.folder.writeJson(`${name}.json`, plan) };
-      const refusal = site.folder.write(
+      if (problems.length === 0) return { proposal: ctx.folder.writeJson(`${name}.json`, plan) };
+      const refusal = ctx.folder.write(
         `${name}.md`,
         `Kapi refused the planner's last draft:\n\n${bullets(problems)}\n`,
       );
-      return { refusal, summary: forHistory(site, problems.join("; ")) };
+      return { refusal, summary: forHistory(ctx, problems.join("; ")) };
     },
   });
 }
 
 /** For a plan that replaces another: where that one stands. */
-function progress(site: RalphSite): string {
-  const merged = [...mergedIds(site)];
-  const stuck = site.state.work.tasks.flatMap(({ id, rejection }) => (rejection ? [{ id, rejection }] : []));
+function progress(ctx: RalphContext): string {
+  const merged = [...mergedIds(ctx)];
+  const stuck = ctx.state.work.tasks.flatMap(({ id, rejection }) => (rejection ? [{ id, rejection }] : []));
   return blocks(
-    site.folder.read(RALPH_FILES.plan) &&
-      renderGiven(site, { "The plan that is being revised": [`artifact://${RALPH_FILES.plan}`] }),
-    section("That plan as the user rewrote it", editedPage(site, RALPH_FILES.page)),
+    ctx.folder.read(RALPH_FILES.plan) &&
+      renderGiven(ctx, { "The plan that is being revised": [`artifact://${RALPH_FILES.plan}`] }),
+    section("That plan as the user rewrote it", editedPage(ctx, RALPH_FILES.page)),
     section(
       "Already merged",
       merged.length > 0 &&
         `Plan only what is left. These tasks are done, and their ids are taken: ${merged.join(", ")}`,
     ),
     ...stuck.map(({ id, rejection }) =>
-      section(`Why task ${id} failed`, rejection.summary, renderGiven(site, { Output: rejection.details })),
+      section(`Why task ${id} failed`, rejection.summary, renderGiven(ctx, { Output: rejection.details })),
     ),
   );
 }
 
-export function adoptPlan(site: RalphSite, draft: Reference): void {
-  site.folder.write(RALPH_FILES.plan, textOf(site, draft));
-  discardPage(site, RALPH_FILES.page);
+export function adoptPlan(ctx: RalphContext, draft: Reference): void {
+  ctx.folder.write(RALPH_FILES.plan, textOf(ctx, draft));
+  discardPage(ctx, RALPH_FILES.page);
 }
 
 /** Reads the plan afresh, since a person may have edited it, and puts it up for approval. */
-export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskOutline[]; pool?: string } {
-  const { folder, state, settings } = site;
-  const commands = storedCommands(site);
+export function presentPlan(ctx: RalphContext): { decision: Decision; tasks: TaskOutline[]; pool?: string } {
+  const { folder, state, settings } = ctx;
+  const commands = storedCommands(ctx);
   const source = { kind: "plan", path: folder.path(RALPH_FILES.plan) };
   const plan = readDocument(source, planSchema, "refuse").value;
   const problems = planProblems(plan, commands.verify);
   if (problems.length > 0) throw badDocument(source, problems.join("; "), "Correct the file.");
   folder.writeJson(RALPH_FILES.plan, plan);
 
-  writePage(site, RALPH_FILES.page, site.redact.certain(planPage(plan, commands.verify)));
+  writePage(ctx, RALPH_FILES.page, ctx.redact.certain(planPage(plan, commands.verify)));
   const screen = planScreen({
     title: `Plan for ${state.id}`,
     goal: state.goal,
@@ -98,14 +98,14 @@ export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskO
     settings,
     commands,
     plan,
-    edited: editedPage(site, RALPH_FILES.page),
+    edited: editedPage(ctx, RALPH_FILES.page),
     interview: state.links.interview,
-    merged: mergedIds(site),
-    revisions: state.revisions.map((revision) => textOf(site, revision)),
-    objections: describeObjections(site, state.work.objections),
+    merged: mergedIds(ctx),
+    revisions: state.revisions.map((revision) => textOf(ctx, revision)),
+    objections: describeObjections(ctx, state.work.objections),
   });
   const files = [FILES.goal, FILES.spec, FILES.commands, RALPH_FILES.plan, RALPH_FILES.page];
-  const decision = offer(site, {
+  const decision = storeDecision(ctx, {
     kind: "approve_ralph_plan",
     ...screen,
     contested: state.work.objections.length > 0,
@@ -114,6 +114,6 @@ export function presentPlan(site: RalphSite): { decision: Decision; tasks: TaskO
   return {
     decision,
     pool: commands.pool?.name,
-    tasks: plan.tasks.map((task) => outlineOf({ ...task, title: forHistory(site, task.title) })),
+    tasks: plan.tasks.map((task) => outlineOf({ ...task, title: forHistory(ctx, task.title) })),
   };
 }

@@ -1,23 +1,23 @@
-import { INTERVIEW_FILES } from "../../src/domain/interview/rules.ts";
-import type { Spec } from "../../src/domain/interview/spec.ts";
-import { blocks, bullets, code, table } from "../../src/domain/markdown.ts";
-import { closingChecks, type Plan, planRisk } from "../../src/domain/ralph/plan.ts";
-import { RALPH_FILES } from "../../src/domain/ralph/state.ts";
-import type { Account } from "../../src/domain/reports.ts";
-import { SCHEMA_VERSION } from "../../src/domain/run.ts";
-import { count, short } from "../../src/domain/text.ts";
-import { describeObjections } from "../decision.ts";
-import { storedCommands } from "../site.ts";
-import { type RalphSite, storedPlan } from "./plan.ts";
+import type { ModeReport } from "../../src/core/reports.ts";
+import { SCHEMA_VERSION } from "../../src/core/run.ts";
+import { INTERVIEW_FILES } from "../../src/modes/deep-interview/rules.ts";
+import type { Spec } from "../../src/modes/deep-interview/spec.ts";
+import { closingChecks, type Plan, planRisk } from "../../src/modes/ralph/plan.ts";
+import { RALPH_FILES } from "../../src/modes/ralph/state.ts";
+import { blocks, bullets, code, table } from "../../src/text/markdown.ts";
+import { count, short } from "../../src/text/text.ts";
+import { storedCommands } from "../run/context.ts";
+import { describeObjections } from "../run/decision.ts";
+import { type RalphContext, storedPlan } from "./plan.ts";
 
-function checksOf(site: RalphSite, plan: Plan | undefined): string[] {
-  return plan ? closingChecks(plan, storedCommands(site).verify, site.state.evidence) : [];
+function checksOf(ctx: RalphContext, plan: Plan | undefined): string[] {
+  return plan ? closingChecks(plan, storedCommands(ctx).verify, ctx.state.evidence) : [];
 }
 
 /** All that someone needs to take the branch further without this run. */
-export function writeHandoff(site: RalphSite, plan: Plan): void {
-  const { id, goal, base, branch, head, approvals, links, work } = site.state;
-  site.folder.writeJson(RALPH_FILES.handoff, {
+export function writeHandoff(ctx: RalphContext, plan: Plan): void {
+  const { id, goal, base, branch, head, approvals, links, work } = ctx.state;
+  ctx.folder.writeJson(RALPH_FILES.handoff, {
     schemaVersion: SCHEMA_VERSION,
     run: id,
     goal,
@@ -26,10 +26,10 @@ export function writeHandoff(site: RalphSite, plan: Plan): void {
     head,
     plan,
     criteria: [
-      ...(site.folder.readJson<Spec>(INTERVIEW_FILES.spec)?.successCriteria ?? []),
+      ...(ctx.folder.readJson<Spec>(INTERVIEW_FILES.spec)?.successCriteria ?? []),
       ...plan.tasks.flatMap(({ acceptance }) => acceptance),
     ],
-    checks: checksOf(site, plan),
+    checks: checksOf(ctx, plan),
     approvals,
     sources: links,
     tasks: work.tasks.map((task) => ({
@@ -41,14 +41,14 @@ export function writeHandoff(site: RalphSite, plan: Plan): void {
   });
 }
 
-export function ralphAccount(site: RalphSite): Account {
-  const { state, folder } = site;
+export function ralphReport(ctx: RalphContext): ModeReport {
+  const { state, folder } = ctx;
   const { tasks } = state.work;
   const isApproved =
     state.approvals.at(-1)?.covers[RALPH_FILES.plan] === folder.hashes([RALPH_FILES.plan])[RALPH_FILES.plan];
-  const plan = isApproved ? storedPlan(site) : undefined;
-  if (plan) writeHandoff(site, plan);
-  const checks = checksOf(site, plan);
+  const plan = isApproved ? storedPlan(ctx) : undefined;
+  if (plan) writeHandoff(ctx, plan);
+  const checks = checksOf(ctx, plan);
   const rejected = folder.events().flatMap((event) => (event.type === "attempt_rejected" ? [event] : []));
   const remarks = folder
     .evidence()
@@ -81,7 +81,7 @@ export function ralphAccount(site: RalphSite): Account {
       state.status === "completed"
         ? `${count(tasks.length, "task")} merged, and every closing check passed at ${short(state.head)}.`
         : "",
-    risks: blocks(bullets(plan ? planRisk(plan, checks).reasons : []), describeObjections(site, state.work.objections)),
+    risks: blocks(bullets(plan ? planRisk(plan, checks).reasons : []), describeObjections(ctx, state.work.objections)),
     followUp: bullets([
       state.status === "completed" &&
         `Read the change: ${code(`git diff ${short(state.base.commit)} ${state.branch}`)}`,

@@ -1,10 +1,9 @@
 import { renderDiff } from "../../src/agents/prompt.ts";
-import type { CallOutcome, Placement, RoleCall } from "../../src/domain/calls.ts";
-import { cite, type Evidence, failures, type Reference } from "../../src/domain/evidence.ts";
-import { blocks, bullets, code, section } from "../../src/domain/markdown.ts";
-import { safeName } from "../../src/domain/names.ts";
-import { isTestFile } from "../../src/domain/project.ts";
-import { describeTask } from "../../src/domain/ralph/pages.ts";
+import { isTestFile } from "../../src/checks/file-kinds.ts";
+import type { CallOutcome, Placement, RoleCall } from "../../src/core/calls.ts";
+import { cite, type Evidence, failures, type Reference } from "../../src/core/evidence.ts";
+import { safeName } from "../../src/core/names.ts";
+import { matcher, scopeOf } from "../../src/core/scope.ts";
 import {
   checksOf,
   excusableChecks,
@@ -12,25 +11,26 @@ import {
   repairTask,
   scopePatterns,
   type Task,
-} from "../../src/domain/ralph/plan.ts";
-import { RALPH_FILES, type Rejection } from "../../src/domain/ralph/state.ts";
-import { matcher, scopeOf } from "../../src/domain/scope.ts";
-import { oneLine, someOf } from "../../src/domain/text.ts";
+} from "../../src/modes/ralph/plan.ts";
+import { describeTask } from "../../src/modes/ralph/screens.ts";
+import { RALPH_FILES, type Rejection } from "../../src/modes/ralph/state.ts";
 import type { Change } from "../../src/system/git.ts";
-import { callRole } from "../agent.ts";
-import { type Landing, land } from "../branch.ts";
-import { type CommitMessage, commitStaged, leftoverMarkers, partialCommit, startMerge } from "../commits.ts";
-import { editedPage } from "../decision.ts";
-import { writeEvidence } from "../evidence.ts";
+import { blocks, bullets, code, section } from "../../src/text/markdown.ts";
+import { oneLine, someOf } from "../../src/text/text.ts";
+import { callRole } from "../agent/call-role.ts";
+import { renderGiven } from "../agent/prompt.ts";
+import { reviewEvidence } from "../agent/review.ts";
+import { makeReady } from "../checks/setup.ts";
+import { type Landing, land } from "../git/branch.ts";
+import { type CommitMessage, commitStaged, leftoverMarkers, partialCommit, startMerge } from "../git/commits.ts";
+import { keepPatch } from "../git/patches.ts";
 import { stageWork } from "../git/stage.ts";
 import { describeFaults, SUBMODULE_ADVICE } from "../git/submodule-edits.ts";
-import { keepPatch } from "../patches.ts";
-import { renderGiven } from "../prompt.ts";
-import { reviewEvidence } from "../review.ts";
-import { makeReady } from "../setup.ts";
-import { approvedCommands, approvedText, forHistory } from "../site.ts";
-import type { Worktree } from "../worktree.ts";
-import { approvedPlan, type RalphSite } from "./plan.ts";
+import type { Worktree } from "../git/worktree.ts";
+import { approvedCommands, approvedText, forHistory } from "../run/context.ts";
+import { editedPage } from "../run/decision.ts";
+import { writeEvidence } from "../run/evidence.ts";
+import { approvedPlan, type RalphContext } from "./plan.ts";
 
 /** One attempt at a task: `commit` is where it stands, and `base` is what it was cut from. */
 export interface Attempt {
@@ -51,13 +51,13 @@ export interface Built {
 
 /** `excusable`: those of its checks in which a test that failed on the base may go on failing. */
 export function taskOf(
-  site: RalphSite,
+  ctx: RalphContext,
   id: string,
 ): { task: Task; checks: readonly string[]; excusable: string[]; summary: string } {
-  const plan = approvedPlan(site);
-  const { verify } = approvedCommands(site);
+  const plan = approvedPlan(ctx);
+  const { verify } = approvedCommands(ctx);
   const planned = plan.tasks.find((candidate) => candidate.id === id);
-  const task = planned ?? repairTask(id, repairChecks(plan, verify, site.state.evidence));
+  const task = planned ?? repairTask(id, repairChecks(plan, verify, ctx.state.evidence));
   const excusable = excusableChecks(
     planned ? { ...plan, verify: task.checks.length > 0 ? [] : plan.verify, tasks: [task] } : plan,
     verify,
@@ -66,10 +66,10 @@ export function taskOf(
 }
 
 /** What the builder, the reviewer and the resolver are all told. */
-function context(site: RalphSite, id: string): string {
-  const { task, checks, summary } = taskOf(site, id);
+function context(ctx: RalphContext, id: string): string {
+  const { task, checks, summary } = taskOf(ctx, id);
   return blocks(
-    section("The plan", editedPage(site, RALPH_FILES.page) ? approvedText(site, RALPH_FILES.page) : summary),
+    section("The plan", editedPage(ctx, RALPH_FILES.page) ? approvedText(ctx, RALPH_FILES.page) : summary),
     section("The task, which is one part of the goal", describeTask(task, checks)),
   );
 }
@@ -79,20 +79,20 @@ function message(subject: string, { task, attempt }: Attempt, body?: string): Co
 }
 
 export function buildTask(
-  site: RalphSite,
+  ctx: RalphContext,
   call: RoleCall & Attempt & { rejection?: Rejection },
 ): Promise<CallOutcome<Built>> {
-  const { task, checks, excusable } = taskOf(site, call.task);
+  const { task, checks, excusable } = taskOf(ctx, call.task);
   const mayGoOnFailing = checks.filter((check) => excusable.includes(check));
-  const failedBefore = failures(site.state.evidence).filter(({ kind }) => kind === "baseline");
-  return callRole(site, call, {
+  const failedBefore = failures(ctx.state.evidence).filter(({ kind }) => kind === "baseline");
+  return callRole(ctx, call, {
     role: "builder",
     commit: call.commit,
-    prepare: (tree) => makeReady(site, tree, call.commit, call),
+    prepare: (tree) => makeReady(ctx, tree, call.commit, call),
     inputs: () =>
       blocks(
-        context(site, task.id),
-        renderGiven(site, { "Checks that already failed on the base, before any change": failedBefore }),
+        context(ctx, task.id),
+        renderGiven(ctx, { "Checks that already failed on the base, before any change": failedBefore }),
         failedBefore.length > 0 &&
           mayGoOnFailing.length > 0 &&
           `In ${mayGoOnFailing.map(code).join(", ")}, a test that failed on the base may go on failing, unless the task is to fix it. Any other failure rejects the attempt.`,
@@ -101,22 +101,22 @@ export function buildTask(
             "What is wrong so far",
             call.rejection.summary,
             call.commit !== call.base && "The last attempt's changes are in this folder. Go on from them.",
-            renderGiven(site, { "The real output": call.rejection.details }),
+            renderGiven(ctx, { "The real output": call.rejection.details }),
           ),
       ),
     async conclude({ summary }, _, tree): Promise<Built> {
-      const { changes, submoduleFaults } = await stageWork(site, tree, call.base, scopePatterns(task));
+      const { changes, submoduleFaults } = await stageWork(ctx, tree, call.base, scopePatterns(task));
       if (changes.length + submoduleFaults.length === 0)
-        return refuse(site, call, call.base, { reason: "empty", summary: "The builder changed nothing." }, summary);
-      const { commit, hookOutput } = await commitStaged(site, tree, [call.base], message(task.title, call, summary));
+        return refuse(ctx, call, call.base, { reason: "empty", summary: "The builder changed nothing." }, summary);
+      const { commit, hookOutput } = await commitStaged(ctx, tree, [call.base], message(task.title, call, summary));
       const outside = outOfScope(task, changes);
       if (submoduleFaults.length > 0) {
         const why = `The builder ${describeFaults(submoduleFaults)}. ${SUBMODULE_ADVICE}`;
-        return refuse(site, call, commit, { reason: "scope", summary: why }, summary);
+        return refuse(ctx, call, commit, { reason: "scope", summary: why }, summary);
       }
-      if (outside.length > 0) return dropOutOfScope(site, tree, { ...call, commit }, changes, outside);
+      if (outside.length > 0) return dropOutOfScope(ctx, tree, { ...call, commit }, changes, outside);
       if (hookOutput === undefined) return { commit, claim: oneLine(summary), evidence: [] };
-      return refuse(site, call, commit, { reason: "checks", summary: "A git hook rejected the commit." }, hookOutput);
+      return refuse(ctx, call, commit, { reason: "checks", summary: "A git hook rejected the commit." }, hookOutput);
     },
   });
 }
@@ -127,35 +127,35 @@ function outOfScope(task: Task, changes: readonly Change[]): string[] {
 }
 
 async function dropOutOfScope(
-  site: RalphSite,
+  ctx: RalphContext,
   tree: Worktree,
   call: RoleCall & Attempt,
   changes: Change[],
   outside: string[],
 ): Promise<Built> {
-  await keepPatch(site, safeName(call.step), call.base, call.commit);
+  await keepPatch(ctx, safeName(call.step), call.base, call.commit);
   const dropped = new Set(outside);
   const within = changes.filter(({ path }) => !dropped.has(path));
   const commit = await partialCommit(
-    site,
+    ctx,
     tree,
     { ...call, changes: within },
     { subject: `Task ${call.task}, within its scope`, trailers: {} },
   );
   const summary = `The change went outside the task's files: ${someOf(outside)}. That part was dropped.`;
-  return refuse(site, call, commit, { reason: "scope", summary }, outside.join("\n"));
+  return refuse(ctx, call, commit, { reason: "scope", summary }, outside.join("\n"));
 }
 
 function refuse(
-  site: RalphSite,
+  ctx: RalphContext,
   call: RoleCall & Attempt,
   commit: string,
   why: Omit<Rejection, "details">,
   output: string,
 ): Built {
-  const summary = forHistory(site, why.summary);
+  const summary = forHistory(ctx, why.summary);
   const evidence = writeEvidence(
-    site,
+    ctx,
     call.step,
     { kind: "scope", verdict: "fail", summary, task: call.task, commit },
     output,
@@ -164,12 +164,12 @@ function refuse(
 }
 
 export function reviewTask(
-  site: RalphSite,
+  ctx: RalphContext,
   call: RoleCall & Attempt & { proof: Reference[] },
 ): Promise<CallOutcome<Evidence>> {
-  const { task } = taskOf(site, call.task);
+  const { task } = taskOf(ctx, call.task);
   const isNamed = matcher(task.tests);
-  return callRole(site, call, {
+  return callRole(ctx, call, {
     role: "reviewer",
     commit: call.commit,
     async inputs(tree) {
@@ -178,50 +178,50 @@ export function reviewTask(
         ({ status, path }) => status !== "A" && isTestFile(path) && !isNamed(path) && !task.files.includes(path),
       );
       return blocks(
-        context(site, task.id),
+        context(ctx, task.id),
         section(
           "Existing tests that changed, though the plan does not name them",
           bullets(unnamed.map(({ status, path }) => `${code(path)} was ${status === "D" ? "deleted" : "changed"}`)),
           unnamed.length > 0 &&
             "Approve only if the task called for each of these, and no test was weakened to make a check pass.",
         ),
-        renderGiven(site, { "The checks, as Kapi ran them (red: on the base plus the tests alone)": call.proof }),
+        renderGiven(ctx, { "The checks, as Kapi ran them (red: on the base plus the tests alone)": call.proof }),
         section("The change", diff.text),
       );
     },
-    conclude: (review) => reviewEvidence(site, call, review),
+    conclude: (review) => reviewEvidence(ctx, call, review),
   });
 }
 
-export function landTask(site: RalphSite, input: Placement & Attempt): Promise<Landing> {
-  return land(site, input, { subject: `Merge task ${input.task}`, trailers: { Merge: input.task } });
+export function landTask(ctx: RalphContext, input: Placement & Attempt): Promise<Landing> {
+  return land(ctx, input, { subject: `Merge task ${input.task}`, trailers: { Merge: input.task } });
 }
 
 /** Merges the branch's `tip` into a task's commit, with the resolver's help. */
 export function resolveTask(
-  site: RalphSite,
+  ctx: RalphContext,
   call: RoleCall & Attempt & { tip: string; files: string[] },
 ): Promise<CallOutcome<Built>> {
-  const { task } = taskOf(site, call.task);
+  const { task } = taskOf(ctx, call.task);
   const parents = [call.tip, call.commit] as const;
-  return callRole(site, call, {
+  return callRole(ctx, call, {
     role: "resolver",
     commit: call.tip,
     async prepare(tree) {
-      await makeReady(site, tree, call.tip, call);
+      await makeReady(ctx, tree, call.tip, call);
       await startMerge(tree, ...parents);
     },
     inputs: async (tree) =>
       blocks(
-        context(site, task.id),
+        context(ctx, task.id),
         section("Files that conflict", bullets(call.files.map(code))),
         section("What was merged meanwhile (ours)", (await renderDiff(tree.git, call.base, call.tip)).text),
         section("What the task changed (theirs)", (await renderDiff(tree.git, call.base, call.commit)).text),
       ),
     async conclude({ summary }, _, tree): Promise<Built> {
-      const { changes, submoduleFaults } = await stageWork(site, tree, call.tip, scopePatterns(task));
+      const { changes, submoduleFaults } = await stageWork(ctx, tree, call.tip, scopePatterns(task));
       const outside = outOfScope(task, changes).filter((path) => !call.files.includes(path));
-      const { commit } = await commitStaged(site, tree, parents, {
+      const { commit } = await commitStaged(ctx, tree, parents, {
         subject: `Merge task ${task.id}`,
         body: summary,
         trailers: { Merge: task.id },
@@ -234,7 +234,7 @@ export function resolveTask(
       ].filter(Boolean);
       if (problems.length === 0) return { commit, evidence: [] };
       return refuse(
-        site,
+        ctx,
         call,
         commit,
         { reason: "conflict", summary: `The resolver ${problems.join(" and ")}.` },

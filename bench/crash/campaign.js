@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { hasEnded } from "../../src/domain/run.ts";
+import { hasEnded } from "../../src/core/run.ts";
 import { listFolder, sha256 } from "../../src/system/files.ts";
 import { differences, outcomeOf } from "./outcome.js";
 import { withStage } from "./stage.js";

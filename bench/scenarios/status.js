@@ -1,7 +1,7 @@
 // The command that people type most, against the least that any Node program takes.
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { runId } from "../../src/domain/names.ts";
+import { runId } from "../../src/core/names.ts";
 import { changeInventory } from "../../src/store/inventory.ts";
 import { Project } from "../../src/store/project.ts";
 import { EVENTS, SNAPSHOT, STATE } from "../../src/store/run-folder.ts";

@@ -1,7 +1,7 @@
-import type { AgentFailure, Prices, Usage } from "../domain/agent.ts";
+import type { AgentFailure, Prices, Usage } from "../core/agent.ts";
 import type { Env } from "../system/paths.ts";
 
-export type { AgentFailure, Usage } from "../domain/agent.ts";
+export type { AgentFailure, Usage } from "../core/agent.ts";
 
 export interface AdapterSettings {
   /** The program and its leading arguments. */

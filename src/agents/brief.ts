@@ -1,10 +1,10 @@
 import { simpleGit } from "simple-git";
-import { LIMITS } from "../domain/limits.ts";
-import { blocks, bullets, code, fenced } from "../domain/markdown.ts";
-import { isGenerated, packageJson } from "../domain/project.ts";
-import { clip, count, oneLine, short, someOf } from "../domain/text.ts";
+import { isGenerated, packageJson } from "../checks/file-kinds.ts";
+import { LIMITS } from "../core/limits.ts";
 import type { Git } from "../system/git.ts";
 import type { Env } from "../system/paths.ts";
+import { blocks, bullets, code, fenced } from "../text/markdown.ts";
+import { clip, count, oneLine, short, someOf } from "../text/text.ts";
 
 const GUIDANCE = /^(agents\.md|claude\.md|contributing\.md|\.cursorrules|\.github\/copilot-instructions\.md)$/i;
 const README = /^readme(\.\w+)?$/i;

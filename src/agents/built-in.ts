@@ -1,4 +1,4 @@
-import { fold } from "../domain/conform.ts";
+import { fold } from "../text/conform.ts";
 
 /** What to tell a user about an agent that Kapi knows. */
 export interface BuiltIn {

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { addUsage, NO_USAGE } from "../domain/agent.ts";
+import { addUsage, NO_USAGE } from "../core/agent.ts";
 import type { AgentFailure, Usage } from "./adapter.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { type ModelError, modelFailure } from "./diagnosis.ts";

@@ -1,5 +1,5 @@
-import { unique } from "../domain/text.ts";
-import type { Tool } from "../domain/tools.ts";
+import type { Tool } from "../core/tools.ts";
+import { unique } from "../text/text.ts";
 import type { Adapter, AgentRequest } from "./adapter.ts";
 import { ClaudeCodeEvents } from "./claude-code-events.ts";
 import { runHeadless } from "./headless.ts";

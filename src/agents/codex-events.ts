@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { UNKNOWN_USAGE } from "../domain/agent.ts";
+import { UNKNOWN_USAGE } from "../core/agent.ts";
 import type { AgentFailure } from "./adapter.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { modelFailure } from "./diagnosis.ts";

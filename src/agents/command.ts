@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { NO_USAGE, UNKNOWN_USAGE, usedTokens } from "../domain/agent.ts";
+import { NO_USAGE, UNKNOWN_USAGE, usedTokens } from "../core/agent.ts";
 import type { Adapter, AgentFailure, AgentReply, AgentRequest } from "./adapter.ts";
 import { type AgentProgram, asActivity, exitFailure, LastLines, runProgram } from "./program.ts";
 import { readResultFile } from "./result-file.ts";

@@ -1,4 +1,4 @@
-import { clip } from "../domain/text.ts";
+import { clip } from "../text/text.ts";
 import type { AgentFailure } from "./adapter.ts";
 import { type BuiltIn, installCommand } from "./built-in.ts";
 import { delayIn } from "./reset-time.ts";

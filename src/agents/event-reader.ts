@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { NO_USAGE } from "../domain/agent.ts";
-import { count } from "../domain/text.ts";
+import { NO_USAGE } from "../core/agent.ts";
+import { count } from "../text/text.ts";
 import type { AgentFailure, AgentReply, AgentRequest, Usage } from "./adapter.ts";
 import { RESULT_TOOL } from "./pi-result-tool.ts";
 import { asActivity } from "./program.ts";

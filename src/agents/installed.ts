@@ -1,6 +1,6 @@
 import { delimiter, resolve } from "node:path";
 import which from "which";
-import { KapiError } from "../domain/errors.ts";
+import { KapiError } from "../core/errors.ts";
 import type { Env } from "../system/paths.ts";
 import type { AdapterSettings } from "./adapter.ts";
 import { BUILT_IN, type BuiltIn, installCommand, isBuiltIn } from "./built-in.ts";

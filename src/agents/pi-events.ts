@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { addUsage } from "../domain/agent.ts";
+import { addUsage } from "../core/agent.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { modelFailure } from "./diagnosis.ts";
 import { EventReader, type Outcome, textContent, tokenCount, toolArguments } from "./event-reader.ts";

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
-import { clip } from "../domain/text.ts";
 import { type ProcessResult, runProcess } from "../system/process.ts";
 import type { LineListener } from "../system/process-output.ts";
+import { clip } from "../text/text.ts";
 import type { AgentFailure, AgentRequest } from "./adapter.ts";
 import { installHint, isInstalled } from "./installed.ts";
 import { prepareResultFile, resultEnv } from "./result-file.ts";

@@ -1,10 +1,10 @@
-import { LIMITS } from "../domain/limits.ts";
-import { blocks, bullets, fenced, page, section } from "../domain/markdown.ts";
-import { kindOf } from "../domain/review/metrics.ts";
-import { ROLES, type Role } from "../domain/roles.ts";
-import { OWN_FOLDER, type Skill } from "../domain/skills/skill.ts";
-import { excerpt } from "../domain/text.ts";
+import { LIMITS } from "../core/limits.ts";
+import { ROLES, type Role } from "../core/roles.ts";
+import { kindOf } from "../review/metrics.ts";
+import { OWN_FOLDER, type Skill } from "../skills/skill.ts";
 import type { Change, Git } from "../system/git.ts";
+import { blocks, bullets, fenced, page, section } from "../text/markdown.ts";
+import { excerpt } from "../text/text.ts";
 
 type GivenSkill = Pick<Skill, "name" | "body"> & Partial<Pick<Skill, "dir" | "hasFiles">>;
 

@@ -1,4 +1,4 @@
-import { type Prices, priced } from "../domain/agent.ts";
+import { type Prices, priced } from "../core/agent.ts";
 import type { Adapter, AdapterSettings } from "./adapter.ts";
 import { type BuiltInName, isBuiltIn } from "./built-in.ts";
 import { createClaudeCodeAdapter } from "./claude-code.ts";

@@ -1,4 +1,4 @@
-import { parseDuration } from "../domain/text.ts";
+import { parseDuration } from "../text/text.ts";
 
 const AMOUNT = /([\d.]+) ?(?:(ms|milli)|(?!mo)([smhd]))/g;
 

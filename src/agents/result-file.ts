@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { messageOf } from "../domain/errors.ts";
+import { messageOf } from "../core/errors.ts";
 import { remove, unlessMissing, writeJson } from "../system/files.ts";
 import type { AgentReply } from "./adapter.ts";
 

@@ -1,7 +1,7 @@
 // OpenAI's API takes only a strict schema: every key required, and no others allowed. So an optional key travels as a
 // nullable one, and a map as a list of entries.
 import type { z } from "zod";
-import { isRecord } from "../domain/conform.ts";
+import { isRecord } from "../text/conform.ts";
 
 type Shape = z.core.JSONSchema.JSONSchema;
 

@@ -1,4 +1,4 @@
-import { READING_TOOLS, TOOLS, type Tool, toolName, WRITING_TOOLS } from "../domain/tools.ts";
+import { READING_TOOLS, TOOLS, type Tool, toolName, WRITING_TOOLS } from "../core/tools.ts";
 import type { AgentRequest } from "./adapter.ts";
 
 export function grantedTools({ access, tools }: AgentRequest): Tool[] {

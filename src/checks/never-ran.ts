@@ -1,5 +1,5 @@
-import { packageJson } from "../domain/project.ts";
 import { type CheckResult, failedTests } from "./compare.ts";
+import { packageJson } from "./file-kinds.ts";
 
 type ReadFile = (path: string) => string | undefined;
 

@@ -1,5 +1,5 @@
-import { blocks, bullets, code, fenced } from "../domain/markdown.ts";
-import { clip, count, oneLine, someOf } from "../domain/text.ts";
+import { blocks, bullets, code, fenced } from "../text/markdown.ts";
+import { clip, count, oneLine, someOf } from "../text/text.ts";
 import type { TestReport, TestResult, TestStatus } from "./test-report.ts";
 
 /** What evidence keeps of a check's test results. */

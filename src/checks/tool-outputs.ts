@@ -1,5 +1,5 @@
-import { manifestOf } from "../domain/project.ts";
-import { matcher } from "../domain/scope.ts";
+import { matcher } from "../core/scope.ts";
+import { manifestOf } from "./file-kinds.ts";
 
 /** Tells whether a file exists, by its path from the worktree's root. */
 export type HasFile = (path: string) => boolean;

@@ -1,18 +1,15 @@
 import { isCancel, select, text } from "@clack/prompts";
 import type { Kapi, Snapshot } from "../client/index.ts";
-import { yesCovers } from "../domain/risk.ts";
-import { printable } from "../domain/text.ts";
+import { yesCovers } from "../core/risk.ts";
+import { VIEWS } from "../modes/views.ts";
 import { paintMarkdown } from "../report/style.ts";
+import { printable } from "../text/text.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** Puts the run's question or decision to the person at the terminal. False when they leave it for later. */
 export async function askInPlace(terminal: Terminal, kapi: Kapi, run: Snapshot): Promise<boolean> {
   if (run.pendingQuestion) {
-    const answer = await askText(
-      terminal,
-      printable(run.pendingQuestion.text),
-      run.mode === "deep-interview" ? "or done, to see the spec now" : undefined,
-    );
+    const answer = await askText(terminal, printable(run.pendingQuestion.text), VIEWS[run.mode].answerHint?.terminal);
     if (answer !== undefined) await kapi.answer(run.id, answer, { questionId: run.pendingQuestion.id });
     return answer !== undefined;
   }

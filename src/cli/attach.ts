@@ -1,9 +1,9 @@
 import { execa } from "execa";
 import { type Attachment, type Kapi, KapiError } from "../client/index.ts";
-import { stranded } from "../domain/advice.ts";
-import { isWorking } from "../domain/run.ts";
-import { oneLine, printable, shellQuote } from "../domain/text.ts";
-import { standing } from "../report/run.ts";
+import { runtimeDownAdvice } from "../core/advice.ts";
+import { isWorking } from "../core/run.ts";
+import { statusLabel } from "../report/run.ts";
+import { oneLine, printable, shellQuote } from "../text/text.ts";
 import type { Terminal } from "./terminal.ts";
 
 export interface AttachFlags {
@@ -19,8 +19,8 @@ export async function attach(terminal: Terminal, kapi: Kapi, name: string, flags
   if (command) terminal.progress(`On a terminal, this joins its session: ${command.map(shellQuote).join(" ")}`);
   await followLog(terminal, attachment);
   const now = kapi.status(run);
-  if (isWorking(now)) terminal.refuse({ code: "runtime_down", ...stranded(run) }, 1);
-  else terminal.progress(`${run}: ${standing(now)}`);
+  if (isWorking(now)) terminal.refuse({ code: "runtime_down", ...runtimeDownAdvice(run) }, 1);
+  else terminal.progress(`${run}: ${statusLabel(now)}`);
 }
 
 async function join({ host }: Terminal, [program = "", ...args]: string[]): Promise<void> {

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import type { Kapi, Learnings, Proposal } from "../client/index.ts";
-import { describeStatistics } from "../domain/learning/hints.ts";
-import { blocks, bullets, fenced, section } from "../domain/markdown.ts";
-import { count, someOf } from "../domain/text.ts";
+import { describeStatistics } from "../learning/hints.ts";
 import { paintMarkdown } from "../report/style.ts";
+import { blocks, bullets, fenced, section } from "../text/markdown.ts";
+import { count, someOf } from "../text/text.ts";
 import { examples, projectAction } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 

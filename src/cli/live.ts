@@ -1,5 +1,5 @@
 import type { Kapi, Snapshot, Update, WaitOptions } from "../client/index.ts";
-import { isWorking } from "../domain/run.ts";
+import { isWorking } from "../core/run.ts";
 import { narrate } from "../report/narrate.ts";
 import { liveLines } from "../report/run.ts";
 import type { Terminal } from "./terminal.ts";

@@ -1,12 +1,12 @@
 import { Command, CommanderError } from "commander";
-import { KapiError, messageOf } from "../domain/errors.ts";
+import { KapiError, messageOf } from "../core/errors.ts";
 import { readJson } from "../system/files.ts";
 import { packagePath } from "../system/paths.ts";
-import { addLooking } from "./look.ts";
 import { examples } from "./options.ts";
 import { addReview } from "./review.ts";
 import { addRuntime } from "./runtime.ts";
 import { addSkills } from "./skill.ts";
+import { addStatusCommands } from "./status.ts";
 import { addSteering } from "./steer.ts";
 import { addSupervision } from "./supervise.ts";
 import { type Host, Terminal } from "./terminal.ts";
@@ -59,7 +59,7 @@ function createProgram(terminal: Terminal): Command {
     })
     .exitOverride();
   addSteering(program, terminal);
-  addLooking(program, terminal);
+  addStatusCommands(program, terminal);
   addSupervision(program, terminal);
   addReview(program, terminal);
   addSkills(program, terminal);

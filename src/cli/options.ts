@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { type Budget, Kapi, KapiError } from "../client/index.ts";
-import { parseAmount, parseDuration } from "../domain/text.ts";
+import { parseAmount, parseDuration } from "../text/text.ts";
 import type { Terminal } from "./terminal.ts";
 
 export function seconds(text: string): number {

@@ -2,12 +2,12 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { basename, join, resolve } from "node:path";
 import { type Kapi, KapiError } from "../client/index.ts";
-import { messageOf } from "../domain/errors.ts";
-import { keywords } from "../domain/names.ts";
-import { printable } from "../domain/text.ts";
+import { messageOf } from "../core/errors.ts";
+import { keywords } from "../core/names.ts";
 import { indexPage, runPage } from "../report/page/page.ts";
 import { writeFile } from "../system/files.ts";
 import { kapiHome } from "../system/paths.ts";
+import { printable } from "../text/text.ts";
 import type { Terminal } from "./terminal.ts";
 
 export interface PageFlags {
@@ -24,7 +24,7 @@ export async function writeReportPage(
 ): Promise<void> {
   const { host } = terminal;
   const project = basename(kapi.root);
-  const page = run === undefined ? indexPage(project, kapi.list()) : runPage(await kapi.story(run));
+  const page = run === undefined ? indexPage(project, kapi.list()) : await runPage(await kapi.story(run));
   const name = [...keywords(project), run === undefined ? "index" : kapi.status(run).id].join("-");
   const path = html === undefined ? join(kapiHome(host.env), "reports", `${name}.html`) : resolve(host.cwd(), html);
   try {

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import type { Kapi, ReviewOptions } from "../client/index.ts";
-import { KapiError } from "../domain/errors.ts";
+import { KapiError } from "../core/errors.ts";
 import { examples, interruptibly, projectAction } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -53,7 +53,7 @@ function formatOf({ format, markdown, json }: ReviewFlags): string {
 
 async function runReview(terminal: Terminal, kapi: Kapi, flags: ReviewFlags): Promise<void> {
   const format = formatOf(flags);
-  const { reviewMarkdown, reviewText } = await import("../report/review.ts");
+  const { reviewMarkdown, reviewText } = await import("../review/views/text.ts");
   const review = await interruptibly(terminal, "review", (signal) => kapi.review({ ...flags, signal }));
   terminal.result(review, (paint) => (format === "markdown" ? [reviewMarkdown(review)] : reviewText(review, paint)));
   if (review.outcome === "blocked") terminal.exitCode = 1;

@@ -1,9 +1,9 @@
 import { type Command, Option } from "commander";
-import { type Context, contextAnywhere } from "../client/context.ts";
-import type { Destination } from "../client/skills/destination.ts";
-import type { LintOptions } from "../client/skills/lint.ts";
-import type { NewSkillOptions } from "../client/skills/new.ts";
-import { count, printable, shellQuote } from "../domain/text.ts";
+import { type Context, contextAnywhere } from "../project/context.ts";
+import type { Destination } from "../skills/io/destination.ts";
+import type { LintOptions } from "../skills/io/lint.ts";
+import type { NewSkillOptions } from "../skills/io/new.ts";
+import { count, printable, shellQuote } from "../text/text.ts";
 import { examples, interruptibly } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -19,7 +19,7 @@ function addNew(skill: Command, terminal: Terminal): void {
     .option("--agent <name>", "the agent that drafts it")
     .addHelpText("after", examples("kapi skill new release-notes", 'kapi skill new sql "Review migrations" --draft'))
     .action(async (name: string, description: string | undefined, flags: NewSkillOptions, command: Command) => {
-      const { newSkill } = await import("../client/skills/new.ts");
+      const { newSkill } = await import("../skills/io/new.ts");
       const context = contextFor(terminal, command);
       const made = await interruptibly(terminal, "draft", (signal) =>
         newSkill(context, name, { ...flags, description, signal }),
@@ -37,8 +37,8 @@ function addList(skill: Command, terminal: Terminal): void {
     .description("Show each skill, its scope, what shadows it and what uses it")
     .addHelpText("after", examples("kapi skill list"))
     .action(async (_: object, command: Command) => {
-      const { listSkills } = await import("../client/skills/list.ts");
-      const { skillTable } = await import("../report/skills.ts");
+      const { listSkills } = await import("../skills/io/list.ts");
+      const { skillTable } = await import("../skills/views/terminal.ts");
       const skills = listSkills(contextFor(terminal, command));
       terminal.result({ skills }, (paint) => skillTable(skills, paint));
     });
@@ -52,8 +52,8 @@ function addLint(skill: Command, terminal: Terminal): void {
     .option("--fix", "mend what has only one remedy")
     .addHelpText("after", examples("kapi skill lint .ilchul/skills --strict"))
     .action(async (paths: string[], flags: LintOptions, command: Command) => {
-      const { lintSkills } = await import("../client/skills/lint.ts");
-      const { lintReport } = await import("../report/skills.ts");
+      const { lintSkills } = await import("../skills/io/lint.ts");
+      const { lintReport } = await import("../skills/views/terminal.ts");
       const context = contextFor(terminal, command);
       const linted = await lintSkills(context, paths, flags);
       terminal.result(linted, (paint) => linted.results.flatMap((result) => lintReport(result, context.cwd, paint)));
@@ -68,7 +68,7 @@ function addPack(skill: Command, terminal: Terminal): void {
     .option("--out <dir>", "where to write it (default: the current folder)")
     .addHelpText("after", examples("kapi skill pack .ilchul/skills/release-notes"))
     .action(async (dir: string, flags: { out?: string }, command: Command) => {
-      const { packSkill } = await import("../client/skills/archive.ts");
+      const { packSkill } = await import("../skills/io/archive.ts");
       const packed = await packSkill(contextFor(terminal, command), dir, flags);
       terminal.result(packed, () => [printable(`Packed ${count(packed.files.length, "file")} in ${packed.path}.`)]);
     });
@@ -80,7 +80,7 @@ function addInstall(skill: Command, terminal: Terminal): void {
     .option("--force", "replace a skill of the same name")
     .addHelpText("after", examples("kapi skill install release-notes.skill --user"))
     .action(async (file: string, flags: Destination & { force?: boolean }, command: Command) => {
-      const { installSkill } = await import("../client/skills/archive.ts");
+      const { installSkill } = await import("../skills/io/archive.ts");
       const installed = installSkill(contextFor(terminal, command), file, flags);
       const { name, path, shadows } = installed;
       terminal.result(installed, () => [

@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
 import type { EvalOptions, Kapi, Snapshot, StartOptions } from "../client/index.ts";
-import { benchmarkPage, roundsTable } from "../domain/evals/pages.ts";
-import { bestVersion } from "../domain/evals/rules.ts";
-import { blocks } from "../domain/markdown.ts";
-import { printable, shellQuote } from "../domain/text.ts";
+import { benchmarkPage, roundsTable } from "../modes/skill-eval/reports.ts";
+import { bestVersion } from "../modes/skill-eval/rules.ts";
 import { paintMarkdown } from "../report/style.ts";
-import { accompany, conclude, showRun } from "./accompany.ts";
+import { blocks } from "../text/markdown.ts";
+import { printable, shellQuote } from "../text/text.ts";
+import { conclude, followInteractively, showRun } from "./follow.ts";
 import { amount, type BudgetFlags, budgetOf, examples, withBudgetFlags, withKapi } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -16,7 +16,7 @@ type Flags = Omit<EvalOptions, "path"> &
 
 type Action = (terminal: Terminal, kapi: Kapi, path: string, flags: Flags) => Promise<void>;
 
-const client = () => import("../client/skills/evals.ts");
+const client = () => import("../modes/skill-eval/io/files.ts");
 
 export function addEvals(skill: Command, terminal: Terminal): void {
   const measuring = (parent: Command, usage: string, description: string, act: Action): Command =>
@@ -68,7 +68,7 @@ function startOptions(path: string, flags: Flags): StartOptions {
 /** Follows the eval to its results. Undefined when it stopped short of them, which has then been shown. */
 async function measure(terminal: Terminal, kapi: Kapi, path: string, flags: Flags) {
   const started = await kapi.evaluate(startOptions(path, flags));
-  const followed = await accompany(terminal, kapi, started.id, started.seq);
+  const followed = await followInteractively(terminal, kapi, started.id, started.seq);
   const benchmark =
     followed.run.status === "completed" || followed.run.pendingDecision
       ? (await client()).benchmarkIn(followed.run)
@@ -116,7 +116,7 @@ function describeRevisions({ eval: progress, status }: Snapshot): string {
 const save: Action = async (terminal, kapi, dir, flags) => {
   const [{ saveBaseline, baselinePath }, { baselineOf, unsoundness }] = await Promise.all([
     client(),
-    import("../domain/evals/baseline.ts"),
+    import("../modes/skill-eval/baseline.ts"),
   ]);
   const measured = await measure(terminal, kapi, dir, { ...flags, forBaseline: true });
   if (!measured) return;
@@ -135,7 +135,7 @@ const save: Action = async (terminal, kapi, dir, flags) => {
 const check: Action = async (terminal, kapi, dir, flags) => {
   const [{ readBaseline }, { baselineOf, regressions }] = await Promise.all([
     client(),
-    import("../domain/evals/baseline.ts"),
+    import("../modes/skill-eval/baseline.ts"),
   ]);
   const baseline = readBaseline(dir);
   const measured = await measure(terminal, kapi, dir, { ...flags, forBaseline: true });

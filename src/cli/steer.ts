@@ -1,11 +1,11 @@
 import type { Command } from "commander";
 import { type Kapi, KapiError, type Snapshot, type StartOptions } from "../client/index.ts";
-import { mayTakeInterview } from "../client/interviews.ts";
 import { keepCompiledCode } from "../client/runtime.ts";
-import { START_MODES } from "../domain/modes.ts";
-import { oneLine } from "../domain/text.ts";
+import { START_MODES } from "../core/modes.ts";
+import { mayTakeInterview } from "../modes/deep-interview/io/linking.ts";
 import { paintMarkdown } from "../report/style.ts";
-import { accompany, conclude, showRun } from "./accompany.ts";
+import { oneLine } from "../text/text.ts";
+import { conclude, followInteractively, showRun } from "./follow.ts";
 import { type BudgetFlags, budgetOf, examples, projectAction, withBudgetFlags } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -26,7 +26,7 @@ export function addSteering(program: Command, terminal: Terminal): void {
 
   async function follow(kapi: Kapi, run: Snapshot, after: number, { detach }: Detach): Promise<void> {
     if (detach) showRun(terminal, kapi, run);
-    else conclude(terminal, kapi, await accompany(terminal, kapi, run.id, after));
+    else conclude(terminal, kapi, await followInteractively(terminal, kapi, run.id, after));
   }
 
   function steer<Args extends [string, ...unknown[]], Flags>(

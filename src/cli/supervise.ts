@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { contextAnywhere } from "../client/context.ts";
-import { reportLines } from "../report/run-report.ts";
+import { contextAnywhere } from "../project/context.ts";
 import type { Paint } from "../report/style.ts";
-import { cleanupLines, diagnosisLines, probeLines, validationLines } from "../report/supervision.ts";
+import { reportLines } from "../supervision/views/run-report.ts";
+import { cleanupLines, diagnosisLines, probeLines, validationLines } from "../supervision/views/terminal.ts";
 import type { AttachFlags } from "./attach.ts";
-import { listRuns } from "./look.ts";
 import { amount, examples, interruptibly, projectAction } from "./options.ts";
 import type { PageFlags } from "./report-page.ts";
+import { listRuns } from "./status.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** The commands that look into a run or the machine. Only `cleanup` changes anything. */
@@ -68,7 +68,7 @@ export function addSupervision(program: Command, terminal: Terminal): void {
     .option("--checks", "also run setup and the project's checks in a scratch worktree, with no agent")
     .addHelpText("after", examples("kapi doctor", "kapi doctor --checks"))
     .action(async ({ checks }: { checks?: boolean }) => {
-      const { diagnose } = await import("../client/supervision/doctor.ts");
+      const { diagnose } = await import("../supervision/io/doctor.ts");
       const { host } = terminal;
       const onProgress = (message: string): void => terminal.progress(message);
       const context = contextAnywhere({ from: program.opts().from, cwd: host.cwd(), env: host.env, onProgress });

@@ -1,7 +1,7 @@
 import type { Readable, Writable } from "node:stream";
-import { printable } from "../domain/text.ts";
 import { ansi, type Paint, unpainted } from "../report/style.ts";
 import type { Env } from "../system/paths.ts";
+import { printable } from "../text/text.ts";
 
 type Output = Writable & { isTTY?: boolean; columns?: number };
 

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { printable } from "../domain/text.ts";
+import { printable } from "../text/text.ts";
 import { examples, projectAction } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 

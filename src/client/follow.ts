@@ -1,10 +1,10 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { RecordedEvent } from "../domain/events.ts";
-import { type Blocker, isWorking } from "../domain/run.ts";
-import type { Snapshot } from "../domain/snapshot.ts";
-import type { WorkerRecord } from "../domain/workers.ts";
+import type { RecordedEvent } from "../core/events.ts";
+import { type Blocker, isWorking } from "../core/run.ts";
+import type { Snapshot } from "../core/snapshot.ts";
+import type { WorkerRecord } from "../core/workers.ts";
 import { followLines } from "../store/event-log.ts";
 import { EVENTS, type RunFolder, SNAPSHOT } from "../store/run-folder.ts";
 import { readWorkers } from "../store/workers.ts";

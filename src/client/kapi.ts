@@ -1,33 +1,33 @@
-import { messageOf } from "../domain/errors.ts";
-import type { RecordedEvent } from "../domain/events.ts";
-import type { Evidence } from "../domain/evidence.ts";
-import { guidanceFor } from "../domain/guidance.ts";
-import type { Review } from "../domain/review/outcome.ts";
-import { FILES, hasEnded } from "../domain/run.ts";
-import type { Snapshot } from "../domain/snapshot.ts";
-import type { RunStatus } from "../domain/workers.ts";
+import { messageOf } from "../core/errors.ts";
+import type { RecordedEvent } from "../core/events.ts";
+import type { Evidence } from "../core/evidence.ts";
+import { guidanceFor } from "../core/guidance.ts";
+import { FILES, hasEnded } from "../core/run.ts";
+import type { Snapshot } from "../core/snapshot.ts";
+import type { RunStatus } from "../core/workers.ts";
+import type { Learnings, Proposal } from "../learning/io/proposals.ts";
+import { interviewsLike, linkedRunOf } from "../modes/deep-interview/io/linking.ts";
+import { type Artifact, listArtifacts, readArtifact } from "../project/artifacts.ts";
+import { type Context, contextOf, type KapiOptions } from "../project/context.ts";
+import { refuseIfAgent } from "../project/guards.ts";
+import type { StartOptions } from "../project/intake.ts";
+import type { ReviewOptions } from "../review/io/review.ts";
+import type { Review } from "../review/outcome.ts";
 import { runtimeStatus, workflowUrl } from "../runtime/status.ts";
 import type { RunFolder } from "../store/run-folder.ts";
-import { type Artifact, listArtifacts, readArtifact } from "./artifacts.ts";
-import { type Context, contextOf, type KapiOptions } from "./context.ts";
+import type { Attachment, AttachOptions } from "../supervision/io/attach.ts";
+import type { Cleanup } from "../supervision/io/cleanup.ts";
+import type { Diagnosis, DoctorOptions } from "../supervision/io/doctor.ts";
+import type { Probe } from "../supervision/io/probe.ts";
+import type { RunReport } from "../supervision/io/report.ts";
+import type { ReportData } from "../supervision/io/report-data.ts";
+import { statusOf } from "../supervision/io/silence.ts";
+import type { Validation } from "../supervision/io/validate.ts";
+import { type CleanupCandidate, cleanupCandidates } from "../supervision/io/worktrees.ts";
 import { follow, type WaitOptions } from "./follow.ts";
-import { refuseIfAgent } from "./guards.ts";
-import type { StartOptions } from "./intake/intake.ts";
-import { interviewsLike, sequelOf } from "./interviews.ts";
-import type { Link } from "./link.ts";
-import type { ReviewOptions } from "./review/review.ts";
-import type { Learnings, Proposal } from "./skills/learning.ts";
 import type { Prepared, Preview } from "./start.ts";
 import type { ResumeOptions, Steering } from "./steering.ts";
-import type { Attachment, AttachOptions } from "./supervision/attach.ts";
-import type { Cleanup } from "./supervision/cleanup.ts";
-import type { Diagnosis, DoctorOptions } from "./supervision/doctor.ts";
-import type { Probe } from "./supervision/probe.ts";
-import type { RunReport } from "./supervision/report.ts";
-import { statusOf } from "./supervision/silence.ts";
-import type { Story } from "./supervision/story.ts";
-import type { Validation } from "./supervision/validate.ts";
-import { type CleanupCandidate, cleanupCandidates } from "./supervision/worktrees.ts";
+import type { TemporalGateway } from "./temporal-gateway.ts";
 
 /**
  * One project's runs. A `run` is named as `2`, `002`, its slug or `002-slug`.
@@ -36,7 +36,7 @@ import { type CleanupCandidate, cleanupCandidates } from "./supervision/worktree
  */
 export class Kapi {
   readonly #context: Context;
-  #link: Promise<Link> | undefined;
+  #gateway: Promise<TemporalGateway> | undefined;
 
   constructor(options: KapiOptions = {}) {
     this.#context = contextOf(options);
@@ -83,7 +83,7 @@ export class Kapi {
   /** The run that an interview is linked to, or else the run itself. */
   linked(run: string): Snapshot {
     const named = this.status(run);
-    return this.status(sequelOf(named) ?? named.id);
+    return this.status(linkedRunOf(named) ?? named.id);
   }
 
   /** The approved, unlinked interviews that resemble a goal, best first. With no goal, all of them. */
@@ -111,69 +111,69 @@ export class Kapi {
 
   /** Checks the events against the snapshot, and the evidence against its hashes and the branch. */
   async validate(run: string): Promise<Validation> {
-    const { validateRun } = await import("./supervision/validate.ts");
+    const { validateRun } = await import("../supervision/io/validate.ts");
     return validateRun(this.#context, this.#folder(run));
   }
 
   /** Holds a run's worker records against the processes and tmux sessions that are really there. */
   async probe(run: string): Promise<Probe> {
-    const { probe } = await import("./supervision/probe.ts");
+    const { probe } = await import("../supervision/io/probe.ts");
     return probe(this.#context, this.#folder(run));
   }
 
   /** Contract, evidence, artifacts, completion, workers and hints, as plain data. */
   async report(run: string): Promise<RunReport> {
-    const { report } = await import("./supervision/report.ts");
+    const { report } = await import("../supervision/io/report.ts");
     return report(this.#context, this.#folder(run));
   }
 
   /** The ways to watch a run's agents. */
   async attach(run: string, options: AttachOptions = {}): Promise<Attachment> {
-    const { attach } = await import("./supervision/attach.ts");
+    const { attach } = await import("../supervision/io/attach.ts");
     return attach(this.#context, this.#folder(run), options);
   }
 
   /** Closes what ended runs left running, and prunes their expired logs. Deletes no worktree. */
   async cleanup(): Promise<Cleanup> {
     refuseIfAgent(this.#context.env);
-    const { cleanup } = await import("./supervision/cleanup.ts");
+    const { cleanup } = await import("../supervision/io/cleanup.ts");
     return cleanup(this.#context, this.list());
   }
 
   /** Measures, rates and reviews a diff. It is no run: it needs no runtime, and writes nothing in the project. */
   async review(options: ReviewOptions = {}): Promise<Review> {
-    const { review } = await import("./review/review.ts");
+    const { review } = await import("../review/io/review.ts");
     return review(this.#context, options);
   }
 
   /** What the project's ended runs keep running into, and what could be written down about it. */
   async learn(): Promise<Learnings> {
-    return (await import("./skills/learning.ts")).learn(this.#context);
+    return (await import("../learning/io/proposals.ts")).learn(this.#context);
   }
 
   async applyProposal(id: string): Promise<Proposal> {
-    return (await import("./skills/learning.ts")).applyProposal(this.#context, id);
+    return (await import("../learning/io/proposals.ts")).applyProposal(this.#context, id);
   }
 
   /** Checks all that a run depends on. */
   async doctor(options?: DoctorOptions): Promise<Diagnosis> {
-    return (await import("./supervision/doctor.ts")).diagnose(this.#context, options);
+    return (await import("../supervision/io/doctor.ts")).diagnose(this.#context, options);
   }
 
   /** The commands in a config that came with a clone, until the user has allowed them. */
   async untrustedCommands(): Promise<string[]> {
-    return (await import("./settings.ts")).loadConfig(this.#context).untrusted ?? [];
+    return (await import("../project/settings.ts")).loadConfig(this.#context).untrusted ?? [];
   }
 
   /** Allows exactly the commands that `untrustedCommands` gave. */
   async trust(commands: readonly string[]): Promise<void> {
     refuseIfAgent(this.#context.env);
-    (await import("./trust.ts")).trust(this.#context, commands);
+    (await import("../project/trust.ts")).trust(this.#context, commands);
   }
 
   /** The report, with the events, diffs and outputs that a page shows. */
-  async story(run: string): Promise<Story> {
-    return (await import("./supervision/story.ts")).story(this.#context, this.#folder(run));
+  async story(run: string): Promise<ReportData> {
+    return (await import("../supervision/io/report-data.ts")).reportData(this.#context, this.#folder(run));
   }
 
   /** What `start` would do. Writes nothing and starts nothing. */
@@ -258,7 +258,7 @@ export class Kapi {
 
   /** Closes the connection to Temporal. Runs go on. */
   async close(): Promise<void> {
-    await (await this.#link)?.close();
+    await (await this.#gateway)?.close();
   }
 
   #folder(run: string): RunFolder {
@@ -267,10 +267,10 @@ export class Kapi {
 
   async #launch(prepared: Prepared): Promise<Snapshot> {
     const { create } = await import("./start.ts");
-    const link = await this.#connect();
-    await link.runtime();
+    const gateway = await this.#connect();
+    await gateway.runtime();
     const folder = await create(this.#context, prepared);
-    await link.launch(folder);
+    await gateway.launch(folder);
     return folder.snapshot();
   }
 
@@ -282,8 +282,8 @@ export class Kapi {
   }
 
   /** Loaded only now: Temporal's client takes longer to import than a read takes to finish. */
-  #connect(): Promise<Link> {
-    this.#link ??= import("./link.ts").then(({ Link }) => new Link(this.#context));
-    return this.#link;
+  #connect(): Promise<TemporalGateway> {
+    this.#gateway ??= import("./temporal-gateway.ts").then(({ TemporalGateway }) => new TemporalGateway(this.#context));
+    return this.#gateway;
   }
 }

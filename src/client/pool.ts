@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { DEFAULTS, type Settings } from "../domain/config.ts";
-import { RALPH_ROLES } from "../domain/ralph/pages.ts";
+import { DEFAULTS, type Settings } from "../core/config.ts";
+import { RALPH_ROLES } from "../modes/ralph/screens.ts";
+import { refuseIfAgent } from "../project/guards.ts";
+import { backendsOf, choosePool, loadConfig } from "../project/settings.ts";
 import { servePool } from "../runtime/pool.ts";
 import { Project } from "../store/project.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
-import { refuseIfAgent } from "./guards.ts";
-import { backendsOf, choosePool, loadConfig } from "./settings.ts";
 
 /** Makes this process a worker of a pool, until it is signalled. It has no project: its config is the one in KAPI_HOME. */
 export async function joinPool(

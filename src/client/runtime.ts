@@ -1,6 +1,6 @@
+import { refuseIfAgent } from "../project/guards.ts";
 import { type RuntimeStatus, runtimeStatus as readStatus } from "../runtime/status.ts";
 import type { Env } from "../system/paths.ts";
-import { refuseIfAgent } from "./guards.ts";
 
 export { keepCompiledCode } from "../runtime/compile-cache.ts";
 export { waitingUrl } from "../runtime/status.ts";

@@ -1,14 +1,14 @@
 import type { Client } from "@temporalio/client";
-import { numberOf } from "../domain/names.ts";
-import type { Blocker, Checkpoint } from "../domain/run.ts";
-import { oneLine } from "../domain/text.ts";
-import { Locker } from "../store/locker.ts";
+import { numberOf } from "../core/names.ts";
+import type { Blocker, Checkpoint } from "../core/run.ts";
+import { PrivateRunDir } from "../store/private-run-dir.ts";
+import { oneLine } from "../text/text.ts";
 
 /** Fewer could be a worker that was killed in mid-decision. */
 const STUCK_AT_ATTEMPT = 3;
 const RECENT_EVENTS = 50;
 
-export interface Standing {
+export interface WorkflowState {
   /** Why no workflow will move the run on. The run's files cannot say so, since only its workflow writes them. */
   stall?: Blocker;
   /** The execution that is open, if one is. */
@@ -18,7 +18,7 @@ export interface Standing {
 type Run = Pick<Checkpoint, "id" | "uid" | "workflowId">;
 
 /** Asks Temporal how a run's workflow stands, and changes nothing. */
-export async function standingOf(client: Client, home: string, run: Run): Promise<Standing> {
+export async function workflowStateOf(client: Client, home: string, run: Run): Promise<WorkflowState> {
   const { WorkflowNotFoundError } = await import("@temporalio/client");
   const execution = await client.workflow
     .getHandle(run.workflowId)
@@ -34,7 +34,7 @@ export async function standingOf(client: Client, home: string, run: Run): Promis
   if (execution?.status.name !== "RUNNING") return { stall: gone };
   const { runId, raw } = execution;
   // The workflow's state names the old place, so a new one must start from the files.
-  if (new Locker(home, run.uid).place()?.folder.exists() === false) return { runId, stall: gone };
+  if (new PrivateRunDir(home, run.uid).place()?.folder.exists() === false) return { runId, stall: gone };
   const isRetried = (raw.pendingWorkflowTask?.attempt ?? 0) >= STUCK_AT_ATTEMPT;
   const failure = isRetried ? await lastFailure(client, run.workflowId, runId) : undefined;
   if (failure === undefined) return { runId };

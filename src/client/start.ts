@@ -1,52 +1,28 @@
 import { randomBytes } from "node:crypto";
 import { basename, join, resolve } from "node:path";
 import { pathWithin } from "../checks/io/redirect.ts";
-import type { Budget } from "../domain/budget.ts";
-import type { Commands, Settings } from "../domain/config.ts";
-import { KapiError } from "../domain/errors.ts";
-import type { RecordedEvent } from "../domain/events.ts";
-import { LIMITS } from "../domain/limits.ts";
-import { MODES, rulesOf, START_MODES } from "../domain/modes.ts";
-import { changeType, checkSlug, chooseSlug, keywords, runId, slugOf } from "../domain/names.ts";
-import { createRedactor } from "../domain/redact.ts";
-import { type Base, type Checkpoint, FILES, type Mode, SCHEMA_VERSION, UNTOUCHED } from "../domain/run.ts";
-import { clip, oneLine } from "../domain/text.ts";
+import type { Budget } from "../core/budget.ts";
+import type { ProjectCommands, Settings } from "../core/config.ts";
+import { KapiError } from "../core/errors.ts";
+import type { RecordedEvent } from "../core/events.ts";
+import { LIMITS } from "../core/limits.ts";
+import { MODES, rulesOf, START_MODES } from "../core/modes.ts";
+import { changeType, checkSlug, chooseSlug, keywords, runId, slugOf } from "../core/names.ts";
+import { type Base, type Checkpoint, FILES, INITIAL_STATE, type Mode, SCHEMA_VERSION } from "../core/run.ts";
+import { type PolicySelection, selectPolicy } from "../learning/io/policy.ts";
+import { CLIENTS } from "../modes/clients.ts";
+import { inheritance } from "../modes/deep-interview/io/linking.ts";
+import type { Context } from "../project/context.ts";
+import type { Intake, StartOptions } from "../project/intake.ts";
+import { branchNames, findBase, gitOf } from "../project/repository.ts";
+import { checkBudget, requireAgents, resolveSettings } from "../project/settings.ts";
 import { addEvent, changeInventory, linkTo, list, readInventory } from "../store/inventory.ts";
-import { Locker } from "../store/locker.ts";
+import { PrivateRunDir } from "../store/private-run-dir.ts";
 import { POLICY } from "../store/rewards.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { readText, STDIN } from "../system/documents.ts";
-import type { Context } from "./context.ts";
-import { takeInEval } from "./intake/eval.ts";
-import type { Intake, StartOptions, TakeIn } from "./intake/intake.ts";
-import { takeInIntegrate } from "./intake/integrate.ts";
-import { takeInInterview } from "./intake/interview.ts";
-import { takeInRalph } from "./intake/ralph.ts";
-import { takeInResearch } from "./intake/research.ts";
-import { inheritance } from "./interviews.ts";
-import { type PolicySelection, selectPolicy } from "./policy.ts";
-import { branchNames, findBase, gitOf } from "./repository.ts";
-import { checkBudget, requireAgents, resolveSettings } from "./settings.ts";
-
-const INTAKES: { [M in Mode]: TakeIn<M> } = {
-  "deep-interview": takeInInterview,
-  ralph: takeInRalph,
-  autoresearch: takeInResearch,
-  integrate: takeInIntegrate,
-  "skill-eval": takeInEval,
-};
-
-/** The options that only some modes take. */
-const TAKEN_BY: Partial<Record<keyof StartOptions, readonly string[]>> = {
-  depth: ["deep-interview"],
-  eval: ["skill-eval"],
-  plan: ["ralph"],
-  pool: ["ralph"],
-  remote: ["ralph"],
-  sources: ["integrate"],
-  contract: ["autoresearch"],
-  interview: ["ralph", "autoresearch"],
-};
+import { createRedactor } from "../text/redact.ts";
+import { clip, oneLine } from "../text/text.ts";
 
 /** A start that has passed every check. Nothing has been written yet. */
 export interface Prepared {
@@ -56,7 +32,7 @@ export interface Prepared {
   budget: Budget;
   branches: string[];
   settings: Settings;
-  commands: Commands;
+  commands: ProjectCommands;
   policy: PolicySelection;
 }
 
@@ -91,15 +67,10 @@ export async function prepare(context: Context, options: StartOptions): Promise<
     }),
   ]);
   const budget = { ...settings.configuredBudget, ...raised };
-  const intake = await INTAKES[options.mode](context, { ...options, goal }, { base, commands });
+  const intake = await CLIENTS[options.mode].intake(context, { ...options, goal }, { base, commands });
   if (intake.goal.trim() === "")
     throw new KapiError("no_goal", `${options.mode} needs a goal.`, `kapi start ${options.mode} "<what you want>"`);
-  // A pool's workers have agents of their own.
-  requireAgents(
-    context,
-    settings,
-    options.mode === "ralph" && commands.pool ? intake.roles.filter((role) => role === "planner") : intake.roles,
-  );
+  requireAgents(context, settings, intake.roles);
   if (options.yes && !isTrusted)
     context.onProgress("--yes does not cover the commands of a config that came with a clone. See kapi trust.");
   const policy = selectPolicy(context, options, { intake, settings, budget });
@@ -150,15 +121,15 @@ export function create(context: Context, prepared: Prepared): Promise<RunFolder>
     const inherited = interview && inheritance(interview);
     const state = firstState(context, prepared, inventory.nextNumber);
     const folder = context.project.folderOf(state);
-    const locker = new Locker(context.home, state.uid);
+    const privateDir = new PrivateRunDir(context.home, state.uid);
     for (const [name, content] of Object.entries({ ...inherited?.files, ...intake.files, [FILES.goal]: intake.goal }))
       folder.write(name, content);
     if (state.goal.endsWith("…")) folder.write(FILES.shownGoal, createRedactor(context.env).all(intake.goal));
     folder.writeJson(FILES.settings, settings);
     folder.writeJson(FILES.commands, commands);
     folder.writeJson(POLICY, prepared.policy);
-    locker.setPlace(context.project, state);
-    locker.setEnv(context.env);
+    privateDir.setPlace(context.project, state);
+    privateDir.setEnv(context.env);
     const at = state.createdAt;
     const events: RecordedEvent[] = [{ seq: 1, at, type: "run_started", mode: state.mode, goal: oneLine(state.goal) }];
     if (inherited) events.push({ seq: 2, at, type: "linked", links: { interview: inherited.id } });
@@ -169,8 +140,9 @@ export function create(context: Context, prepared: Prepared): Promise<RunFolder>
 }
 
 function refuseForeignOptions(options: StartOptions): void {
-  for (const [name, modes] of Object.entries(TAKEN_BY)) {
-    if (options[name as keyof StartOptions] === undefined || modes.includes(options.mode)) continue;
+  for (const name of MODES.flatMap((mode) => CLIENTS[mode].options)) {
+    const modes = MODES.filter((mode) => CLIENTS[mode].options.includes(name));
+    if (options[name] === undefined || modes.includes(options.mode)) continue;
     throw new KapiError("usage", `${options.mode} takes no ${name}.`, `Leave it out, or start ${modes.join(" or ")}.`);
   }
 }
@@ -234,7 +206,7 @@ function firstState(context: Context, prepared: Prepared, number: number): Check
     budget,
     hints: prepared.policy.hints,
     autoApprove: options.yes ?? false,
-    ...UNTOUCHED,
+    ...INITIAL_STATE,
     work: intake.work,
   };
 }

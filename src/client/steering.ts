@@ -1,25 +1,25 @@
 import { randomBytes } from "node:crypto";
 import { userInfo } from "node:os";
-import type { Budget } from "../domain/budget.ts";
-import { type Command, decide, refuseIfEnded } from "../domain/commands.ts";
-import type { Settings } from "../domain/config.ts";
-import { KapiError } from "../domain/errors.ts";
-import type { Evidence, Reference } from "../domain/evidence.ts";
-import { LIMITS } from "../domain/limits.ts";
-import { createRedactor } from "../domain/redact.ts";
-import { type Checkpoint, FILES, hasEnded, isWorking } from "../domain/run.ts";
-import { oneLine } from "../domain/text.ts";
+import type { Budget } from "../core/budget.ts";
+import { decide, refuseIfEnded, type UserCommand } from "../core/commands.ts";
+import type { Settings } from "../core/config.ts";
+import { KapiError } from "../core/errors.ts";
+import type { Evidence, Reference } from "../core/evidence.ts";
+import { LIMITS } from "../core/limits.ts";
+import { type Checkpoint, FILES, hasEnded, isWorking } from "../core/run.ts";
+import { writableName } from "../project/artifacts.ts";
+import type { Context } from "../project/context.ts";
+import { refuseIfAgent, refuseIfEdited, refuseIfForeign, refuseIfOver } from "../project/guards.ts";
+import { checkBudget, resolveSettings } from "../project/settings.ts";
 import { recordAfterEnd } from "../store/inventory.ts";
-import { Locker } from "../store/locker.ts";
+import { PrivateRunDir } from "../store/private-run-dir.ts";
 import { evidenceOutput } from "../store/references.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { remove, sha256 } from "../system/files.ts";
-import { writableName } from "./artifacts.ts";
-import type { Context } from "./context.ts";
+import { createRedactor } from "../text/redact.ts";
+import { oneLine } from "../text/text.ts";
 import { follow } from "./follow.ts";
-import { refuseIfAgent, refuseIfEdited, refuseIfForeign, refuseIfOver } from "./guards.ts";
-import type { Link } from "./link.ts";
-import { checkBudget, resolveSettings } from "./settings.ts";
+import type { TemporalGateway } from "./temporal-gateway.ts";
 
 export interface ResumeOptions {
   budget?: Partial<Budget>;
@@ -31,9 +31,9 @@ export interface ResumeOptions {
 export class Steering {
   readonly #context: Context;
   readonly #folder: RunFolder;
-  readonly #connect: () => Promise<Link>;
+  readonly #connect: () => Promise<TemporalGateway>;
 
-  constructor(context: Context, folder: RunFolder, connect: () => Promise<Link>) {
+  constructor(context: Context, folder: RunFolder, connect: () => Promise<TemporalGateway>) {
     refuseIfAgent(context.env);
     this.#context = context;
     this.#folder = folder;
@@ -42,7 +42,7 @@ export class Steering {
 
   async approve(decisionId: string | undefined): Promise<void> {
     const state = this.#openRun();
-    const command: Command = {
+    const command: UserCommand = {
       name: "approve",
       decisionId: decisionId ?? state.pendingDecision?.id ?? "",
       by: this.#person(),
@@ -85,15 +85,15 @@ export class Steering {
     // The budget counts as taken over only once the run has it, so a resume that fails leaves the change for the next.
     this.#folder.writeJson(FILES.settings, { ...settings, configuredBudget: (before ?? settings).configuredBudget });
     this.#folder.writeJson(FILES.commands, commands);
-    new Locker(this.#context.home, state.uid).setEnv(this.#context.env);
+    new PrivateRunDir(this.#context.home, state.uid).setEnv(this.#context.env);
     await this.#send({ name: "resume", budget: { ...Object.fromEntries(reconfigured), ...raised } });
     this.#folder.writeJson(FILES.settings, settings);
   }
 
   async interrupt(): Promise<void> {
     await this.#send({ name: "interrupt" });
-    const link = await this.#connect();
-    await follow(this.#folder, (folder) => link.stallOf(folder), {});
+    const gateway = await this.#connect();
+    await follow(this.#folder, (folder) => gateway.stallOf(folder), {});
   }
 
   async fail(reason: string): Promise<void> {
@@ -152,13 +152,13 @@ export class Steering {
     return state;
   }
 
-  async #send(command: Command): Promise<void> {
+  async #send(command: UserCommand): Promise<void> {
     decide(this.#openRun(), command);
     await (await this.#connect()).send(this.#folder, command);
   }
 
   /** A person's words go to a file, whole, and the signal carries a reference. */
-  async #sendText(text: string, commandFor: (text: Reference) => Command): Promise<void> {
+  async #sendText(text: string, commandFor: (text: Reference) => UserCommand): Promise<void> {
     const state = this.#openRun();
     requireText(text);
     const name = `messages/${state.seq}-${randomBytes(3).toString("hex")}.md`;

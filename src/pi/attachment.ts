@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ExtensionContext } from "@earendil-works/pi-coding-agent";
 import type { Kapi, Snapshot } from "../client/index.ts";
-import { hasEnded, isWorking } from "../domain/run.ts";
+import { hasEnded, isWorking } from "../core/run.ts";
 import { onEscape } from "./escape.ts";
 import type { Screen } from "./screen.ts";
 import { announcement } from "./views.ts";

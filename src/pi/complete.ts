@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import type { Kapi, Snapshot } from "../client/index.ts";
-import { hasEnded } from "../domain/run.ts";
-import { oneLine, printable } from "../domain/text.ts";
-import { standing } from "../report/run.ts";
+import { hasEnded } from "../core/run.ts";
+import { statusLabel } from "../report/run.ts";
+import { oneLine, printable } from "../text/text.ts";
 import { FLAGS } from "./flags.ts";
 import { type CommandName, MENTION } from "./names.ts";
 import { VERBS } from "./request.ts";
@@ -67,7 +67,9 @@ function afterStatus(kapi: Kapi, before: string[]): Choice[] {
 }
 
 function runs(all: Snapshot[]): Choice[] {
-  return all.toReversed().map((run) => ({ label: run.id, description: `${standing(run)} · ${oneLine(run.goal, 60)}` }));
+  return all
+    .toReversed()
+    .map((run) => ({ label: run.id, description: `${statusLabel(run)} · ${oneLine(run.goal, 60)}` }));
 }
 
 function files(kapi: Kapi, run: string): Choice[] {

@@ -1,5 +1,5 @@
 import type { ExtensionAPI } from "@earendil-works/pi-coding-agent";
-import { printable } from "../domain/text.ts";
+import { printable } from "../text/text.ts";
 import { objectionTo } from "./guard.ts";
 import { ENTRY, MENTION } from "./names.ts";
 import type { Session } from "./session.ts";

@@ -1,5 +1,5 @@
 import { type Budget, KapiError } from "../client/index.ts";
-import { parseAmount, parseDuration } from "../domain/text.ts";
+import { parseAmount, parseDuration } from "../text/text.ts";
 import type { Word } from "./words.ts";
 
 const SWITCHES = ["--dry-run", "--yes"] as const;

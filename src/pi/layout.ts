@@ -2,8 +2,8 @@ import type { ExtensionContext, ThemeColor } from "@earendil-works/pi-coding-age
 import cliTruncate from "cli-truncate";
 import sliceAnsi from "slice-ansi";
 import wrapAnsi from "wrap-ansi";
-import { withoutColour } from "../domain/text.ts";
 import { type Paint, type Tone, unpainted } from "../report/style.ts";
+import { withoutColour } from "../text/text.ts";
 
 /** Text that wraps, or a row that is cut at the edge of the terminal. */
 export type Line = string | { clipped: string };

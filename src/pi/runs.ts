@@ -1,6 +1,6 @@
 import { type Kapi, KapiError, type Snapshot } from "../client/index.ts";
-import { namesRun } from "../domain/names.ts";
-import { hasEnded } from "../domain/run.ts";
+import { namesRun } from "../core/names.ts";
+import { hasEnded } from "../core/run.ts";
 import type { Session } from "./session.ts";
 import { runName } from "./words.ts";
 

@@ -1,6 +1,6 @@
 import type { ExtensionAPI, ExtensionContext } from "@earendil-works/pi-coding-agent";
 import type { Snapshot } from "../client/index.ts";
-import { printable } from "../domain/text.ts";
+import { printable } from "../text/text.ts";
 import { type Line, layOut, paintOf, plainText, type View } from "./layout.ts";
 import { ENTRY } from "./names.ts";
 import { refusal } from "./views.ts";

@@ -1,5 +1,5 @@
 import { KapiError, type Snapshot } from "../client/index.ts";
-import { printable } from "../domain/text.ts";
+import { printable } from "../text/text.ts";
 import { help } from "./help.ts";
 import { runMeant } from "./runs.ts";
 import type { Session } from "./session.ts";

@@ -3,10 +3,10 @@
 import { basename } from "node:path";
 import type { ExtensionContext } from "@earendil-works/pi-coding-agent";
 import { KapiError, type ResumeOptions, type Snapshot, type StartOptions } from "../client/index.ts";
-import { mayTakeInterview } from "../client/interviews.ts";
-import { numberOf } from "../domain/names.ts";
-import { hasEnded, needsPerson } from "../domain/run.ts";
-import { oneLine } from "../domain/text.ts";
+import { numberOf } from "../core/names.ts";
+import { hasEnded, needsPerson } from "../core/run.ts";
+import { mayTakeInterview } from "../modes/deep-interview/io/linking.ts";
+import { oneLine } from "../text/text.ts";
 import type { Session } from "./session.ts";
 import { detail } from "./views.ts";
 

@@ -1,7 +1,7 @@
 import type { ToolDefinition } from "@earendil-works/pi-coding-agent";
 import * as z from "zod";
 import { KapiError, type Mode } from "../client/index.ts";
-import { excerpt, oneLine, printable } from "../domain/text.ts";
+import { excerpt, oneLine, printable } from "../text/text.ts";
 import { plainText, type View } from "./layout.ts";
 import { MODE_COMMANDS } from "./names.ts";
 import { runMeant } from "./runs.ts";

@@ -1,11 +1,11 @@
 import { type Kapi, KapiError, runtimeStatus, type Snapshot } from "../client/index.ts";
-import { messageOf } from "../domain/errors.ts";
-import { numberOf } from "../domain/names.ts";
-import { needsPerson } from "../domain/run.ts";
-import { count, oneLine, printable, short, unique } from "../domain/text.ts";
+import { messageOf } from "../core/errors.ts";
+import { numberOf } from "../core/names.ts";
+import { needsPerson } from "../core/run.ts";
 import { nextStep, runDetail, runTable, runtimeLine } from "../report/run.ts";
 import { columns, type Paint, paintMarkdown } from "../report/style.ts";
-import { validationLines } from "../report/supervision.ts";
+import { validationLines } from "../supervision/views/terminal.ts";
+import { count, oneLine, printable, short, unique } from "../text/text.ts";
 import type { Line, View } from "./layout.ts";
 import { inPi } from "./slash.ts";
 
@@ -66,8 +66,8 @@ export function artifactList(kapi: Kapi, { id }: Snapshot): View {
 
 export function evidenceList(kapi: Kapi, { id }: Snapshot): View {
   const lines = kapi.evidence(id).map(({ kind, task, verdict, summary, commit, verifiedBy, by }) => {
-    const witness = verifiedBy === "person" ? `a person's word (${by}), satisfies no check` : "seen by Kapi";
-    const facts = [task && `task ${task}`, verdict, commit && short(commit), witness].filter(Boolean).join(", ");
+    const recordEvidence = verifiedBy === "person" ? `a person's word (${by}), satisfies no check` : "seen by Kapi";
+    const facts = [task && `task ${task}`, verdict, commit && short(commit), recordEvidence].filter(Boolean).join(", ");
     return { text: `- ${kind}: ${oneLine(summary, 300)}`, facts: oneLine(facts) };
   });
   return (paint) =>

@@ -1,7 +1,8 @@
 import type { ExtensionContext } from "@earendil-works/pi-coding-agent";
 import type { Snapshot, Update } from "../client/index.ts";
-import { numberOf } from "../domain/names.ts";
-import { hasEnded } from "../domain/run.ts";
+import { numberOf } from "../core/names.ts";
+import { hasEnded } from "../core/run.ts";
+import { VIEWS } from "../modes/views.ts";
 import { narrate } from "../report/narrate.ts";
 import { liveLines } from "../report/run.ts";
 import { layOut, paintOf } from "./layout.ts";
@@ -67,5 +68,5 @@ function hintFor(run: Snapshot): string | undefined {
   if (run.blocker) return `${command("resume")} goes on`;
   if (run.pendingDecision) return `${command("approve")}, or say what to change`;
   if (!run.pendingQuestion) return undefined;
-  return `Your next message is the answer${run.mode === "deep-interview" ? ' · "done" ends the interview' : ""}`;
+  return ["Your next message is the answer", VIEWS[run.mode].answerHint?.pi].filter(Boolean).join(" · ");
 }

@@ -1,11 +1,9 @@
-import type { RecordedEvent } from "../domain/events.ts";
-import type { Evidence } from "../domain/evidence.ts";
-import { formatMetric } from "../domain/research/metrics.ts";
-import { count, dollars, duration, oneLine, short, someOf } from "../domain/text.ts";
-import { OUTCOME_TONES } from "./research.ts";
+import type { RecordedEvent } from "../core/events.ts";
+import type { Evidence } from "../core/evidence.ts";
+import { VIEWS } from "../modes/views.ts";
+import { dollars, duration, oneLine, someOf } from "../text/text.ts";
+import type { Line } from "./mode-view.ts";
 import type { Paint, Tone } from "./style.ts";
-
-type Line = readonly [tone: Tone, text: string];
 
 const MARKS: Partial<Record<Tone, string>> = { good: "✓", bad: "✗", warn: "!" };
 
@@ -27,53 +25,6 @@ function linesOf(event: RecordedEvent): Line[] {
       return [["good", `Approved by ${event.by}`]];
     case "revised":
       return [["plain", `Changes asked for: ${event.summary}`]];
-    case "assessed":
-      return [["plain", `Ambiguity is ${event.ambiguity.toFixed(2)}`]];
-    case "planning_ended":
-      return event.objections.length > 0
-        ? [["warn", `No agreement on the plan after ${count(event.rounds, "round")}`]]
-        : [];
-    case "attempt_built":
-      return event.claim ? [["plain", `Task ${event.task}: the builder says "${event.claim}"`]] : [];
-    case "attempt_rejected":
-      return [["bad", `Task ${event.task}: attempt ${event.attempt} rejected. ${event.rejection.summary}`]];
-    case "task_completed":
-      return [["good", `Task ${event.task}: merged as ${short(event.commit)}`]];
-    case "task_blocked":
-      return [["bad", `Task ${event.task}: blocked`]];
-    case "repair_added":
-      return [["warn", `Added the task ${event.task}, since the closing checks fail`]];
-    case "round_finished":
-      return event.experiments.map(({ run, status, metric, description, reason }) => [
-        OUTCOME_TONES[status] ?? "plain",
-        `Experiment ${run}, ${status}${metric === null ? "" : ` at ${formatMetric(metric)}`}: ${description}${reason ? ` (${reason})` : ""}`,
-      ]);
-    case "source_merged":
-      return [
-        [
-          "good",
-          `Merged ${event.merge.source}${event.merge.resolution ? `, with ${someOf(event.merge.resolution.files)} resolved` : ""}`,
-        ],
-      ];
-    case "resolution_rejected":
-      return [["bad", `Merging ${event.source}: ${event.summary}`]];
-    case "consensus_ended":
-      return [[event.verdict === "approve" ? "good" : "warn", `Consensus: ${event.verdict}. ${event.rationale}`]];
-    case "dev_moved_meanwhile":
-      return [["warn", "dev has moved meanwhile, so the sources are merged and verified again"]];
-    case "dev_advanced":
-      return [["good", `dev is now at ${short(event.commit)}`]];
-    case "revision_judged": {
-      const { version, score, toBeat, kept } = event.round;
-      return [
-        [
-          kept ? "good" : "plain",
-          `Revision ${version} is ${kept ? "kept" : "dropped"}: ${score ?? "no score"} on the held-out cases, against ${toBeat ?? "no score"}`,
-        ],
-      ];
-    }
-    case "skill_replaced":
-      return [["good", `Replaced ${event.path}`]];
     case "fell_back":
       return [
         ["warn", `The ${event.role} falls back from ${event.from} to ${event.to} (${event.reason.replace("_", " ")})`],
@@ -83,7 +34,7 @@ function linesOf(event: RecordedEvent): Line[] {
     case "budget_warning":
       return [["warn", `Most of the ${event.gauge} budget is used: ${event.reading}`]];
     default:
-      return [];
+      return Object.values(VIEWS).flatMap((view) => view.narrate(event));
   }
 }
 

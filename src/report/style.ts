@@ -1,4 +1,4 @@
-import { printable } from "../domain/text.ts";
+import { printable } from "../text/text.ts";
 
 export type Tone = "plain" | "strong" | "faint" | "good" | "bad" | "warn" | "code";
 
@@ -61,4 +61,18 @@ export function columns(
       .join("  ")
       .trimEnd(),
   );
+}
+
+const STATUS_TONES: Record<string, Tone> = {
+  completed: "good",
+  integrated: "good",
+  blocked: "bad",
+  failed: "bad",
+  cancelled: "faint",
+  pending: "faint",
+  repair_required: "warn",
+};
+
+export function toneOf(status: string): Tone {
+  return STATUS_TONES[status] ?? (/^needs|silent$/.test(status) ? "warn" : "plain");
 }

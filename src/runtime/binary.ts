@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import which from "which";
-import { KapiError } from "../domain/errors.ts";
+import { KapiError } from "../core/errors.ts";
 import { withLock } from "../system/lock.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
 import { serverEnv } from "./environment.ts";

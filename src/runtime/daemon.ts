@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, openSync, renameSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { codeOf, KapiError, messageOf } from "../domain/errors.ts";
+import { codeOf, KapiError, messageOf } from "../core/errors.ts";
 import { makeFolder, readFile, unlessMissing } from "../system/files.ts";
 import { isAlive, markOf, type ProcessMark } from "../system/liveness.ts";
 import { type Env, kapiHome } from "../system/paths.ts";

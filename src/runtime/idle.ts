@@ -1,4 +1,4 @@
-import { KapiError } from "../domain/errors.ts";
+import { KapiError } from "../core/errors.ts";
 import type { Env } from "../system/paths.ts";
 import { lastUse } from "./home.ts";
 

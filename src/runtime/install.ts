@@ -3,7 +3,7 @@ import { writeFile as writeStream } from "node:fs/promises";
 import { join } from "node:path";
 import { execa } from "execa";
 import * as z from "zod";
-import { KapiError, messageOf } from "../domain/errors.ts";
+import { KapiError, messageOf } from "../core/errors.ts";
 import { makeFolder, remove, writeFile } from "../system/files.ts";
 import type { Env } from "../system/paths.ts";
 import { TEMPORAL_VERSION, WHEEL_SHA256 } from "./release.ts";

@@ -7,7 +7,7 @@ import {
   Worker,
   type WorkerOptions,
 } from "@temporalio/worker";
-import { messageOf } from "../domain/errors.ts";
+import { messageOf } from "../core/errors.ts";
 import { type Env, packagePath } from "../system/paths.ts";
 import { taskQueueOf } from "./home.ts";
 import type { IdleClock } from "./idle.ts";

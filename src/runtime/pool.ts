@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { Worker } from "@temporalio/worker";
-import { createPoolActivities, type PoolDependencies } from "../../activities/pool/away.ts";
-import { poolQueue } from "../domain/calls.ts";
-import { KapiError } from "../domain/errors.ts";
+import { createPoolActivities, type PoolDependencies } from "../../activities/pool/worker.ts";
+import { POOL_STEPS } from "../../activities/ralph/pool.ts";
+import { poolQueue } from "../core/calls.ts";
+import { KapiError } from "../core/errors.ts";
 import { listFolder } from "../system/files.ts";
 import { endProcesses } from "../system/process.ts";
 import { connectWorker, TUNING } from "./polling.ts";
@@ -31,7 +32,7 @@ export async function servePool(
     connection,
     namespace: target.namespace,
     taskQueue: poolQueue(name),
-    activities: createPoolActivities(deps),
+    activities: createPoolActivities(deps, POOL_STEPS),
     maxConcurrentActivityTaskExecutions: slots,
     maxConcurrentActivityTaskPolls: 1,
   });

@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
 import { createServer } from "node:net";
-import { KapiError } from "../domain/errors.ts";
+import { KapiError } from "../core/errors.ts";
 import type { Env } from "../system/paths.ts";
 import { poll } from "./poll.ts";
 import { LOOPBACK, type Ports } from "./records.ts";

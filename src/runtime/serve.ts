@@ -1,13 +1,17 @@
 import { createActivities } from "../../activities/index.ts";
-import { isWorking } from "../domain/run.ts";
-import { Locker } from "../store/locker.ts";
+import { isWorking } from "../core/run.ts";
+import { PrivateRunDir } from "../store/private-run-dir.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
 import { runWorker, type WorkerOptions } from "./worker.ts";
 
 /** Where Kapi's activities meet the worker that runs them. */
 export function workerOptions(env: Env): WorkerOptions {
   const home = kapiHome(env);
-  return { env, activities: createActivities({ home }), hasTimers: () => Locker.open(home).some(isBusyElsewhere) };
+  return {
+    env,
+    activities: createActivities({ home }),
+    hasTimers: () => PrivateRunDir.open(home).some(isBusyElsewhere),
+  };
 }
 
 export function serve(env: Env): Promise<void> {
@@ -15,9 +19,9 @@ export function serve(env: Env): Promise<void> {
 }
 
 /** Whether a run is at work, though no activity of it runs here: it sleeps on a rate limit, or its tasks are with a pool. */
-function isBusyElsewhere(locker: Locker): boolean {
+function isBusyElsewhere(privateDir: PrivateRunDir): boolean {
   try {
-    const state = locker.place()?.folder.state();
+    const state = privateDir.place()?.folder.state();
     if (!state || !isWorking(state)) return false;
     return Date.parse(state.waiting?.until ?? "") > Date.now() || ("pool" in state.work && Boolean(state.work.pool));
   } catch {

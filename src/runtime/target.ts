@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import type { Connection, ConnectionOptions } from "@temporalio/client";
 import type { NativeConnectionOptions } from "@temporalio/worker";
-import { codeOf, KapiError, messageOf } from "../domain/errors.ts";
+import { codeOf, KapiError, messageOf } from "../core/errors.ts";
 import { sha256 } from "../system/files.ts";
 import type { Env } from "../system/paths.ts";
 import { setVariables } from "./environment.ts";

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { KapiError } from "../domain/errors.ts";
+import { KapiError } from "../core/errors.ts";
 import { readJson } from "../system/files.ts";
 import { type Env, packagePath } from "../system/paths.ts";
 import { findProgram } from "./binary.ts";

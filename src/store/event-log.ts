@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync, truncateSync } from "node:fs";
-import type { RecordedEvent } from "../domain/events.ts";
+import type { RecordedEvent } from "../core/events.ts";
 import { appendFile, readFile, unlessMissing } from "../system/files.ts";
 
 const TAIL_BYTES = 64 * 1024;
@@ -19,7 +19,7 @@ export function lastLine<T>(path: string): T | undefined {
 export function appendLines(path: string, values: readonly unknown[]): void {
   if (values.length === 0) return;
   const { text, size } = tailOf(path);
-  if (text !== "" && !text.endsWith("\n")) mendEnd(path, size);
+  if (text !== "" && !text.endsWith("\n")) repairEnd(path, size);
   appendFile(path, values.map((value) => `${JSON.stringify(value)}\n`).join(""));
 }
 
@@ -37,7 +37,7 @@ export function appendEvents(path: string, events: readonly RecordedEvent[]): vo
   appendLines(path, [...lost, ...fresh]);
 }
 
-function mendEnd(path: string, size: number): void {
+function repairEnd(path: string, size: number): void {
   const text = readFile(path) ?? "";
   const whole = text.slice(0, text.lastIndexOf("\n") + 1);
   if (parseLine(text.slice(whole.length)) !== undefined) appendFile(path, "\n");

@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import type { RunEvent } from "../domain/events.ts";
-import { numberOf } from "../domain/names.ts";
-import { type Checkpoint, SCHEMA_VERSION } from "../domain/run.ts";
+import type { RunEvent } from "../core/events.ts";
+import { numberOf } from "../core/names.ts";
+import { type Checkpoint, SCHEMA_VERSION } from "../core/run.ts";
 import { makeFolder, readJson, writeFileOnce, writeJson } from "../system/files.ts";
 import { withLock } from "../system/lock.ts";
 import type { Project } from "./project.ts";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { KapiError } from "../domain/errors.ts";
-import { namesRun, numberOf } from "../domain/names.ts";
-import { someOf } from "../domain/text.ts";
+import { KapiError } from "../core/errors.ts";
+import { namesRun, numberOf } from "../core/names.ts";
 import { listFolder } from "../system/files.ts";
+import { someOf } from "../text/text.ts";
 import { RunFolder } from "./run-folder.ts";
 
 export interface RunEntry {

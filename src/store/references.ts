@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import type { Reference } from "../domain/evidence.ts";
-import { changedFiles } from "../domain/gates.ts";
-import type { Decision } from "../domain/run.ts";
+import type { Reference } from "../core/evidence.ts";
+import { changedFiles } from "../core/gates.ts";
+import type { Decision } from "../core/run.ts";
 import { sha256, unlessMissing } from "../system/files.ts";
 import type { RunFolder } from "./run-folder.ts";
 

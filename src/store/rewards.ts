@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { Reward } from "../domain/learning/outcome.ts";
+import type { Reward } from "../learning/outcome.ts";
 import { appendLines, readLines } from "./event-log.ts";
 import type { Project } from "./project.ts";
 

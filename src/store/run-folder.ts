@@ -1,11 +1,11 @@
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
-import { apply } from "../domain/apply.ts";
-import { KapiError, messageOf } from "../domain/errors.ts";
-import { evidenceIn, type RecordedEvent } from "../domain/events.ts";
-import type { Evidence, Reference } from "../domain/evidence.ts";
-import { type Checkpoint, FILES, SCHEMA_VERSION } from "../domain/run.ts";
-import { type Snapshot, snapshotOf } from "../domain/snapshot.ts";
+import { apply } from "../core/apply.ts";
+import { KapiError, messageOf } from "../core/errors.ts";
+import { evidenceIn, type RecordedEvent } from "../core/events.ts";
+import type { Evidence, Reference } from "../core/evidence.ts";
+import { type Checkpoint, FILES, SCHEMA_VERSION } from "../core/run.ts";
+import { type Snapshot, snapshotOf } from "../core/snapshot.ts";
 import { readFile, readJson, sha256, unlessMissing, writeFile, writeJson } from "../system/files.ts";
 import { appendEvents, lastLine, readLines } from "./event-log.ts";
 

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
 import { join } from "node:path";
-import type { Signature } from "../domain/commands.ts";
+import type { Signature } from "../core/commands.ts";
 import { readFile, writeFileOnce } from "../system/files.ts";
 
 /** What is signed: a message means something for one workflow and under one name only. */

@@ -1,11 +1,11 @@
 import { basename, join, resolve } from "node:path";
-import { KapiError } from "../domain/errors.ts";
-import { parseFrontMatter } from "../domain/skills/front-matter.ts";
-import { runSettingsOf, type Skill, textField } from "../domain/skills/skill.ts";
-import { unique } from "../domain/text.ts";
+import { KapiError } from "../core/errors.ts";
+import { parseFrontMatter } from "../skills/front-matter.ts";
+import { runSettingsOf, type Skill, textField } from "../skills/skill.ts";
 import { readText, splitFrontMatter } from "../system/documents.ts";
 import { listFolder, sha256 } from "../system/files.ts";
 import { packagePath } from "../system/paths.ts";
+import { unique } from "../text/text.ts";
 import type { Project } from "./project.ts";
 
 export type { Skill };

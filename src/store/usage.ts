@@ -1,5 +1,5 @@
-import type { Usage } from "../domain/agent.ts";
-import type { AgentSpend } from "../domain/budget.ts";
+import type { Usage } from "../core/agent.ts";
+import type { AgentSpend } from "../core/budget.ts";
 import { appendLines, readLines } from "./event-log.ts";
 import type { RunFolder } from "./run-folder.ts";
 

@@ -1,4 +1,4 @@
-import type { WorkerRecord } from "../domain/workers.ts";
+import type { WorkerRecord } from "../core/workers.ts";
 import { listFolder } from "../system/files.ts";
 import type { RunFolder } from "./run-folder.ts";
 

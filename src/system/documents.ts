@@ -2,10 +2,10 @@ import { fstatSync, readFileSync, statSync } from "node:fs";
 import { getNodeValue, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { isPair, isScalar, parseDocument, visit, type YAMLMap } from "yaml";
 import type { z } from "zod";
-import { conform, type UnknownKeys } from "../domain/conform.ts";
-import { codeOf, KapiError, messageOf } from "../domain/errors.ts";
-import { LIMITS } from "../domain/limits.ts";
-import { someOf } from "../domain/text.ts";
+import { codeOf, KapiError, messageOf } from "../core/errors.ts";
+import { LIMITS } from "../core/limits.ts";
+import { conform, type UnknownKeys } from "../text/conform.ts";
+import { someOf } from "../text/text.ts";
 
 export const STDIN = "<stdin>";
 

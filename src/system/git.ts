@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { KapiError } from "../domain/errors.ts";
-import { oneLine } from "../domain/text.ts";
+import { KapiError } from "../core/errors.ts";
+import { oneLine } from "../text/text.ts";
 import { readFile } from "./files.ts";
 import { FIXED_CONFIG } from "./git-config.ts";
 import { launch, NO_FOLDER, NO_PROGRAM } from "./launcher.ts";

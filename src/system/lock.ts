@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import lockfile from "proper-lockfile";
-import { codeOf } from "../domain/errors.ts";
+import { codeOf } from "../core/errors.ts";
 import { makeFolder, readJson, remove, writeJson } from "./files.ts";
 import { isAlive, markOf, type ProcessMark } from "./liveness.ts";
 

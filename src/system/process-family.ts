@@ -1,6 +1,6 @@
 import { realpathSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
-import { codeOf } from "../domain/errors.ts";
+import { codeOf } from "../core/errors.ts";
 import { unlessMissing } from "./files.ts";
 import type { Spool } from "./process-spool.ts";
 import { openProcessTable, type ProcessEntry } from "./process-table.ts";

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { closeSync, existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { setImmediate, setTimeout } from "node:timers/promises";
-import { messageOf } from "../domain/errors.ts";
+import { messageOf } from "../core/errors.ts";
 import { sha256 } from "./files.ts";
 import type { Env } from "./paths.ts";
 import { ProcessFamily } from "./process-family.ts";

@@ -1,6 +1,6 @@
 import { chmod, lstat, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { codeOf } from "../domain/errors.ts";
+import { codeOf } from "../core/errors.ts";
 
 /** Removes a file or a folder of any size without blocking, also where a tool made folders read-only, as Go does. */
 export async function removeFolder(path: string): Promise<void> {

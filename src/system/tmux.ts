@@ -1,8 +1,8 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { codeOf, messageOf } from "../domain/errors.ts";
-import { oneLine } from "../domain/text.ts";
-import type { TmuxHandle } from "../domain/workers.ts";
+import { codeOf, messageOf } from "../core/errors.ts";
+import type { TmuxHandle } from "../core/workers.ts";
+import { oneLine } from "../text/text.ts";
 import type { Env } from "./paths.ts";
 
 const OWNER_OPTION = "@kapi-owner";

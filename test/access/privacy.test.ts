@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, readlinkSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Client, Connection } from "@temporalio/client";
 import { beforeAll, expect, it } from "vitest";
-import type { Snapshot } from "../../src/domain/snapshot.ts";
+import type { Snapshot } from "../../src/core/snapshot.ts";
 import { readRecord } from "../../src/runtime/records.ts";
 import { contents, type TestProject, task, useWorld } from "../support/world.ts";
 

@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ClaudeCodeEvents } from "../../src/agents/claude-code-events.ts";
-import { jsonSchemaOf } from "../../src/domain/conform.ts";
-import { RESULTS } from "../../src/domain/results.ts";
+import { ROLES } from "../../src/core/roles.ts";
 import { writeJson } from "../../src/system/files.ts";
+import { jsonSchemaOf } from "../../src/text/conform.ts";
 import { shell, submit } from "../support/claude.ts";
 import { commandAgent, realAgent } from "./call.ts";
 
@@ -13,7 +13,7 @@ const DONE = { summary: "done" };
 test("the role's model, tools and schema are used", async () => {
   const contract = { metric: "ms", direction: "lower", benchmark: "./b", files: ["a"], parameters: { a: [1, null] } };
   const agent = await realAgent("claudeCode", [submit(contract)]);
-  const role = { model: "mock-2", tools: ["read", "Glob"], resultSchema: jsonSchemaOf(RESULTS.designer) };
+  const role = { model: "mock-2", tools: ["read", "Glob"], resultSchema: jsonSchemaOf(ROLES.designer.result) };
   expect((await agent.call(role)).result).toMatchObject(contract);
   const [{ model, tools }] = agent.model.requests;
   expect(model).toBe("mock-2");

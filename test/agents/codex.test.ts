@@ -2,8 +2,8 @@ import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { delayUntilTimeIn } from "../../src/agents/reset-time.ts";
 import { fromStrict } from "../../src/agents/strict-schema.ts";
-import { jsonSchemaOf } from "../../src/domain/conform.ts";
-import { RESULTS } from "../../src/domain/results.ts";
+import { ROLES } from "../../src/core/roles.ts";
+import { jsonSchemaOf } from "../../src/text/conform.ts";
 import { shell, submit } from "../support/codex.ts";
 import { COST_PER_ANSWER } from "../support/pi.ts";
 import { realAgent } from "./call.ts";
@@ -71,17 +71,17 @@ function written(value, shape): unknown {
 
 test.each(Object.keys(RESULTS))("the %s's schema reaches the model strict, and its answer comes back", async (role) => {
   const agent = await realAgent("codex", ({ answerSchema }) => submit(written(SAMPLES[role], answerSchema)));
-  const { result } = await agent.call({ resultSchema: jsonSchemaOf(RESULTS[role]) });
+  const { result } = await agent.call({ resultSchema: jsonSchemaOf(ROLES[role].result) });
   const sent = agent.model.requests[0]?.answerSchema;
   expect(sent).toMatchObject({ type: "object" });
   expectStrict(sent);
   expect(result).toEqual(SAMPLES[role]);
-  expect(RESULTS[role].safeParse(result).error).toBeUndefined();
+  expect(ROLES[role].result.safeParse(result).error).toBeUndefined();
 });
 
 test("a list of maps is told from a map, and a map that was not written as entries is kept", () => {
   const parameters = [[{ key: "level", value: 1 }], [{ key: "level", value: null }]];
-  expect(fromStrict({ parameters, weights: { ms: 1 } }, jsonSchemaOf(RESULTS.designer))).toEqual({
+  expect(fromStrict({ parameters, weights: { ms: 1 } }, jsonSchemaOf(ROLES.designer.result))).toEqual({
     parameters: [{ level: 1 }, { level: null }],
     weights: { ms: 1 },
   });

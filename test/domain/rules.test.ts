@@ -1,18 +1,18 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { apply } from "../../src/domain/apply.ts";
-import { decide, isReplay } from "../../src/domain/commands.ts";
-import { gaps } from "../../src/domain/gates.ts";
-import { fenced } from "../../src/domain/markdown.ts";
-import { changeType, checkSlug, chooseSlug, safeName } from "../../src/domain/names.ts";
-import { findCycle, nextTask, overlap } from "../../src/domain/ralph/graph.ts";
-import { mergeGate } from "../../src/domain/ralph/rules.ts";
-import { newRalphWork } from "../../src/domain/ralph/state.ts";
-import { createRedactor } from "../../src/domain/redact.ts";
-import { commandSigns, pathSigns, RISK_LEVELS, riskOf } from "../../src/domain/risk.ts";
-import { UNTOUCHED } from "../../src/domain/run.ts";
-import { matcher, prefixesOf, scopeOf } from "../../src/domain/scope.ts";
-import { clip, duration, excerpt, parseDuration, printable } from "../../src/domain/text.ts";
+import { apply } from "../../src/core/apply.ts";
+import { decide, isReplay } from "../../src/core/commands.ts";
+import { unmetConditions } from "../../src/core/gates.ts";
+import { changeType, checkSlug, chooseSlug, safeName } from "../../src/core/names.ts";
+import { commandSigns, pathSigns, RISK_LEVELS, riskOf } from "../../src/core/risk.ts";
+import { INITIAL_STATE } from "../../src/core/run.ts";
+import { matcher, prefixesOf, scopeOf } from "../../src/core/scope.ts";
+import { findCycle, nextTask, overlap } from "../../src/modes/ralph/graph.ts";
+import { mergeGate } from "../../src/modes/ralph/rules.ts";
+import { newRalphWork } from "../../src/modes/ralph/state.ts";
+import { fenced } from "../../src/text/markdown.ts";
+import { createRedactor } from "../../src/text/redact.ts";
+import { clip, duration, excerpt, parseDuration, printable } from "../../src/text/text.ts";
 import { forAll } from "../support/properties.ts";
 
 const anyText = fc.string({ unit: "binary" });
@@ -129,7 +129,7 @@ describe("a gate", () => {
     ["check", "pass"],
     ["review", "approve"],
   ].map(([kind, verdict]) => ({ kind, verdict, commit: "c", verifiedBy: "kapi", summary: kind }));
-  const gapsWith = (evidence, commit = "c") => gaps(gate, { evidence, commit, files: {}, approvals: [] });
+  const gapsWith = (evidence, commit = "c") => unmetConditions(gate, { evidence, commit, files: {}, approvals: [] });
 
   it("opens only on all of its evidence", () => {
     forAll(fc.subarray(proof), (some) => expect(gapsWith(some).length === 0).toBe(some.length === proof.length));
@@ -144,7 +144,7 @@ describe("a gate", () => {
 
 describe("a run's state", () => {
   const at = (seconds) => new Date(seconds * 1000).toISOString();
-  const start = { ...UNTOUCHED, id: "001-a", mode: "ralph", updatedAt: at(0), work: newRalphWork(false) };
+  const start = { ...INITIAL_STATE, id: "001-a", mode: "ralph", updatedAt: at(0), work: newRalphWork(false) };
 
   it("takes no command once it has ended", () => {
     forAll(

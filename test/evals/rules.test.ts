@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
-import { regressions } from "../../src/domain/evals/baseline.ts";
-import { benchmarkOf } from "../../src/domain/evals/benchmark.ts";
-import { heldOut, playerOf, withGrades } from "../../src/domain/evals/trials.ts";
-import { html } from "../../src/domain/html.ts";
+import { regressions } from "../../src/modes/skill-eval/baseline.ts";
+import { benchmarkOf } from "../../src/modes/skill-eval/benchmark.ts";
+import { heldOut, playerOf, withGrades } from "../../src/modes/skill-eval/trials.ts";
+import { html } from "../../src/text/html.ts";
 
 const scores = (list, well_formed = 1) => ({
   well_formed,

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { coverageOf, coverageProblems } from "../../src/domain/integrate/coverage.ts";
-import { fatesOf } from "../../src/domain/integrate/resolution.ts";
-import { applyWishes } from "../../src/domain/integrate/wishes.ts";
+import { coverageOf, coverageProblems } from "../../src/modes/integrate/coverage.ts";
+import { applyPlanEdits } from "../../src/modes/integrate/plan-edits.ts";
+import { fatesOf } from "../../src/modes/integrate/resolution.ts";
 import { forAll } from "../support/properties.ts";
 
 describe("a resolution", () => {
@@ -72,7 +72,7 @@ it.each([
   ["without 1, 2 and 3", "a b c"],
 ])("reads the revision %j as the order %s", (wish, expected) => {
   expect(
-    applyWishes(["001-a", "002-b", "003-c"], [wish])
+    applyPlanEdits(["001-a", "002-b", "003-c"], [wish])
       .order.map((id) => id.slice(4))
       .join(" "),
   ).toBe(expected);
@@ -80,7 +80,7 @@ it.each([
 
 it("says what a revision left out, and which wish it did not follow", () => {
   const revisions = ["without 9", "without 2", "without 1", "Drop the logging that 1 added", "Mind the first step"];
-  expect(applyWishes(["001-a", "002-b"], revisions).notes).toEqual([
+  expect(applyPlanEdits(["001-a", "002-b"], revisions).notes).toEqual([
     "`without 9` changes neither the sources nor their order.",
     "`without 1` would leave nothing to merge, so it was not followed.",
     "`drop the logging that 1 added` changes neither the sources nor their order.",

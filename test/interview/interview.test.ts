@@ -3,8 +3,8 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { Kapi } from "../../src/client/index.ts";
-import { mayTakeInterview } from "../../src/client/interviews.ts";
-import { ambiguityOf, specGaps } from "../../src/domain/interview/rules.ts";
+import { mayTakeInterview } from "../../src/modes/deep-interview/io/linking.ts";
+import { ambiguityOf, specGaps } from "../../src/modes/deep-interview/rules.ts";
 import { forAll } from "../support/properties.ts";
 import { artifact, eventsOf, task, useWorld } from "../support/world.ts";
 

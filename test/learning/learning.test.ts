@@ -1,7 +1,7 @@
 import { appendFileSync, mkdirSync, readFileSync, symlinkSync, unlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
-import { hintsFor } from "../../src/domain/learning/hints.ts";
+import { hintsFor } from "../../src/learning/hints.ts";
 import { readLines } from "../../src/store/event-log.ts";
 import { integrate } from "../support/integrate.ts";
 import { artifact, contents, task, useWorld } from "../support/world.ts";

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { exhausted, NO_SPEND } from "../../src/domain/budget.ts";
-import { DEFAULTS } from "../../src/domain/config.ts";
-import { researchLines } from "../../src/report/research.ts";
+import { exhausted, NO_SPEND } from "../../src/core/budget.ts";
+import { DEFAULTS } from "../../src/core/config.ts";
+import { researchLines } from "../../src/modes/autoresearch/views/terminal.ts";
 import { liveLines, nextStep } from "../../src/report/run.ts";
 import { diffLines, unpainted } from "../../src/report/style.ts";
 
@@ -25,7 +25,14 @@ it.each([
   [null, "1m"],
   ["agents", "0s"],
 ])("shows working time that stands still in a queue (%s)", (queued, time) => {
-  const run = { id: "001-a", status: "active", queued, spend: NO_SPEND, updatedAt: new Date(0).toISOString() };
+  const run = {
+    mode: "ralph",
+    id: "001-a",
+    status: "active",
+    queued,
+    spend: NO_SPEND,
+    updatedAt: new Date(0).toISOString(),
+  };
   expect(liveLines({ run, workers: [] }, 60_000, unpainted)[0]).toContain(` · ${time} · `);
 });
 

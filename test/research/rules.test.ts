@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { MACHINES, simulate } from "../../bench/keep-rule-model.js";
-import { MetricReader } from "../../src/domain/research/metrics.ts";
-import { executedFiles, forbidden } from "../../src/domain/research/protect.ts";
-import { rank } from "../../src/domain/research/rules.ts";
-import { keyOf, nextPoints, sizeOf } from "../../src/domain/research/space.ts";
-import { pairedInterval, tCritical } from "../../src/domain/statistics.ts";
-import { withPoint } from "../../src/store/contracts.ts";
+import { pairedInterval, tCritical } from "../../src/core/statistics.ts";
+import { withPoint } from "../../src/modes/autoresearch/io/contracts.ts";
+import { MetricReader } from "../../src/modes/autoresearch/metrics.ts";
+import { executedFiles, forbidden } from "../../src/modes/autoresearch/protect.ts";
+import { rank } from "../../src/modes/autoresearch/rules.ts";
+import { keyOf, nextPoints, sizeOf } from "../../src/modes/autoresearch/space.ts";
 import { forAll } from "../support/properties.ts";
 
 describe("the keep rule, in a seeded simulation", () => {

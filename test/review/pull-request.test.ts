@@ -2,8 +2,8 @@ import { chmodSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { execa } from "execa";
 import { expect, it } from "vitest";
-import { standingOf } from "../../src/domain/review/pull-request.ts";
-import { requiredEvidence } from "../../src/domain/review/risk-class.ts";
+import { pullRequestStatus } from "../../src/review/pull-request.ts";
+import { requiredEvidence } from "../../src/review/risk-class.ts";
 import { packagePath } from "../../src/system/paths.ts";
 import { useWorld } from "../support/world.ts";
 import { changedProject } from "./change.ts";
@@ -103,13 +103,13 @@ it.each([
     { reviews: [reviewBy("bo", "CHANGES_REQUESTED", "earlier"), reviewBy("ann", "APPROVED")] },
   ],
 ])("is not ready for dev: %s, with review %s", (obstacle, review, change) => {
-  const standing = standingOf({ ...readyAt("head"), ...change }, requiredEvidence("low"), []);
+  const standing = pullRequestStatus({ ...readyAt("head"), ...change }, requiredEvidence("low"), []);
   expect(standing).toMatchObject({ review, readyForDev: false, obstacles: [expect.stringContaining(obstacle)] });
 });
 
 it("asks two people to approve a critical change", () => {
   const isReady = (...logins) =>
-    standingOf(
+    pullRequestStatus(
       { ...readyAt("head"), reviews: logins.map((login) => reviewBy(login, "APPROVED")) },
       requiredEvidence("critical"),
       [],

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { weigh } from "../../src/domain/review/findings.ts";
-import { FILE_KINDS, kindOf, measure } from "../../src/domain/review/metrics.ts";
-import { classify, RISK_CLASSES, requiredEvidence } from "../../src/domain/review/risk-class.ts";
+import { weigh } from "../../src/review/findings.ts";
+import { FILE_KINDS, kindOf, measure } from "../../src/review/metrics.ts";
+import { classify, RISK_CLASSES, requiredEvidence } from "../../src/review/risk-class.ts";
 import { forAll } from "../support/properties.ts";
 
 const changed = (path, added = 1, more = {}) => ({

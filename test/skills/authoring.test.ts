@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { strToU8, zipSync } from "fflate";
 import { afterAll, describe, expect, test } from "vitest";
-import { evalsSchema } from "../../src/domain/evals/cases.ts";
+import { evalsSchema } from "../../src/modes/skill-eval/cases.ts";
 import { readSkill } from "../../src/store/skills.ts";
 import { remove } from "../../src/system/files.ts";
 import { packagePath } from "../../src/system/paths.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { underSkills } from "../../src/domain/skills/narrow.ts";
+import { underSkills } from "../../src/skills/narrow.ts";
 import { realAgent } from "../agents/call.ts";
 import { submit } from "../support/pi.ts";
 import { task, useWorld } from "../support/world.ts";

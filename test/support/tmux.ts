@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
-import { shellQuote } from "../../src/domain/text.ts";
+import { shellQuote } from "../../src/text/text.ts";
 
 /** Runs a program in a real terminal, on a tmux server of the test's own. */
 export function openTerminal(project, argv, { columns = 100, env = {} } = {}) {

@@ -4,17 +4,17 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "vitest";
 import { CheckScheduler } from "../../activities/checks/scheduler.ts";
-import { commitStaged } from "../../activities/commits.ts";
+import { makeReady } from "../../activities/checks/setup.ts";
+import { commitStaged } from "../../activities/git/commits.ts";
 import { stageWork } from "../../activities/git/stage.ts";
-import { makeReady } from "../../activities/setup.ts";
-import { Worktree } from "../../activities/worktree.ts";
-import { createRedactor } from "../../src/domain/redact.ts";
-import { Locker } from "../../src/store/locker.ts";
+import { Worktree } from "../../activities/git/worktree.ts";
+import { PrivateRunDir } from "../../src/store/private-run-dir.ts";
 import { Project } from "../../src/store/project.ts";
 import { RunFolder } from "../../src/store/run-folder.ts";
 import { sha256 } from "../../src/system/files.ts";
 import { Git } from "../../src/system/git.ts";
 import { removeFolder } from "../../src/system/remove-folder.ts";
+import { createRedactor } from "../../src/text/redact.ts";
 import { TestProject } from "./world.ts";
 
 const GIT_CONFIG = '[user]\nname = Test\nemail = test@localhost\n[protocol "file"]\nallow = always\n';
@@ -50,7 +50,7 @@ export async function openWorktree(project, { setup = undefined, copy = [], mode
     home: env.HOME,
     project: new Project(root),
     folder,
-    locker: new Locker(env.HOME, uid),
+    locker: new PrivateRunDir(env.HOME, uid),
     state: {
       id: "001-test",
       uid,

@@ -6,7 +6,7 @@ import { PassThrough } from "node:stream";
 import { execa } from "execa";
 import { afterAll, beforeAll, expect, inject } from "vitest";
 import { main } from "../../src/cli/main.ts";
-import { mergeConfig } from "../../src/domain/config.ts";
+import { mergeConfig } from "../../src/core/config.ts";
 import { workerOptions } from "../../src/runtime/serve.ts";
 import { stopRuntime } from "../../src/runtime/stop.ts";
 import { startWorker } from "../../src/runtime/worker.ts";

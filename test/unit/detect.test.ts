@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { findChecks, findSetup } from "../../src/checks/detect/commands.ts";
 import { projectFiles } from "../../src/checks/detect/files.ts";
 import { isInstall } from "../../src/checks/detect/install.ts";
-import { isTestFile } from "../../src/domain/project.ts";
+import { isTestFile } from "../../src/checks/file-kinds.ts";
 import { forAll } from "../support/properties.ts";
 
 /** `tools` lists the programs on PATH and the Python modules that the user has. */

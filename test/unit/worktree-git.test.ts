@@ -1,8 +1,8 @@
 import { chmodSync, existsSync, readdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { shelve } from "../../activities/branch.ts";
-import { startMerge } from "../../activities/commits.ts";
+import { shelve } from "../../activities/git/branch.ts";
+import { startMerge } from "../../activities/git/commits.ts";
 import { removeScratchWorktrees, withScratchWorktree } from "../../activities/git/scratch.ts";
 import { stageWork } from "../../activities/git/stage.ts";
 import { gatherBrief } from "../../src/agents/brief.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { Worker } from "@temporalio/worker";
 import { describe, expect, it } from "vitest";
-import { MODES } from "../../src/domain/modes.ts";
+import { MODES } from "../../src/core/modes.ts";
 import { packagePath } from "../../src/system/paths.ts";
 import { contents, useWorld } from "../support/world.ts";
 import { ROLES } from "./roles.js";

@@ -1,9 +1,16 @@
 import { ActivityCancellationType, ActivityFailure, ApplicationFailure, proxyActivities } from "@temporalio/workflow";
-import type { Activities } from "../../activities/index.ts";
+import type { Activities, Steps } from "../../activities/index.ts";
 
-/** The activities, under the name that the Web UI's timeline shows. Their own time limits are in the settings. */
-export function step(summary: string): Activities {
-  return proxyActivities<Activities>({
+/** A run's activities, each of which takes its input alone. */
+export type RunActivities = {
+  [Name in keyof Steps]: Steps[Name] extends (ctx: never, ...input: infer Input) => infer Output
+    ? (...input: Input) => Promise<Awaited<Output>>
+    : never;
+};
+
+/** The activities, under the label that the Web UI's timeline shows. Their own time limits are in the settings. */
+export function labelledActivities(summary: string): Record<string, (...args: unknown[]) => Promise<unknown>> {
+  return proxyActivities({
     summary,
     startToCloseTimeout: "30 days",
     heartbeatTimeout: "30s",
@@ -14,8 +21,8 @@ export function step(summary: string): Activities {
   });
 }
 
-/** Like `step`, for quick work on the run's own files, which is never given up. */
-export function bookkeeping(summary: string): Activities {
+/** Quick work on the run's own files, which is retried without end. It sees the state as it was last saved. */
+export function bookkeeping(summary: string): Pick<Activities, "admit" | "authenticate" | "hashFiles" | "save"> {
   return proxyActivities<Activities>({
     summary,
     startToCloseTimeout: "30s",

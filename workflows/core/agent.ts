@@ -1,13 +1,13 @@
 import { condition } from "@temporalio/workflow";
-import type { Activities } from "../../activities/index.ts";
-import { type AgentFailure, callsForFallback } from "../../src/domain/agent.ts";
-import { exhausted, gauges, WARNING_SHARE } from "../../src/domain/budget.ts";
-import type { CallOutcome, Given, Opinion, Placement, RoleCall } from "../../src/domain/calls.ts";
-import type { CallReport } from "../../src/domain/events.ts";
-import { LIMITS } from "../../src/domain/limits.ts";
-import type { Result } from "../../src/domain/results.ts";
-import type { Role } from "../../src/domain/roles.ts";
-import { step } from "./activities.ts";
+import { type AgentFailure, callsForFallback } from "../../src/core/agent.ts";
+import { exhausted, gauges, WARNING_SHARE } from "../../src/core/budget.ts";
+import type { CallOutcome, Opinion, Placement, PromptSections, RoleCall } from "../../src/core/calls.ts";
+import type { CallReport } from "../../src/core/events.ts";
+import { LIMITS } from "../../src/core/limits.ts";
+import type { BlockerReason } from "../../src/core/modes.ts";
+import type {} from "../../src/core/results.ts";
+import type { Result, Role } from "../../src/core/roles.ts";
+import type { RunActivities } from "./activities.ts";
 import { Blocked, type Run } from "./run.ts";
 
 /** An agent gave no result. It blocks the run, unless the caller counts it as a failed attempt. */
@@ -34,39 +34,39 @@ export function failedAttempt(error: unknown): string {
   throw error;
 }
 
-const BACKEND_FAULTS: Partial<Record<AgentFailure["kind"], string>> = {
+const BACKEND_FAULTS: Partial<Record<AgentFailure["kind"], BlockerReason<never>>> = {
   rate_limit: "rate_limit",
   credentials: "credentials",
   missing: "agent_missing",
   server: "backend_down",
 };
 
-const PATIENCE: Partial<Record<AgentFailure["kind"], { name: string; waits: number; firstSeconds: number }>> = {
+const RETRY_WAITS: Partial<Record<AgentFailure["kind"], { name: string; waits: number; firstSeconds: number }>> = {
   rate_limit: { name: "rate limit", waits: LIMITS.rateLimitWaits, firstSeconds: 30 },
   server: { name: "server error", waits: LIMITS.serverErrorWaits, firstSeconds: 2 },
 };
 
-export type Place = Placement & { attempt: number };
+export type AttemptPlacement = Placement & { attempt: number };
 
 /** Work that calls no agent is held to the time budget alone. */
 export function requireBudget(run: Run, { agents = true } = {}): void {
   const budget = { ...run.state.budget, ...(!agents && { maxCostUsd: null, maxTokens: null }) };
   const blocker = exhausted(run.number, budget, run.state.spend);
-  if (blocker) throw new Blocked(blocker);
+  if (blocker) throw run.blocked(blocker);
 }
 
 /** Runs an activity that calls a role: in turn with the project's other runs, within the budget, through the role's fallbacks, and past rate limits. */
 export async function callAgent<T>(
   run: Run,
-  place: Place,
-  invoke: (activities: Activities, call: RoleCall) => Promise<CallOutcome<T>>,
+  place: AttemptPlacement,
+  invoke: (activities: RunActivities, call: RoleCall) => Promise<CallOutcome<T>>,
 ): Promise<T> {
   const done = `${place.step}/agent`;
   const tries = { backend: 0, waits: 0 };
   for (;;) {
-    const outcome = await run.turns.during("agents", place.slot, run.state.budget.maxWorkers, () => {
+    const outcome = await run.permits.during("agents", place.slot, run.state.budget.maxWorkers, () => {
       if (!run.state.steps.includes(done)) requireBudget(run);
-      return invoke(step(place.label), { ...place, phase: run.state.phase, backend: tries.backend });
+      return invoke(run.step(place.label), { ...place, phase: run.state.phase, backend: tries.backend });
     });
     const { call, total, failure } = outcome;
     run.record({
@@ -89,15 +89,15 @@ async function recover(
   { call, failure, fallback }: { call: CallReport; failure: AgentFailure; fallback?: string },
   tries: { backend: number; waits: number },
 ): Promise<void> {
-  const patience = PATIENCE[failure.kind];
+  const retry = RETRY_WAITS[failure.kind];
   if (fallback && callsForFallback(failure.kind)) {
     run.record({ type: "fell_back", role: call.role, from: call.adapter, to: fallback, reason: failure.kind });
     tries.backend++;
     return;
   }
-  if (!patience || tries.waits >= patience.waits) throw new AgentFailed(run, call, failure);
-  const backOff = Math.min(patience.firstSeconds * 2 ** tries.waits++, LIMITS.longestBackOffSeconds);
-  await wait(run, failure.retryAfterSeconds ?? backOff, `${call.adapter}: ${patience.name}`);
+  if (!retry || tries.waits >= retry.waits) throw new AgentFailed(run, call, failure);
+  const backOff = Math.min(retry.firstSeconds * 2 ** tries.waits++, LIMITS.longestBackOffSeconds);
+  await wait(run, failure.retryAfterSeconds ?? backOff, `${call.adapter}: ${retry.name}`);
   tries.backend = 0;
 }
 
@@ -105,12 +105,12 @@ async function recover(
 export function consult<R extends Role>(
   run: Run,
   role: R,
-  place: Place,
-  about: { commit: string; given: Given },
+  place: AttemptPlacement,
+  about: { commit: string; given: PromptSections },
 ): Promise<Opinion<Result<R>>> {
-  return callAgent(run, place, (activities, call) =>
-    activities.consult(run.uid, { ...call, role, ...about }),
-  ) as Promise<Opinion<Result<R>>>;
+  return callAgent(run, place, (activities, call) => activities.consult({ ...call, role, ...about })) as Promise<
+    Opinion<Result<R>>
+  >;
 }
 
 /** A durable timer, which `kapi resume` cuts short. */

@@ -1,11 +1,11 @@
-import { type Evidence, failures, outputPath } from "../../src/domain/evidence.ts";
-import { code } from "../../src/domain/markdown.ts";
-import { Blocked, type Run } from "./run.ts";
+import { type Evidence, failures, outputPath } from "../../src/core/evidence.ts";
+import { code } from "../../src/text/markdown.ts";
+import type { Run } from "./run.ts";
 
 export function requireSetup(run: Run, evidence: readonly Evidence[]): void {
   const failed = failures(evidence).find(({ kind }) => kind === "setup");
   if (!failed) return;
-  throw new Blocked({
+  throw run.blocked({
     reason: "setup_failed",
     message: `Setup failed: ${failed.summary}. Its output is in ${run.state.dir}/${outputPath(failed)}`,
     next: `Mend the cause, or set runtime.setup in .ilchul/config.json. Then: kapi resume ${run.number}`,
@@ -16,7 +16,7 @@ export function requireSetup(run: Run, evidence: readonly Evidence[]): void {
 export function requireChecksToStart(run: Run, evidence: readonly Evidence[]): void {
   const failed = failures(evidence).find(({ startFailure }) => startFailure && !startFailure.mayBeProvided);
   if (!failed?.startFailure) return;
-  throw new Blocked({
+  throw run.blocked({
     reason: "check_cannot_start",
     message: `${failed.summary}\nIts whole output is in ${run.state.dir}/${outputPath(failed)}`,
     next: `Install ${code(failed.startFailure.missing)}, or set runtime.setup (what installs it) or verification.commands (the project's checks) in .ilchul/config.json. Then: kapi resume ${run.number}. For a command of the plan's: kapi revise ${run.number} "<the right command>"`,

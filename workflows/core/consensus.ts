@@ -1,7 +1,8 @@
-import type { Given, Thesis } from "../../src/domain/calls.ts";
-import type { Reference } from "../../src/domain/evidence.ts";
-import type { Result } from "../../src/domain/results.ts";
-import { consult, type Place } from "./agent.ts";
+import type { PromptSections, ProposalOutcome } from "../../src/core/calls.ts";
+import type { Reference } from "../../src/core/evidence.ts";
+import type {} from "../../src/core/results.ts";
+import type { Result } from "../../src/core/roles.ts";
+import { type AttemptPlacement, consult } from "./agent.ts";
 import type { Run } from "./run.ts";
 
 export interface Debate {
@@ -14,9 +15,9 @@ export interface Debate {
   firstRound?: number;
   commit: string;
   /** What all three sides are told. */
-  given?: Given;
+  given?: PromptSections;
   /** The thesis. Kapi may refuse one outright, which uses up the round and asks nobody else. */
-  propose(place: Place, given: Given): Promise<Thesis>;
+  propose(place: AttemptPlacement, given: PromptSections): Promise<ProposalOutcome>;
 }
 
 export interface Consensus {
@@ -39,7 +40,7 @@ export async function consensus(
   let refusals: Reference[] = [];
   while (outcome.rounds < rounds && (outcome.last?.ruling.verdict ?? "revise") === "revise") {
     const round = firstRound + outcome.rounds++;
-    const place = (verb: string): Place => ({
+    const place = (verb: string): AttemptPlacement => ({
       step: `${name}-${round}-${verb}`,
       label: `${verb} the ${subject}, round ${round}`,
       slot: 1,

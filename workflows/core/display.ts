@@ -1,9 +1,9 @@
 import { defineSearchAttributeKey } from "@temporalio/common";
 import { setCurrentDetails, upsertSearchAttributes, workflowInfo } from "@temporalio/workflow";
-import { describeCost } from "../../src/domain/budget.ts";
-import { blocks, code } from "../../src/domain/markdown.ts";
-import type { Checkpoint } from "../../src/domain/run.ts";
-import { oneLine } from "../../src/domain/text.ts";
+import { describeCost } from "../../src/core/budget.ts";
+import type { Checkpoint } from "../../src/core/run.ts";
+import { blocks, code } from "../../src/text/markdown.ts";
+import { oneLine } from "../../src/text/text.ts";
 
 const WAITING = defineSearchAttributeKey("KapiWaiting", "KEYWORD");
 

@@ -1,13 +1,15 @@
-import { CancellationScope, condition, workflowInfo } from "@temporalio/workflow";
-import { apply } from "../../src/domain/apply.ts";
-import type { RecordedEvent, RunEvent } from "../../src/domain/events.ts";
-import type { Evidence } from "../../src/domain/evidence.ts";
-import { LIMITS } from "../../src/domain/limits.ts";
-import { numberOf } from "../../src/domain/names.ts";
-import { type Blocker, type Checkpoint, isWorking, type Mode, type Work } from "../../src/domain/run.ts";
-import { bookkeeping } from "./activities.ts";
+import { CancellationScope, condition, patched, workflowInfo } from "@temporalio/workflow";
+import { apply } from "../../src/core/apply.ts";
+import type { RecordedEvent, RunEvent } from "../../src/core/events.ts";
+import type { Evidence } from "../../src/core/evidence.ts";
+import { LIMITS } from "../../src/core/limits.ts";
+import type { BlockerReason } from "../../src/core/modes.ts";
+import { numberOf } from "../../src/core/names.ts";
+import { type Blocker, type Checkpoint, isWorking, type Mode, type Work } from "../../src/core/run.ts";
+import type { RunActivities } from "./activities.ts";
+import { bookkeeping, labelledActivities } from "./activities.ts";
 import { display } from "./display.ts";
-import { Turns } from "./turns.ts";
+import { Permits } from "./permits.ts";
 
 /** Thrown by a phase that cannot go on without a person. */
 export class Blocked extends Error {
@@ -20,23 +22,26 @@ export class Blocked extends Error {
 }
 
 /** Thrown out of a wait when the workflow must continue as new. The next execution enters the same phase again. */
-export class Renewal extends Error {}
+export class ContinueAsNewRequired extends Error {}
 
 const EVENTS_PER_SAVE = 60;
+/** More unsaved events than this are saved before an activity, to keep its input small. */
+const MAX_CARRIED_CHARS = 32_000;
+const CARRY_EVENTS = "carry-unsaved-events";
 /** How long events may gather while nobody waits for them. Steps that are done are stored under their keys anyway. */
 const GATHER_FOR = "400ms";
 
 /** A run's state in its workflow. Events apply at once, and reach the files in order while the work goes on. */
 export class Run<M extends Mode = Mode> {
-  readonly turns: Turns;
+  readonly permits: Permits;
   #state: Checkpoint<M>;
   readonly #unsaved: RecordedEvent[] = [];
   #superseded = false;
-  /** The events up to this `seq` are awaited, by a person or by the next step. */
+  /** The events up to this `seq` are awaited, by a person or by `saved`. */
   #awaited = 0;
 
   constructor(state: Checkpoint<M>, machine: string) {
-    this.turns = new Turns(this, machine);
+    this.permits = new Permits(this, machine);
     this.#state = state;
     void CancellationScope.nonCancellable(() => this.#keepSaving());
   }
@@ -68,7 +73,7 @@ export class Run<M extends Mode = Mode> {
     return this.#superseded;
   }
 
-  get mustRenew(): boolean {
+  get mustContinueAsNew(): boolean {
     const { historyLength, historySize } = workflowInfo();
     return this.#superseded || historyLength > LIMITS.historyEvents || historySize > LIMITS.historyBytes;
   }
@@ -87,7 +92,7 @@ export class Run<M extends Mode = Mode> {
   }
 
   /** Records evidence and hands it back. With a `step`, evidence that was stored earlier is not recorded twice. */
-  witness(evidence: Evidence[], step?: string): Evidence[] {
+  recordEvidence(evidence: Evidence[], step?: string): Evidence[] {
     if (evidence.length > 0) this.record({ type: "evidence_recorded", evidence, step: step && `${step}/evidence` });
     return evidence;
   }
@@ -97,7 +102,31 @@ export class Run<M extends Mode = Mode> {
     this.#awaited = this.#state.seq;
   }
 
-  /** Needed before an activity that reads the latest state from the files. */
+  /** The error to throw when the run cannot go on without a person. */
+  blocked(blocker: Blocker<BlockerReason<M>>): Blocked {
+    return new Blocked(blocker);
+  }
+
+  /**
+   * The run's activities, under the label that the Web UI shows. Each call carries the events that are not saved yet,
+   * so an activity never sees a state older than that of the step which called it.
+   */
+  step(label: string): RunActivities {
+    const activities = labelledActivities(label);
+    const bind = (name: string) => (input: unknown) => {
+      const call = (): unknown => activities[name]?.(this.uid, input, this.#unsaved);
+      const isBulky = JSON.stringify(this.#unsaved).length > MAX_CARRIED_CHARS;
+      return isBulky && patched(CARRY_EVENTS) ? this.saved().then(call) : call();
+    };
+    return new Proxy({}, { get: (_, name: string) => bind(name) }) as RunActivities;
+  }
+
+  /** Version 0.1 waited for a save in some places where no step needs one any more. Its histories must still replay. */
+  async saveWhenReplayingOldHistory(): Promise<void> {
+    if (!patched(CARRY_EVENTS)) await this.saved();
+  }
+
+  /** Waits until the run's files show every event so far. */
   async saved(): Promise<void> {
     this.saveSoon();
     await condition(() => this.#unsaved.length === 0 || this.#superseded);
@@ -106,9 +135,9 @@ export class Run<M extends Mode = Mode> {
   /** Waits for a person, for as long as that takes, and holds nobody else up meanwhile. */
   async until(done: (state: Checkpoint<M>) => boolean): Promise<void> {
     if (done(this.#state)) return;
-    await this.turns.leaveAll();
-    await condition(() => done(this.#state) || this.mustRenew);
-    if (!done(this.#state)) throw new Renewal();
+    await this.permits.releaseAll();
+    await condition(() => done(this.#state) || this.mustContinueAsNew);
+    if (!done(this.#state)) throw new ContinueAsNewRequired();
   }
 
   async #keepSaving(): Promise<void> {

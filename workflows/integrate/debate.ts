@@ -1,6 +1,6 @@
-import { cite } from "../../src/domain/evidence.ts";
-import type { Result } from "../../src/domain/results.ts";
-import { step } from "../core/activities.ts";
+import { cite } from "../../src/core/evidence.ts";
+import type {} from "../../src/core/results.ts";
+import type { Result } from "../../src/core/roles.ts";
 import { consult } from "../core/agent.ts";
 import { consensus } from "../core/consensus.ts";
 import type { Run } from "../core/run.ts";
@@ -12,7 +12,7 @@ export async function debate(run: Run<"integrate">): Promise<Result<"arbiter">> 
   const place = { step: `consensus-${round}-${commit.slice(0, 12)}`, label: "gather the evidence", slot: 1 };
   const reviews = evidence.filter(({ kind }) => kind === "review");
   const given = {
-    "The merge": [await step(place.label).writeDossier(run.uid, place)],
+    "The merge": [await run.step(place.label).writeDossier(place)],
     "The review": reviews.map(cite),
   };
   const { last, objections } = await consensus(run, {
@@ -27,7 +27,7 @@ export async function debate(run: Run<"integrate">): Promise<Result<"arbiter">> 
     }),
   });
   const arbiter = last?.ruling ?? { verdict: "block", rationale: "Nobody ruled." };
-  run.witness([await step("record the ruling").recordRuling(run.uid, { ...place, ruling: arbiter })], place.step);
+  run.recordEvidence([await run.step("record the ruling").recordRuling({ ...place, ruling: arbiter })], place.step);
 
   // The arbiter cannot wave through what the reviewer refused. That goes back, and is reviewed again.
   const refusal = reviews.find(({ verdict }) => verdict !== "approve");

@@ -1,13 +1,12 @@
-import { cite } from "../../src/domain/evidence.ts";
-import { step } from "../core/activities.ts";
+import { cite } from "../../src/core/evidence.ts";
 import { callAgent, failedAttempt } from "../core/agent.ts";
-import { Blocked, type Run } from "../core/run.ts";
+import type { Blocked, Run } from "../core/run.ts";
 
 /** Merges one source onto the run's head. A conflict goes to the resolver, until Kapi finds no fault with its work. */
 export async function mergeIn(run: Run<"integrate">, source: string): Promise<void> {
   const onto = run.state.head;
   const label = `merge ${source}`;
-  let merge = await step(label).mergeSource(run.uid, { step: "merge", label, slot: 1, source, onto });
+  let merge = await run.step(label).mergeSource({ step: "merge", label, slot: 1, source, onto });
   while (!merge) {
     const { tries, resolutions, objections } = run.work;
     const attempt = (tries[source] ?? 0) + 1;
@@ -20,10 +19,10 @@ export async function mergeIn(run: Run<"integrate">, source: string): Promise<vo
     };
     try {
       const outcome = await callAgent(run, place, (activities, call) =>
-        activities.resolveSource(run.uid, { ...call, source, onto, objections }),
+        activities.resolveSource({ ...call, source, onto, objections }),
       );
       if (outcome.fault) {
-        run.witness([outcome.fault], place.step);
+        run.recordEvidence([outcome.fault], place.step);
         run.record({
           type: "resolution_rejected",
           source,
@@ -38,8 +37,9 @@ export async function mergeIn(run: Run<"integrate">, source: string): Promise<vo
   run.record({ type: "source_merged", merge });
 }
 
-function unresolved({ number, work, state }: Run<"integrate">, source: string): Blocked {
-  return new Blocked({
+function unresolved(run: Run<"integrate">, source: string): Blocked {
+  const { number, work, state } = run;
+  return run.blocked({
     reason: "unresolved_conflict",
     message: `The conflict with ${source} is not resolved after ${state.budget.maxAttempts} attempts: ${work.lastFault}.`,
     next: `kapi resume ${number} for fresh attempts, kapi revise ${number} "without ${source}", or kapi revise ${number} "accept <file>" to let one side go`,

@@ -1,16 +1,15 @@
 import type { Attempt } from "../../activities/ralph/task.ts";
-import { cite, type Evidence, failures } from "../../src/domain/evidence.ts";
-import { gaps } from "../../src/domain/gates.ts";
-import { LIMITS } from "../../src/domain/limits.ts";
-import { safeName } from "../../src/domain/names.ts";
-import { mergeGate, proofGate } from "../../src/domain/ralph/rules.ts";
-import type { Rejection, TaskState } from "../../src/domain/ralph/state.ts";
-import { someOf } from "../../src/domain/text.ts";
-import { step } from "../core/activities.ts";
-import { callAgent, failedAttempt, type Place, requireBudget } from "../core/agent.ts";
+import { cite, type Evidence, failures } from "../../src/core/evidence.ts";
+import { unmetConditions } from "../../src/core/gates.ts";
+import { LIMITS } from "../../src/core/limits.ts";
+import { safeName } from "../../src/core/names.ts";
+import { mergeGate, proofGate } from "../../src/modes/ralph/rules.ts";
+import type { Rejection, TaskState } from "../../src/modes/ralph/state.ts";
+import { someOf } from "../../src/text/text.ts";
+import { type AttemptPlacement, callAgent, failedAttempt, requireBudget } from "../core/agent.ts";
 import { requireChecksToStart } from "../core/checks.ts";
 import type { Run } from "../core/run.ts";
-import { worksite } from "./worksite.ts";
+import { taskActivities } from "./task-activities.ts";
 
 export interface Assignment {
   run: Run<"ralph">;
@@ -46,10 +45,10 @@ async function tryOnce(assignment: Assignment, attempt: Attempt): Promise<Reject
 
   const building = placeOf(assignment, attempt, "build");
   const built = await callAgent(run, building, (_, call) =>
-    worksite(run, call.label).buildTask(run.uid, { ...call, ...attempt, rejection: task.rejection }),
+    taskActivities(run, call.label).buildTask({ ...call, ...attempt, rejection: task.rejection }),
   );
   attempt.commit = built.commit;
-  run.witness(built.evidence, building.step);
+  run.recordEvidence(built.evidence, building.step);
   if (built.rejection) return built.rejection;
   run.record({
     type: "attempt_built",
@@ -60,16 +59,16 @@ async function tryOnce(assignment: Assignment, attempt: Attempt): Promise<Reject
   });
 
   const proof = await prove(assignment, attempt, task.red);
-  if (gaps(proofGate(task), factsOf(attempt, proof)).length > 0) return unproven(proof);
+  if (unmetConditions(proofGate(task), factsOf(attempt, proof)).length > 0) return unproven(proof);
 
   run.record({ type: "review_started", task: id, attempt: attempt.attempt });
   const reviewing = placeOf(assignment, attempt, "review");
   const checks = proof.filter(({ kind }) => kind !== "setup").map(cite);
   const review = await callAgent(run, reviewing, (_, call) =>
-    worksite(run, call.label).reviewTask(run.uid, { ...call, ...attempt, proof: checks }),
+    taskActivities(run, call.label).reviewTask({ ...call, ...attempt, proof: checks }),
   );
-  run.witness([review], reviewing.step);
-  if (gaps(mergeGate(task), factsOf(attempt, [...proof, review])).length > 0) {
+  run.recordEvidence([review], reviewing.step);
+  if (unmetConditions(mergeGate(task), factsOf(attempt, [...proof, review])).length > 0) {
     return {
       reason: "review",
       summary: `The checks pass, but ${review.summary}`,
@@ -86,7 +85,7 @@ async function merge(assignment: Assignment, reviewed: Attempt): Promise<Rejecti
   for (let attempt = reviewed, resolutions = 0; ; resolutions++) {
     const conflict = await merging(async () => {
       const place = placeOf(assignment, attempt, "merge");
-      const landing = await step(place.label).landTask(run.uid, { ...place, ...attempt });
+      const landing = await run.step(place.label).landTask({ ...place, ...attempt });
       if (!landing.conflict)
         run.record({ type: "task_completed", task: id, commit: reviewed.commit, head: landing.head });
       return landing.conflict;
@@ -102,13 +101,13 @@ async function merge(assignment: Assignment, reviewed: Attempt): Promise<Rejecti
     const place = placeOf(assignment, attempt, "resolve");
     const resolving = { ...place, step: `${place.step}-${conflict.tip.slice(0, 12)}` };
     const resolved = await callAgent(run, resolving, (_, call) =>
-      worksite(run, call.label).resolveTask(run.uid, { ...call, ...attempt, ...conflict }),
+      taskActivities(run, call.label).resolveTask({ ...call, ...attempt, ...conflict }),
     );
-    run.witness(resolved.evidence, resolving.step);
+    run.recordEvidence(resolved.evidence, resolving.step);
     if (resolved.rejection) return resolved.rejection;
     attempt = { ...attempt, base: conflict.tip, commit: resolved.commit };
     const proof = await prove(assignment, attempt, false);
-    if (gaps(proofGate({ red: false }), factsOf(attempt, proof)).length > 0)
+    if (unmetConditions(proofGate({ red: false }), factsOf(attempt, proof)).length > 0)
       return { ...unproven(proof), reason: "conflict" };
   }
 }
@@ -116,7 +115,7 @@ async function merge(assignment: Assignment, reviewed: Attempt): Promise<Rejecti
 async function prove(assignment: Assignment, attempt: Attempt, red: boolean): Promise<Evidence[]> {
   const { run } = assignment;
   const place = placeOf(assignment, attempt, "check");
-  const proof = run.witness(await worksite(run, place.label).proveTask(run.uid, { ...place, ...attempt, red }));
+  const proof = run.recordEvidence(await taskActivities(run, place.label).proveTask({ ...place, ...attempt, red }));
   requireChecksToStart(run, proof);
   return proof;
 }
@@ -144,7 +143,7 @@ function taskOf({ run, id }: Assignment): TaskState {
   return run.work.tasks.find((task) => task.id === id) as TaskState;
 }
 
-function placeOf({ id, slot }: Assignment, { attempt }: Attempt, verb: string): Place {
+function placeOf({ id, slot }: Assignment, { attempt }: Attempt, verb: string): AttemptPlacement {
   return {
     step: `${verb}-${safeName(id)}-${attempt}`,
     label: `${verb} task ${id}, attempt ${attempt}`,
@@ -154,6 +153,6 @@ function placeOf({ id, slot }: Assignment, { attempt }: Attempt, verb: string): 
   };
 }
 
-function factsOf({ commit }: Attempt, evidence: readonly Evidence[]): Parameters<typeof gaps>[1] {
+function factsOf({ commit }: Attempt, evidence: readonly Evidence[]): Parameters<typeof unmetConditions>[1] {
   return { commit, evidence, files: {}, approvals: [] };
 }

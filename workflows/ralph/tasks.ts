@@ -1,6 +1,6 @@
 import { CancellationScope, condition } from "@temporalio/workflow";
-import { nextTask } from "../../src/domain/ralph/graph.ts";
-import { Renewal, type Run } from "../core/run.ts";
+import { nextTask } from "../../src/modes/ralph/graph.ts";
+import { ContinueAsNewRequired, type Run } from "../core/run.ts";
 import { completeTask } from "./task.ts";
 
 /**
@@ -14,7 +14,7 @@ export async function runTasks(run: Run<"ralph">): Promise<void> {
   let finished = 0;
 
   for (;;) {
-    const hasRoom = errors.length === 0 && !run.mustRenew && slots.size < workersFor(run);
+    const hasRoom = errors.length === 0 && !run.mustContinueAsNew && slots.size < workersFor(run);
     const task = hasRoom ? nextTask(run.work.tasks, new Set(slots.keys())) : undefined;
     if (task) {
       const slot = firstFree(new Set(slots.values()));
@@ -31,7 +31,7 @@ export async function runTasks(run: Run<"ralph">): Promise<void> {
     } else break;
   }
   if (errors.length > 0) throw errors[0];
-  if (run.mustRenew) throw new Renewal();
+  if (run.mustContinueAsNew) throw new ContinueAsNewRequired();
 }
 
 /** While a check cannot start, one builder is enough to find out whether the plan supplies what it lacks. */

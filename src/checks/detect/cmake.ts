@@ -1,4 +1,4 @@
-import { unique } from "../../domain/text.ts";
+import { unique } from "../../text/text.ts";
 import type { Detected, ProjectFiles } from "./files.ts";
 
 const HAS_TESTS = /\b(enable_testing|add_test|\w+_discover_tests)\s*\(|\binclude\s*\(\s*CTest\s*\)/i;

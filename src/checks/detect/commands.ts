@@ -1,5 +1,5 @@
-import { isTestFile } from "../../domain/project.ts";
-import { shellQuote } from "../../domain/text.ts";
+import { shellQuote } from "../../text/text.ts";
+import { isTestFile } from "../file-kinds.ts";
 import { detectCmake } from "./cmake.ts";
 import { detectCargo, detectGo, detectJava } from "./compiled.ts";
 import { type Detected, type Detector, foldersWith, type ProjectFiles, within } from "./files.ts";

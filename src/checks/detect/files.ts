@@ -1,4 +1,4 @@
-import { unique } from "../../domain/text.ts";
+import { unique } from "../../text/text.ts";
 
 /** What detection knows: the files of one commit, and the programs of the machine. Paths are relative and use `/`. */
 export interface ProjectFiles {

@@ -1,6 +1,6 @@
 import { parse as parseToml } from "smol-toml";
 import { parse as parseYaml } from "yaml";
-import { isRecord } from "../../domain/conform.ts";
+import { isRecord } from "../../text/conform.ts";
 
 /** A manifest that cannot be parsed reads as empty. The tool that it belongs to explains the fault better. */
 function orEmpty(parse: () => unknown): unknown {

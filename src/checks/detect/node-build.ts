@@ -1,4 +1,4 @@
-import { isTestFile, packageJson } from "../../domain/project.ts";
+import { isTestFile, packageJson } from "../file-kinds.ts";
 import { hasFolder, type ProjectFiles, within } from "./files.ts";
 import { field, keysOf, strings } from "./manifests.ts";
 

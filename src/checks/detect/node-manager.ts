@@ -1,4 +1,4 @@
-import { packageJson } from "../../domain/project.ts";
+import { packageJson } from "../file-kinds.ts";
 import type { ProjectFiles } from "./files.ts";
 import { strings } from "./manifests.ts";
 

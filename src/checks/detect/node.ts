@@ -1,6 +1,6 @@
 import picomatch from "picomatch";
-import { packageJson } from "../../domain/project.ts";
-import { shellQuote } from "../../domain/text.ts";
+import { shellQuote } from "../../text/text.ts";
+import { packageJson } from "../file-kinds.ts";
 import { type Detected, type ProjectFiles, within } from "./files.ts";
 import { field, keysOf, strings, yaml } from "./manifests.ts";
 import { testsNeedBuild } from "./node-build.ts";

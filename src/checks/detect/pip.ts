@@ -1,5 +1,5 @@
-import { isTestFile } from "../../domain/project.ts";
-import { shellQuote, unique } from "../../domain/text.ts";
+import { shellQuote, unique } from "../../text/text.ts";
+import { isTestFile } from "../file-kinds.ts";
 import type { ProjectFiles } from "./files.ts";
 import { field, keysOf, toml } from "./manifests.ts";
 import { dependenciesOf, isInstallable, localPackages, packageName, runsInPlace } from "./python-package.ts";

@@ -1,4 +1,4 @@
-import { unique } from "../../domain/text.ts";
+import { unique } from "../../text/text.ts";
 import type { ProjectFiles } from "./files.ts";
 import { field, ini, keysOf, strings, toml } from "./manifests.ts";
 import type { ToxEnvironment } from "./tox.ts";

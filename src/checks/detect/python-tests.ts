@@ -1,4 +1,4 @@
-import { shellQuote } from "../../domain/text.ts";
+import { shellQuote } from "../../text/text.ts";
 import { foldersWith, mayHoldPackage, type ProjectFiles } from "./files.ts";
 import { makeRule } from "./task-runners.ts";
 import type { ToxEnvironment } from "./tox.ts";

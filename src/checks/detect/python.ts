@@ -1,4 +1,4 @@
-import { shellQuote } from "../../domain/text.ts";
+import { shellQuote } from "../../text/text.ts";
 import type { Detected, ProjectFiles } from "./files.ts";
 import { field, toml } from "./manifests.ts";
 import { pipSetup } from "./pip.ts";

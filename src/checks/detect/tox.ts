@@ -1,4 +1,4 @@
-import { shellQuote } from "../../domain/text.ts";
+import { shellQuote } from "../../text/text.ts";
 import type { ProjectFiles } from "./files.ts";
 import { field, ini, keysOf, strings, toml } from "./manifests.ts";
 

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { shellQuote } from "../../domain/text.ts";
 import { type Env, packagePath } from "../../system/paths.ts";
+import { shellQuote } from "../../text/text.ts";
 
 const REPORTERS = packagePath("reporters");
 const SHIMS = join(REPORTERS, "shims");

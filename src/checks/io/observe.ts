@@ -1,7 +1,7 @@
-import { withoutColour } from "../../domain/text.ts";
 import { makeFolder, remove } from "../../system/files.ts";
 import type { Env } from "../../system/paths.ts";
 import type { LineListener } from "../../system/process-output.ts";
+import { withoutColour } from "../../text/text.ts";
 import { type StartFailure, startFailureIn } from "../start-failure.ts";
 import type { TestReport } from "../test-report.ts";
 import { captureTests } from "./capture.ts";

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import which from "which";
-import { isTestFile } from "../../domain/project.ts";
 import type { Git } from "../../system/git.ts";
 import type { Env } from "../../system/paths.ts";
 import { isRead, type ProjectFiles, projectFiles, type Tools } from "../detect/files.ts";
+import { isTestFile } from "../file-kinds.ts";
 import { findInterpreter, hasModule, type Interpreter } from "./python-interpreter.ts";
 
 const MOST_FILE_BYTES = 2 * 2 ** 20;

@@ -52,5 +52,5 @@ export function findInterpreter(env: Env, project: string): Interpreter | undefi
 }
 
 export function hasModule({ sites }: Interpreter, name: string): boolean {
-  return sites.some((site) => existsSync(join(site, name)));
+  return sites.some((ctx) => existsSync(join(ctx, name)));
 }

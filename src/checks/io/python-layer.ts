@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { unique } from "../../domain/text.ts";
 import { listFolder, readFile, writeFile } from "../../system/files.ts";
+import { unique } from "../../text/text.ts";
 import { hasModule, type Interpreter } from "./python-interpreter.ts";
 import { type Places, pathWithin, Redirect } from "./redirect.ts";
 
@@ -30,7 +30,7 @@ export function writeLayer(
     const lines = [
       ...sources,
       join(venv, HOOKS),
-      ...sites.flatMap((site) => [site, ...inheritedLines(site, join(venv, HOOKS), places)]),
+      ...sites.flatMap((ctx) => [ctx, ...inheritedLines(ctx, join(venv, HOOKS), places)]),
       ...(hasModule(python, "pip") ? [] : python.pipWheels),
     ];
     writeFile(join(venv, python.venvSite, PATH_FILE), `${unique(lines).map(asciiLine).join("\n")}\n`);
@@ -51,26 +51,26 @@ export function sourceFolders(project: string): string[] {
   return has("src") && !has("src/__init__.py") ? [join(project, "src"), project] : [project];
 }
 
-function pathFileLines(site: string): string[] {
-  return listFolder(site)
+function pathFileLines(ctx: string): string[] {
+  return listFolder(ctx)
     .filter((name) => name.endsWith(".pth") && name !== PATH_FILE)
-    .flatMap((name) => (readFile(join(site, name)) ?? "").split("\n"))
+    .flatMap((name) => (readFile(join(ctx, name)) ?? "").split("\n"))
     .map((line) => line.trim())
     .filter((line) => line !== "" && !line.startsWith("#"));
 }
 
 /** The source of the module that a line of a .pth file imports, if it is the hook of an editable install. */
-function editableHook(site: string, line: string): { name: string; source: string } | undefined {
+function editableHook(ctx: string, line: string): { name: string; source: string } | undefined {
   const name = /^import\s+(\w*editable\w*)/.exec(line)?.[1];
-  const source = name && readFile(join(site, `${name}.py`));
+  const source = name && readFile(join(ctx, `${name}.py`));
   return name && source ? { name, source } : undefined;
 }
 
-function inheritedLines(site: string, hooks: string, places: Places): string[] {
-  const redirect = new Redirect(places, [site]);
-  return pathFileLines(site).flatMap((line) => {
-    if (!/^import\s/.test(line)) return redirect.importEntry(resolve(site, line));
-    const hook = editableHook(site, line);
+function inheritedLines(ctx: string, hooks: string, places: Places): string[] {
+  const redirect = new Redirect(places, [ctx]);
+  return pathFileLines(ctx).flatMap((line) => {
+    if (!/^import\s/.test(line)) return redirect.importEntry(resolve(ctx, line));
+    const hook = editableHook(ctx, line);
     if (!hook) return line.includes("_distutils_hack") ? [line] : [];
     const moved = hook.source.replace(/(?<=(["']))\/.*?(?=\1)/g, (path) => redirect.importEntry(path)[0] ?? path);
     writeFile(join(hooks, `${hook.name}.py`), moved);
@@ -80,9 +80,9 @@ function inheritedLines(site: string, hooks: string, places: Places): string[] {
 
 /** Whether the user's Python imports something from the checkout through an editable install. */
 export function importsCheckout({ sites }: Interpreter, checkout: string): boolean {
-  return sites.some((site) =>
-    pathFileLines(site)
-      .flatMap((line) => editableHook(site, line)?.source.split(/["']/) ?? [line])
-      .some((path) => pathWithin(checkout, path) !== undefined && pathWithin(site, path) === undefined),
+  return sites.some((ctx) =>
+    pathFileLines(ctx)
+      .flatMap((line) => editableHook(ctx, line)?.source.split(/["']/) ?? [line])
+      .some((path) => pathWithin(checkout, path) !== undefined && pathWithin(ctx, path) === undefined),
   );
 }

@@ -10,9 +10,9 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { shellQuote, unique } from "../../domain/text.ts";
 import { listFolder, readFile, remove, unlessMissing } from "../../system/files.ts";
 import type { Env } from "../../system/paths.ts";
+import { shellQuote, unique } from "../../text/text.ts";
 import { mayHoldPackage } from "../detect/files.ts";
 import { findInterpreter, type Interpreter } from "./python-interpreter.ts";
 import { hasLayer, sourceFolders, writeLayer } from "./python-layer.ts";

@@ -1,4 +1,4 @@
-import { excerpt, withoutColour } from "../../domain/text.ts";
+import { excerpt, withoutColour } from "../../text/text.ts";
 import type { TestReport, TestResult, TestStatus } from "../test-report.ts";
 
 export const LIMITS = { tests: 200_000, errors: 50, name: 1000, message: 4000, allMessages: 4_000_000 };

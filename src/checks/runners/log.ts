@@ -1,4 +1,4 @@
-import { withoutColour } from "../../domain/text.ts";
+import { withoutColour } from "../../text/text.ts";
 import { CargoReader } from "./cargo.ts";
 import type { LocateTarget } from "./cargo-build.ts";
 import type { Collector, LineReader } from "./collector.ts";

@@ -1,34 +1,31 @@
-import type { Snapshot, Story } from "../../client/index.ts";
-import { describeCost } from "../../domain/budget.ts";
-import { describeCaveat } from "../../domain/caveats.ts";
-import { type Html, html } from "../../domain/html.ts";
-import { count, duration, oneLine, printable, short } from "../../domain/text.ts";
-import { nextStep, progress, standing } from "../run.ts";
-import { integrateSections } from "./integrate.ts";
-import { interviewSections } from "./interview.ts";
+import type { ReportData, Snapshot } from "../../client/index.ts";
+import { describeCost } from "../../core/budget.ts";
+import { describeCaveat } from "../../core/caveats.ts";
+import { VIEWS } from "../../modes/views.ts";
+import { type Html, html } from "../../text/html.ts";
+import { count, duration, oneLine, printable, short } from "../../text/text.ts";
+import { nextStep, progress, statusLabel } from "../run.ts";
 import { badge, diff, evidenceList, folded, prose, section } from "./parts.ts";
-import { ralphSections } from "./ralph.ts";
-import { researchSections } from "./research.ts";
 import { shell } from "./shell.ts";
 
 /** One run, as a page that stands alone. */
-export function runPage(story: Story): string {
-  const { run, contract, completion, diffs } = story;
-  const ofTheRun = story.evidence.filter(
-    ({ task, kind }) => task === undefined && kind !== "benchmark" && !(story.research && kind === "check"),
+export async function runPage(data: ReportData): Promise<string> {
+  const { run, contract, completion, diffs } = data;
+  const ofTheRun = data.evidence.filter(
+    ({ task, kind }) => task === undefined && kind !== "benchmark" && !(data.research && kind === "check"),
   );
   const { approved } = contract;
   const consent = approved ? `approved by ${approved.by}, ${when(approved.at)}` : "not approved";
   return shell(
     `${run.id} · Kapi`,
-    html`<p class="faint">${run.mode} · ${run.id} ${badge(run.status, standing(run))}</p><h1>${oneLine(run.goal, 200)}</h1>`,
+    html`<p class="faint">${run.mode} · ${run.id} ${badge(run.status, statusLabel(run))}</p><h1>${oneLine(run.goal, 200)}</h1>`,
     run.caveats.map((caveat) => html`<p class="alert">${prose(describeCaveat(caveat))}</p>`),
     facts(run),
     run.blocker && html`<p class="alert">${prose(run.blocker.message)}</p>`,
     completion.validation.problems.map((problem) => html`<p class="alert">${prose(problem)}</p>`),
     nextStep(run) && html`<p><span class="faint">Next:</span> <code>${nextStep(run)}</code></p>`,
-    [ralphSections, researchSections, integrateSections, interviewSections].map((sectionsOf) => sectionsOf(story)),
-    ofTheRun.length > 0 && section("Evidence for the whole run", evidenceList(ofTheRun, story.outputs)),
+    (await VIEWS[run.mode].loadPage?.())?.(data),
+    ofTheRun.length > 0 && section("Evidence for the whole run", evidenceList(ofTheRun, data.outputs)),
     diffs[""] && section("The change", diff(diffs[""])),
     contract.text &&
       section(
@@ -45,7 +42,7 @@ export function runPage(story: Story): string {
 export function indexPage(project: string, runs: readonly Snapshot[]): string {
   const cards = runs.toReversed().map((run) => {
     const notes = [progress(run), describeCost(run.spend), duration(run.spend.activeSeconds), when(run.updatedAt)];
-    return html`<div class="card"><p><b>${run.id}</b> <span class="faint">${run.mode}</span> ${badge(run.status, standing(run))}<br>
+    return html`<div class="card"><p><b>${run.id}</b> <span class="faint">${run.mode}</span> ${badge(run.status, statusLabel(run))}<br>
 ${oneLine(run.goal, 140)}<br><span class="faint">${notes.filter(Boolean).join(" · ")}</span></p></div>`;
   });
   return shell(`${project} · Kapi`, html`<p class="faint">${count(runs.length, "run")}</p><h1>${project}</h1>`, cards);

@@ -1,8 +1,8 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
-import type { Story } from "../../client/index.ts";
-import { type Html, html, type Part, trusted } from "../../domain/html.ts";
-import { printable, short } from "../../domain/text.ts";
+import type { ReportData } from "../../client/index.ts";
+import { type Html, html, type Part, trusted } from "../../text/html.ts";
+import { printable, short } from "../../text/text.ts";
 import { diffLines } from "../style.ts";
 
 const TONES: Record<string, string> = {
@@ -53,7 +53,7 @@ function markOf(kind: string, verdict: string): Html {
   return badge(verdict, kind === "check" && verdict === "pass" ? "green" : kind);
 }
 
-export function evidenceList(evidence: Story["evidence"], outputs: Story["outputs"]): Html {
+export function evidenceList(evidence: ReportData["evidence"], outputs: ReportData["outputs"]): Html {
   return html`${evidence.map(({ kind, verdict = "", summary, commit, ref, verifiedBy, output, tests }) => {
     const notes = [
       commit && short(commit),

@@ -1,4 +1,4 @@
-import { html, htmlDocument, type Part, trusted } from "../../domain/html.ts";
+import { html, htmlDocument, type Part, trusted } from "../../text/html.ts";
 
 const STYLE = `
 :root { color-scheme: light dark; --page: #fff; --card: #f5f6f8; --text: #1c2128; --faint: #636c76; --rule: #d8dde3;

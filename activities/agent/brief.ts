@@ -1,0 +1,18 @@
+import { gatherBrief } from "../../src/agents/brief.ts";
+import { FILES } from "../../src/core/run.ts";
+import { type ActivityContext, storedCommands } from "../run/context.ts";
+
+/** What every role is told of the project first. It describes the base, and is gathered once for a run. */
+export async function projectBrief(ctx: ActivityContext): Promise<string> {
+  const stored = ctx.folder.read(FILES.brief);
+  if (stored !== undefined) return stored;
+  const subject = {
+    name: ctx.state.project,
+    base: ctx.state.base,
+    checks: storedCommands(ctx).verify,
+    startFolder: ctx.settings.choice.startFolder,
+  };
+  const brief = ctx.redact.certain(await gatherBrief(ctx.git, ctx.env, subject));
+  ctx.folder.write(FILES.brief, brief);
+  return brief;
+}

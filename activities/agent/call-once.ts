@@ -1,0 +1,52 @@
+import type { CallOutcome, RoleCall } from "../../src/core/calls.ts";
+import type { Reference } from "../../src/core/evidence.ts";
+import { safeName } from "../../src/core/names.ts";
+import type {} from "../../src/core/results.ts";
+import type { Result, Role } from "../../src/core/roles.ts";
+import { totalUsage } from "../../src/store/usage.ts";
+import { remove } from "../../src/system/files.ts";
+import type { ActivityContext } from "../run/context.ts";
+import { type AgentCallResult, spoolOf } from "./logged-call.ts";
+import { textOf } from "./prompt.ts";
+
+/** `calls/<step>.json`. */
+interface CallRecord<T> extends AgentCallResult {
+  invocation: string;
+  value?: T;
+}
+
+interface CallSteps<R extends Role, T> {
+  /** Whether the edits that go with a stored result are gone, so that nothing can be concluded from it. */
+  hasLostEdits?(record: CallRecord<T>): boolean;
+  play(): Promise<AgentCallResult>;
+  conclude(result: Result<R>, reference: Reference, outcome: AgentCallResult): Promise<T> | T;
+}
+
+/** Plays a role once for a step: a result that is already stored is not paid for again. */
+export async function callOnce<R extends Role, T>(
+  ctx: ActivityContext,
+  call: RoleCall,
+  role: R,
+  open: () => Promise<CallSteps<R, T>>,
+): Promise<CallOutcome<T>> {
+  const name = `calls/${safeName(call.step)}.json`;
+  const stored = ctx.folder.readJson<CallRecord<T>>(name);
+  // A failure stands only for retries of the activity that met it. When the workflow asks anew, it wants a new try.
+  let record = stored?.result || stored?.invocation === ctx.invocation ? stored : undefined;
+  if (!record || (record.result && !("value" in record))) {
+    const steps = await open();
+    if (!record || steps.hasLostEdits?.(record)) {
+      remove(ctx.folder.path(name));
+      record = { invocation: ctx.invocation, ...(await steps.play()) };
+      ctx.folder.writeJson(name, record);
+      remove(spoolOf(ctx));
+    }
+    if (record.result) {
+      record.value = await steps.conclude(JSON.parse(textOf(ctx, record.result)), record.result, record);
+      ctx.folder.writeJson(name, record);
+    }
+  }
+  const common = { call: record.call, total: totalUsage(ctx.folder) };
+  if (!record.failure) return { ...common, value: record.value as T };
+  return { ...common, failure: record.failure, fallback: ctx.settings.roles[role][call.backend + 1]?.adapter };
+}

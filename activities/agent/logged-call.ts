@@ -1,0 +1,127 @@
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import type { AgentReply } from "../../src/agents/adapter.ts";
+import { composePrompt } from "../../src/agents/prompt.ts";
+import { askBackend, askUntilValid } from "../../src/agents/valid-result.ts";
+import type { AgentFailure, Usage } from "../../src/core/agent.ts";
+import type { RoleCall } from "../../src/core/calls.ts";
+import type { Backend } from "../../src/core/config.ts";
+import type { CallReport } from "../../src/core/events.ts";
+import type { Reference } from "../../src/core/evidence.ts";
+import { LIMITS } from "../../src/core/limits.ts";
+import { safeName } from "../../src/core/names.ts";
+import { ROLES, type Role } from "../../src/core/roles.ts";
+import { underSkills } from "../../src/skills/narrow.ts";
+import type { Skill } from "../../src/store/skills.ts";
+import { noteUsage, totalUsage } from "../../src/store/usage.ts";
+import { readFile, writeFile } from "../../src/system/files.ts";
+import { hasFinished } from "../../src/system/process.ts";
+import { mapStrings } from "../../src/text/redact.ts";
+import { roleEnv } from "../checks/command.ts";
+import type { Workplace } from "../git/worktree.ts";
+import { type ActivityContext, forHistory } from "../run/context.ts";
+import { Transcript } from "../run/transcript.ts";
+
+/** What came of one call of a role. */
+export interface AgentCallResult {
+  call: CallReport;
+  failure?: AgentFailure;
+  result?: Reference;
+  /** The first word of each thing that the agent was seen to do, which for a tool call is the tool. */
+  tools: string[];
+}
+
+/** The one way from a role and its skills to a result, for real runs and evals alike. */
+export async function callAndLog(
+  ctx: ActivityContext,
+  place: Workplace,
+  call: RoleCall,
+  role: Role,
+  parts: { brief: string; intent: string; skills: Skill[]; inputs: string },
+): Promise<AgentCallResult> {
+  const prompt = composePrompt(role, parts);
+  const log = `logs/${safeName(call.step)}`;
+  ctx.folder.write(`${log}.prompt.md`, ctx.redact.all(prompt));
+
+  const backends = underSkills(ctx.settings.roles[role], parts.skills);
+  const backend = backends[call.backend] ?? (backends[0] as Backend);
+  const transcript = new Transcript(ctx, call, { workspace: place.path, backend: backend.adapter, log: `${log}.log` });
+  if (backend.defaultSubstrate === "tmux") await transcript.showInTmux();
+  const tools = new Set<string>();
+  const { result, failure, seconds } = await askUntilValid(role, prompt, (text, turn) =>
+    invoke({ ctx, place, call, role, backend, transcript, tools }, text, join(spoolOf(ctx), String(turn))),
+  ).finally(() => transcript.close());
+
+  const spent = totalUsage(ctx.folder, call.step);
+  const report: CallReport = {
+    role,
+    adapter: backend.adapter,
+    outcome: failure?.kind ?? "ok",
+    seconds,
+    costUsd: spent.unpricedCalls === spent.agentCalls ? null : spent.costUsd,
+    skills: Object.fromEntries(parts.skills.map((skill) => [skill.name, skill.sha256])),
+    log: `artifact://${log}.log`,
+  };
+  const common = { call: report, tools: [...tools].map((tool) => ctx.redact.all(tool).toLowerCase()) };
+  if (failure) return { ...common, failure: abridge(ctx, failure) };
+  const redacted = mapStrings(result, ROLES[role].executable ? ctx.redact.certain : ctx.redact.all);
+  return { ...common, result: ctx.folder.writeJson(`calls/${safeName(call.step)}.result.json`, redacted) };
+}
+
+interface CallInProgress {
+  ctx: ActivityContext;
+  place: Workplace;
+  call: RoleCall;
+  role: Role;
+  backend: Backend;
+  transcript: Transcript;
+  tools: Set<string>;
+}
+
+async function invoke(
+  { ctx, place, call, role, backend, transcript, tools }: CallInProgress,
+  prompt: string,
+  spool: string,
+): Promise<AgentReply> {
+  const idFile = `${spool}.id`;
+  const id = (hasFinished(spool) && readFile(idFile)) || randomUUID();
+  writeFile(idFile, id);
+  const onUsage = (usage: Usage): void => noteUsage(ctx.folder, { call: id, step: call.step, ...usage });
+  const reply = await askBackend(role, backend, {
+    prompt,
+    cwd: place.path,
+    env: { ...roleEnv(ctx, role, place, call), KAPI_ATTEMPT: String(call.attempt) },
+    spool,
+    owner: place.owner,
+    timeoutMs: ctx.settings.agentTimeoutSeconds * 1000,
+    signal: ctx.signal,
+    onOutput: (line) => transcript.add(line),
+    onActivity: (doing) => {
+      transcript.doing(doing);
+      if (tools.size < LIMITS.listItems) tools.add(doing.replace(/^\$ /, "bash ").replace(/ .*/s, ""));
+    },
+    onUsage,
+    onStart: (pid) => {
+      onUsage({ costUsd: null, inputTokens: 0, outputTokens: 0 });
+      transcript.started(pid);
+    },
+  });
+  if (reply.failure?.kind !== "missing") onUsage(reply.usage);
+  return reply;
+}
+
+/** An agent that outlived a killed worker may have finished. Then its edits are in its folder, and they stay. */
+export function finishedWithoutWorker(ctx: ActivityContext): boolean {
+  return hasFinished(join(spoolOf(ctx), "1"));
+}
+
+/** Short and redacted, for Temporal's history. */
+export function abridge<T>(ctx: ActivityContext, result: T): T {
+  const mostItems = 20;
+  const shorter = JSON.stringify(result, (_, item: unknown) => (Array.isArray(item) ? item.slice(0, mostItems) : item));
+  return mapStrings(JSON.parse(shorter), (text) => forHistory(ctx, text));
+}
+
+export function spoolOf(ctx: ActivityContext): string {
+  return join(ctx.privateDir.spool, `call-${ctx.invocation}`);
+}

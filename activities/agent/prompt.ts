@@ -1,0 +1,68 @@
+import { existsSync } from "node:fs";
+import { describeFailures } from "../../src/checks/summary.ts";
+import type { PromptSections } from "../../src/core/calls.ts";
+import { KapiError } from "../../src/core/errors.ts";
+import type { Evidence, Reference } from "../../src/core/evidence.ts";
+import { LIMITS } from "../../src/core/limits.ts";
+import { FILES } from "../../src/core/run.ts";
+import { resolveReference } from "../../src/store/references.ts";
+import { rulesPath } from "../../src/store/rewards.ts";
+import { readText } from "../../src/system/documents.ts";
+import { blocks, demoted, fenced, section } from "../../src/text/markdown.ts";
+import { excerpt, withoutColour } from "../../src/text/text.ts";
+import type { ActivityContext } from "../run/context.ts";
+
+/** What a reference holds. A role must not be handed something other than what was cited. */
+export function textOf(ctx: ActivityContext, cited: string | Reference): string {
+  const resolved = resolveReference(ctx.folder, cited);
+  if (resolved.status === "ok") return resolved.text;
+  const ref = typeof cited === "string" ? cited : cited.ref;
+  throw new KapiError("bad_reference", `${ref} is ${resolved.status} in ${ctx.folder.dir}.`, "Restore the file.");
+}
+
+export function renderGiven(ctx: ActivityContext, given: PromptSections): string {
+  return blocks(
+    ...Object.entries(given).map(([title, sources]) => section(title, ...sources.map((source) => render(ctx, source)))),
+  );
+}
+
+/** All that the user has said they want. Every role is told it. */
+export function describeIntent(ctx: ActivityContext): string {
+  const { folder, state } = ctx;
+  const rules = rulesPath(ctx.project);
+  return blocks(
+    section("The project's rules", existsSync(rules) && demoted(readText({ kind: "rules file", path: rules }), 2)),
+    section("The run's goal", folder.read(FILES.goal)),
+    section(
+      "The spec that the user approved, whose success criteria the result must meet",
+      demoted(folder.read(FILES.spec)?.replace(/^# Spec\n+/, "") ?? ""),
+    ),
+    section("What the user has answered", describeAnswers(ctx)),
+    renderGiven(ctx, { "Changes that the user asked for, oldest first": state.revisions }),
+  );
+}
+
+export function describeAnswers(ctx: ActivityContext): string {
+  return blocks(
+    ...ctx.state.answers.map(({ question, answer }, index) =>
+      blocks(`### Question ${index + 1}`, question.text, "Answer:", textOf(ctx, answer)),
+    ),
+  );
+}
+
+function render(ctx: ActivityContext, source: PromptSections[string][number]): string {
+  if (typeof source !== "string" && "text" in source) return source.text;
+  const ref = typeof source === "string" ? source : source.ref;
+  const text = textOf(ctx, source);
+  if (!ref.startsWith("evidence://")) return ref.endsWith(".json") ? fenced(text, "json") : text;
+  const record = ctx.folder.readJson<Evidence>(`evidence/${ref.slice("evidence://".length)}.json`);
+  const failed = typeof record?.tests === "object" && describeFailures(record.tests);
+  // With the failures spelt out, the log is needed only for what the runner printed around them.
+  const output = excerpt(withoutColour(text), LIMITS.promptOutputChars / (failed ? 4 : 1)).trim();
+  return blocks(
+    record && `${record.kind}: ${record.summary}`,
+    failed,
+    failed && output && "The log:",
+    output && fenced(output),
+  );
+}

@@ -1,0 +1,135 @@
+import { join } from "node:path";
+import { worktreeEnv } from "../../src/checks/io/environment.ts";
+import type { Placement } from "../../src/core/calls.ts";
+import type { Evidence, EvidenceKind } from "../../src/core/evidence.ts";
+import { evidenceOutput } from "../../src/store/references.ts";
+import { remove } from "../../src/system/files.ts";
+import type { Env } from "../../src/system/paths.ts";
+import { type ProcessResult, runProcess, shellArgv } from "../../src/system/process.ts";
+import { code } from "../../src/text/markdown.ts";
+import { duration, oneLine } from "../../src/text/text.ts";
+import { type Workplace, Worktree } from "../git/worktree.ts";
+import type { ActivityContext } from "../run/context.ts";
+import { evidenceId, type Observation, storeEvidence } from "../run/evidence.ts";
+import { throwIfInfrastructureFailure } from "../run/infrastructure.ts";
+import { Transcript } from "../run/transcript.ts";
+
+export interface CommandRun extends Placement {
+  kind: EvidenceKind;
+  /** The commit that the worktree holds. */
+  commit: string;
+  /** What to call a script that is too long to quote. */
+  title?: string;
+  timeoutSeconds?: number;
+  /** Has the last word on a command that exited with 0. */
+  judge?(): { passed: boolean; outcome: string };
+  onLine?: (line: string, stream: "stdout" | "stderr") => void;
+}
+
+/** A command that has run. Its output is in `evidence/<id>.log`. */
+export interface Execution extends ProcessResult {
+  id: string;
+  title: string;
+  timeoutSeconds: number;
+}
+
+/** The run's environment, led into the worktree, and marked so that nothing started under it can approve. */
+export function roleEnv(ctx: ActivityContext, role: string, place: Workplace, { task, slot }: Placement): Env {
+  const { env, state, project, scheduler } = ctx;
+  return {
+    ...(place instanceof Worktree ? worktreeEnv(env, { checkout: project.root, worktree: place.path }) : env),
+    KAPI_ROLE: role,
+    KAPI_RUN: state.id,
+    KAPI_TASK: task,
+    KAPI_SLOT: String(scheduler.slotOf(state.uid, slot)),
+  };
+}
+
+/** Runs shell text in a worktree, and logs its output. */
+export async function execute(
+  ctx: ActivityContext,
+  tree: Workplace,
+  { command, env }: { command: string; env: Env },
+  run: CommandRun,
+): Promise<Execution> {
+  const id = evidenceId(ctx, run.step);
+  const spool = join(ctx.privateDir.spool, id);
+  const timeoutSeconds = run.timeoutSeconds ?? ctx.settings.checkTimeoutSeconds;
+  const transcript = new Transcript(ctx, run, { workspace: tree.path, backend: "shell", log: evidenceOutput(id) });
+  const title = run.title ?? command;
+  transcript.doing(`$ ${title}`);
+  // A retry has reset the worktree, so what an earlier try of this command left there is gone, and it must run again.
+  remove(spool);
+  const result = await runProcess({
+    argv: shellArgv(command),
+    cwd: tree.path,
+    env,
+    spool,
+    owner: tree.owner,
+    timeoutMs: timeoutSeconds * 1000,
+    signal: ctx.signal,
+    onStart: (pid) => transcript.started(pid),
+    onLine: (line, stream) => {
+      transcript.add(line);
+      run.onLine?.(line, stream);
+    },
+  }).finally(() => {
+    transcript.close();
+    remove(spool);
+  });
+  if (result.exitCode !== 0) throwIfInfrastructureFailure(tree);
+  return { ...result, id, title, timeoutSeconds };
+}
+
+export function describeExit({ exitCode, timedOut, timeoutSeconds }: Execution): string {
+  if (exitCode === 0) return "passed";
+  return timedOut ? `timed out after ${duration(timeoutSeconds)}` : `failed (exit ${exitCode ?? "by signal"})`;
+}
+
+export function sealCommand(
+  ctx: ActivityContext,
+  { id, title, command, exitCode, seconds }: Execution & { command: string },
+  { kind, commit, task, slot }: CommandRun,
+  { outcome, ...judgement }: { outcome: string } & Partial<Observation>,
+): Evidence {
+  const summary = `${code(oneLine(title))} ${outcome}`;
+  return storeEvidence(ctx, id, {
+    kind,
+    summary,
+    ...judgement,
+    command,
+    exitCode,
+    commit,
+    task,
+    worker: String(slot),
+    seconds,
+  });
+}
+
+/** Runs a command that is judged by its exit code, and returns what happened as evidence. */
+export async function runCommand(
+  ctx: ActivityContext,
+  tree: Workplace,
+  command: string,
+  run: CommandRun,
+): Promise<Evidence> {
+  const execution = await execute(ctx, tree, { command, env: roleEnv(ctx, "check", tree, run) }, run);
+  const byExitCode = { passed: execution.exitCode === 0, outcome: describeExit(execution) };
+  const { passed, outcome } = (byExitCode.passed && run.judge?.()) || byExitCode;
+  return sealCommand(ctx, { ...execution, command }, run, { outcome, verdict: passed ? "pass" : "fail" });
+}
+
+/** One after the other, up to the first that fails. */
+export async function runCommands(
+  ctx: ActivityContext,
+  tree: Worktree,
+  commands: readonly string[],
+  run: CommandRun,
+): Promise<Evidence[]> {
+  const evidence: Evidence[] = [];
+  for (const [index, command] of commands.entries()) {
+    evidence.push(await runCommand(ctx, tree, command, { ...run, step: `${run.step}-${run.kind}-${index + 1}` }));
+    if (evidence.at(-1)?.verdict === "fail") break;
+  }
+  return evidence;
+}

@@ -1,0 +1,23 @@
+import { mergeSource, resolveSource } from "./merge.ts";
+import { presentMergePlan } from "./plan.ts";
+import { integrateReport } from "./report.ts";
+import { recordRuling, reviewMerge, writeDossier } from "./review.ts";
+import { moveTarget, readTarget } from "./target.ts";
+import { findCulprit, measureCoverage, verifyMerge } from "./verify.ts";
+
+export const integrateActivities = {
+  steps: {
+    presentMergePlan,
+    readTarget,
+    mergeSource,
+    resolveSource,
+    measureCoverage,
+    verifyMerge,
+    findCulprit,
+    reviewMerge,
+    writeDossier,
+    recordRuling,
+    moveTarget,
+  },
+  report: integrateReport,
+};

@@ -1,0 +1,90 @@
+import { readdirSync } from "node:fs";
+import { join, relative } from "node:path";
+import type { Settings } from "../../src/core/config.ts";
+import { KapiError } from "../../src/core/errors.ts";
+import { readFile, unlessMissing } from "../../src/system/files.ts";
+import type { Git } from "../../src/system/git.ts";
+import { oneLine } from "../../src/text/text.ts";
+
+/** What travels between the project's worker and a pool's: a commit that holds one JSON file, on top of the commits that it speaks of. */
+export interface RemoteJob<Content> {
+  content: Content;
+  /** Text by path. */
+  files: Record<string, string>;
+}
+
+export function jobRef(run: string, name: string): string {
+  return `refs/kapi/${run}/parcels/${name}`;
+}
+
+export async function pushJob<Content>(
+  git: Git,
+  { remote, ref, identity }: { remote: string; ref: string; identity: Settings["identity"] },
+  job: RemoteJob<Content>,
+): Promise<void> {
+  const named = [...new Set(JSON.stringify(job.content).match(/(?<=")[0-9a-f]{40,64}(?=")/g) ?? [])];
+  const parents = (await Promise.all(named.map((name) => git.commitOf(name)))).flatMap((commit) =>
+    commit ? ["-p", commit] : [],
+  );
+  const blob = await git.run(["hash-object", "-w", "--stdin"], { input: JSON.stringify(job) });
+  const tree = await git.run(["mktree"], { input: `100644 blob ${blob}\tparcel.json\n` });
+  const author = ["-c", `user.name=${identity.name}`, "-c", `user.email=${identity.email}`];
+  const commit = await git.run([
+    ...author,
+    "commit-tree",
+    "--no-gpg-sign",
+    "-m",
+    "A parcel of Kapi's",
+    ...parents,
+    tree,
+  ]);
+  await runOnRemote(git, [
+    "push",
+    "--quiet",
+    "--no-follow-tags",
+    "--recurse-submodules=no",
+    "--",
+    remote,
+    `+${commit}:${ref}`,
+  ]);
+}
+
+export async function fetchJob<Content>(git: Git, remote: string, ref: string): Promise<RemoteJob<Content>> {
+  await runOnRemote(git, [
+    "fetch",
+    "--quiet",
+    "--no-tags",
+    "--no-write-fetch-head",
+    "--no-recurse-submodules",
+    "--refmap=",
+    "--",
+    remote,
+    `+${ref}:${ref}`,
+  ]);
+  return JSON.parse(await git.run(["cat-file", "blob", `${ref}:parcel.json`]));
+}
+
+export async function refsOn(git: Git, remote: string, pattern: string): Promise<string[]> {
+  return (await runOnRemote(git, ["ls-remote", "--", remote, pattern]))
+    .split("\n")
+    .flatMap((line) => line.split("\t")[1] ?? []);
+}
+
+export async function runOnRemote(git: Git, args: readonly string[]): Promise<string> {
+  const { ok, stdout, stderr } = await git.attempt(args);
+  if (ok) return stdout;
+  throw new KapiError(
+    "remote_failed",
+    `git ${args[0]} failed on the pool's remote: ${oneLine(stderr, 600)}`,
+    "See that every worker can fetch from it and push to it without a prompt.",
+  );
+}
+
+/** The files below `dir` whose relative paths pass `wanted`. */
+export function filesBelow(dir: string, wanted: (name: string) => boolean): Record<string, string> {
+  const entries = unlessMissing(() => readdirSync(dir, { recursive: true, withFileTypes: true })) ?? [];
+  const names = entries
+    .filter((entry) => entry.isFile())
+    .map((entry) => relative(dir, join(entry.parentPath, entry.name)));
+  return Object.fromEntries(names.filter(wanted).map((name) => [name, readFile(join(dir, name)) ?? ""]));
+}

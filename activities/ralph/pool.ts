@@ -1,0 +1,19 @@
+import type { Placement } from "../../src/core/calls.ts";
+import { RALPH_FILES } from "../../src/modes/ralph/state.ts";
+import { resultsPrefix } from "../checks/stored-results.ts";
+import { sendJob } from "../pool/dispatch.ts";
+import type { RalphContext } from "./plan.ts";
+import { proveTask } from "./prove.ts";
+import { buildTask, resolveTask, reviewTask } from "./task.ts";
+
+/** The steps that a pool's workers can do. */
+export const POOL_STEPS = { buildTask, proveTask, reviewTask, resolveTask };
+
+export type PoolStep = keyof typeof POOL_STEPS;
+
+/** Sends a step to the pool, with the plan and the test results that its checks are compared with. */
+export function dispatch(ctx: RalphContext, step: { name: PoolStep; input: Placement }): Promise<string> {
+  const { base, evidence, work } = ctx.state;
+  const results = [base, ...evidence, ...work.tasks].flatMap(({ commit }) => (commit ? resultsPrefix(commit) : []));
+  return sendJob(ctx, step, [RALPH_FILES.plan, RALPH_FILES.page, `drafts/${RALPH_FILES.page}`, ...results]);
+}

@@ -1,0 +1,35 @@
+import { bounded, IN_HISTORY } from "../../src/checks/summary.ts";
+import type { Evidence } from "../../src/core/evidence.ts";
+import { safeName } from "../../src/core/names.ts";
+import { evidenceOutput } from "../../src/store/references.ts";
+import { oneLine } from "../../src/text/text.ts";
+import { type ActivityContext, forHistory } from "./context.ts";
+
+export type Observation = Omit<Evidence, "ref" | "sha256" | "phase" | "at" | "verifiedBy">;
+
+export function evidenceId(ctx: ActivityContext, name: string): string {
+  return `${safeName(name)}-${ctx.invocation}`;
+}
+
+/** Completes the record of something that Kapi saw, whose output is already in `evidence/<id>.log`. */
+export function storeEvidence(ctx: ActivityContext, id: string, observation: Observation): Evidence {
+  const output = evidenceOutput(id);
+  const evidence: Evidence = {
+    ...observation,
+    summary: oneLine(forHistory(ctx, observation.summary), 600),
+    ...(observation.command && { command: forHistory(ctx, observation.command) }),
+    ref: `evidence://${id}`,
+    sha256: ctx.folder.hashes([output])[output] ?? "",
+    phase: ctx.state.phase,
+    at: new Date().toISOString(),
+    verifiedBy: "kapi",
+  };
+  ctx.folder.writeJson(`evidence/${id}.json`, evidence);
+  return typeof evidence.tests === "object" ? { ...evidence, tests: bounded(evidence.tests, IN_HISTORY) } : evidence;
+}
+
+export function writeEvidence(ctx: ActivityContext, name: string, observation: Observation, output: string): Evidence {
+  const id = evidenceId(ctx, name);
+  ctx.folder.write(evidenceOutput(id), ctx.redact.all(output));
+  return storeEvidence(ctx, id, observation);
+}

@@ -1,0 +1,50 @@
+import type { AgentFailure } from "./agent.ts";
+import type { AgentSpend } from "./budget.ts";
+import type { CallReport } from "./events.ts";
+import type { Reference } from "./evidence.ts";
+
+/** Where in the run a piece of work happens. */
+export interface Placement {
+  /** Unique in the run. What is stored under it is never done twice. */
+  step: string;
+  /** What people see, such as "build task a, attempt 2". */
+  label: string;
+  /** Which of the run's worktrees, from 1. */
+  slot: number;
+  task?: string;
+}
+
+export interface RoleCall extends Placement {
+  phase: string;
+  attempt: number;
+  /** 0 for the role's own backend, then its fallbacks in order. */
+  backend: number;
+}
+
+export type CallOutcome<T> = { call: CallReport; total: AgentSpend } & (
+  | { value: T; failure?: undefined }
+  | { failure: AgentFailure; fallback: string | undefined }
+);
+
+/** Sections of a prompt, by heading. A plain string is a reference whose content may change. */
+export type PromptSections = Record<string, readonly (string | Reference | { text: string })[]>;
+
+/** A role's result, cut down to fit Temporal's history, and where the whole of it is. */
+export interface Opinion<T> {
+  result: T;
+  reference: Reference;
+}
+
+/** The failure type of an activity whose workflow execution no longer matches the run's files. */
+export const SUPERSEDED = "Superseded";
+/** Asks an execution to find out whether it is superseded. It grants nothing, so it is not signed. */
+export const RECHECK_SIGNAL = "recheck";
+/** The failure type of an activity that a person must help. Its detail is a `Blocker`. */
+export const BLOCKED = "Blocked";
+
+/** What opens a round of consensus: a proposal, Kapi's refusal of one, or a question that must be answered first. */
+export type ProposalOutcome = { proposal: Reference } | { refusal: Reference; summary: string } | { question: string };
+
+export function poolQueue(name: string): string {
+  return `kapi-pool-${name}`;
+}

@@ -1,0 +1,18 @@
+import { blocks } from "../text/markdown.ts";
+import { rulesOf } from "./modes.ts";
+import type { Checkpoint } from "./run.ts";
+import { hasEnded } from "./run.ts";
+
+/** What an assistant that sits beside a run should know of where the run is. */
+export function guidanceFor(state: Checkpoint): string {
+  const { id, mode, phase, status, pendingDecision, blocker } = state;
+  if (hasEnded(state))
+    return `The Kapi run ${id} is ${status}. Its decision-report.md and verify.md say what was done and proved.`;
+  return blocks(
+    `The Kapi run ${id} (${mode}) is in its ${phase} phase. Kapi's own agents do the work in the background: do not do it yourself, and report as done only what its evidence shows.`,
+    rulesOf(mode).guidance[phase],
+    pendingDecision &&
+      "A decision waits for the user; approval.md shows it. Only they can approve. If they want something changed, pass their words on as a request for changes.",
+    blocker && `The run is blocked: ${blocker.message}\nThe next step: ${blocker.next}`,
+  );
+}

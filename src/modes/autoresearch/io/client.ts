@@ -1,0 +1,23 @@
+import type { ModeClient } from "../../../project/intake.ts";
+import { readLines } from "../../../store/event-log.ts";
+import { deviationOf } from "../keep-rule.ts";
+import type { LedgerLine } from "../state.ts";
+import { RESEARCH_FILES } from "../state.ts";
+import { researchIntake } from "./intake.ts";
+
+export interface ResearchStartOptions {
+  /** A contract file, or a folder that pi-autoresearch left. */
+  contract?: string;
+}
+
+export interface ResearchReportData {
+  research?: { ledger: LedgerLine[]; deviation: number };
+}
+
+export const researchClient: ModeClient<"autoresearch"> = {
+  options: ["contract", "interview"],
+  intake: researchIntake,
+  reportData: (folder, { work }) => ({
+    research: { ledger: readLines(folder.path(RESEARCH_FILES.ledger)), deviation: deviationOf(work.noise.steps) },
+  }),
+};

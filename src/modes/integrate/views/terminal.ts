@@ -1,0 +1,43 @@
+import type { RecordedEvent } from "../../../core/events.ts";
+import type { Line, ModeView } from "../../../report/mode-view.ts";
+import { count, short, someOf } from "../../../text/text.ts";
+import { TARGET } from "../state.ts";
+
+export const integrateView: ModeView = {
+  progress: ({ sources = [] }) => `${sources.filter(({ merged }) => merged).length}/${count(sources.length, "source")}`,
+  facts: ({ sources = [] }) => ({ Sources: sources.map(({ id }) => id).join(", ") }),
+  afterCompletion: () => `git log --first-parent ${TARGET}`,
+  narrate,
+  loadPage: async () => (await import("./page.ts")).integrateSections,
+  demo: {
+    intro:
+      'The agent in this demo is a script, not a model, so you need no key.\nTwo runs change the same line. The first resolution drops one of them, and\nsays "both changes are kept". Watch Kapi catch it.',
+    async play(start) {
+      for (const goal of ["Trim titles", "Spell out ampersands"]) await start({ mode: "ralph", goal, yes: true });
+      return start({ mode: "integrate" });
+    },
+    yourTurn: "kapi start integrate",
+  },
+};
+
+function narrate(event: RecordedEvent): Line[] {
+  switch (event.type) {
+    case "source_merged":
+      return [
+        [
+          "good",
+          `Merged ${event.merge.source}${event.merge.resolution ? `, with ${someOf(event.merge.resolution.files)} resolved` : ""}`,
+        ],
+      ];
+    case "resolution_rejected":
+      return [["bad", `Merging ${event.source}: ${event.summary}`]];
+    case "consensus_ended":
+      return [[event.verdict === "approve" ? "good" : "warn", `Consensus: ${event.verdict}. ${event.rationale}`]];
+    case "dev_moved_meanwhile":
+      return [["warn", "dev has moved meanwhile, so the sources are merged and verified again"]];
+    case "dev_advanced":
+      return [["good", `dev is now at ${short(event.commit)}`]];
+    default:
+      return [];
+  }
+}

@@ -1,0 +1,89 @@
+import type { Budget } from "../../core/budget.ts";
+import type { Risk } from "../../core/risk.ts";
+import type { Role } from "../../core/roles.ts";
+import { poolLine, riskSection, setupLine, type Terms, termsSection } from "../../core/screen.ts";
+import { blocks, bullets, code, page, section } from "../../text/markdown.ts";
+import { count, oneLine, unique } from "../../text/text.ts";
+import { checksOf, closingChecks, type Plan, planRisk, type Task, verifyOf } from "./plan.ts";
+
+export const RALPH_ROLES: readonly Role[] = ["planner", "critic", "arbiter", "builder", "reviewer", "resolver"];
+
+const codes = (items: readonly string[]): string => items.map(code).join(", ");
+
+/** One task in full, as builders, reviewers and people all read it. */
+export function describeTask(task: Task, checks: readonly string[]): string {
+  return blocks(
+    `### ${task.id}: ${oneLine(task.title, 2000)}`,
+    task.details.trim(),
+    bullets([
+      ...task.acceptance.map((criterion) => `Done when: ${criterion}`),
+      task.dependsOn.length > 0 && `After: ${task.dependsOn.join(", ")}`,
+      `Files: ${codes(task.files) || "any"}`,
+      task.tests.length > 0 && `Tests: ${codes(task.tests)}`,
+      `Checks: ${codes(checks)}`,
+      task.red && "Red, then green: the checks must fail with the tests alone, and pass with the whole change",
+    ]),
+  );
+}
+
+function tasksSection(plan: Plan, projectChecks: readonly string[], merged: ReadonlySet<string>): string {
+  const describe = (task: Task): string =>
+    merged.has(task.id)
+      ? `### ${task.id}: ${oneLine(task.title)} (already merged)`
+      : describeTask(task, checksOf(task, plan, projectChecks));
+  return section("Tasks", ...plan.tasks.map(describe));
+}
+
+/** `IMPLEMENTATION_PLAN.md`. */
+export function planPage(plan: Plan, projectChecks: readonly string[]): string {
+  return page(
+    "Implementation plan",
+    plan.summary,
+    tasksSection(plan, projectChecks, new Set()),
+    section("Verification", bullets(verifyOf(plan, projectChecks).map(code))),
+  );
+}
+
+export function ralphLimits({ maxAttempts, maxWorkers }: Budget): string {
+  return `${count(maxAttempts, "attempt")} a task, ${count(maxWorkers, "worker")}`;
+}
+
+export interface PlanProposal extends Terms {
+  title: string;
+  goal: string;
+  plan: Plan;
+  merged?: ReadonlySet<string>;
+  revisions?: readonly string[];
+  objections?: string;
+  interview?: string;
+  /** `IMPLEMENTATION_PLAN.md`, when a person has rewritten it. */
+  edited?: string;
+}
+
+export function planScreen(proposal: PlanProposal): { text: string; risk: Risk } {
+  const { plan, commands, run } = proposal;
+  const closing = closingChecks(plan, commands.verify);
+  const risk = planRisk(plan, unique([...commands.baseSetup, ...commands.verify, ...closing]));
+  const text = page(
+    proposal.title,
+    `Goal: ${oneLine(proposal.goal, 400)}`,
+    proposal.interview && `Spec: from the interview ${proposal.interview}`,
+    plan.summary !== proposal.goal && plan.summary,
+    section("Changes you asked for", bullets((proposal.revisions ?? []).map((revision) => oneLine(revision, 400)))),
+    tasksSection(plan, commands.verify, proposal.merged ?? new Set()),
+    section("The plan as you rewrote it, which builders and reviewers also read", proposal.edited),
+    section(
+      "Commands that Kapi will run",
+      bullets([
+        poolLine(commands),
+        setupLine(commands),
+        commands.verify.length > 0 && `Once on the base: ${codes(commands.verify)}`,
+        `For each task its checks, and on the final commit: ${codes(closing)}`,
+      ]),
+    ),
+    termsSection(proposal, RALPH_ROLES, ralphLimits(run.budget)),
+    riskSection(risk),
+    section("Open objections", proposal.objections),
+  );
+  return { text, risk };
+}

@@ -1,0 +1,80 @@
+import type { Reference } from "../../core/evidence.ts";
+
+export const RALPH_FILES = { plan: "plan.json", page: "IMPLEMENTATION_PLAN.md", handoff: "handoff.json" } as const;
+export const REPAIR_PREFIX = "kapi-repair-";
+export const REPAIR_TITLE = "Make the closing checks pass";
+
+export type TaskStatus =
+  "pending" | "ready" | "in_progress" | "verifying" | "repair_required" | "completed" | "blocked" | "failed";
+
+export interface TaskOutline {
+  id: string;
+  title: string;
+  dependsOn: string[];
+  /** Path prefixes that the task claims, or null when it names no files. */
+  scope: string[] | null;
+  red: boolean;
+}
+
+/** Why an attempt did not count. */
+export interface Rejection {
+  reason: "agent" | "empty" | "scope" | "checks" | "red" | "review" | "conflict";
+  summary: string;
+  /** The real output, for the next builder. */
+  details: Reference[];
+  /** Whether another attempt would be wasted, because a reviewer wants a person. */
+  final?: boolean;
+}
+
+export interface TaskState extends TaskOutline {
+  status: TaskStatus;
+  attempts: number;
+  rejected: number;
+  /** How many of the rejected attempts came before the last resume, and so no longer count. */
+  forgiven: number;
+  /** The commit that the work is cut from. */
+  base: string | null;
+  /** The latest attempt's commit. The next attempt goes on from it. */
+  commit: string | null;
+  reviewing?: boolean;
+  rejection?: Rejection;
+}
+
+export interface TaskView extends Pick<TaskState, "id" | "title" | "status" | "attempts" | "dependsOn"> {
+  /** Null until the task is completed. */
+  commit: string | null;
+  /** Why its last attempt was rejected. */
+  problem?: string;
+}
+
+export interface RalphWork {
+  /** Whether `plan.json` holds a plan that answers every revision. */
+  drafted: boolean;
+  /** How many times planning has run to its end. */
+  plannings: number;
+  /** What the critic and the arbiter still held against the plan. */
+  objections: Reference[];
+  tasks: TaskState[];
+  /** The pool whose workers do them. */
+  pool?: string;
+  /** The approval under which the base was set up and checked. */
+  preparedFor: string | null;
+  /** Closing repairs since the last resume. */
+  repairs: number;
+}
+
+export type RalphEvent =
+  | { type: "planning_ended"; drafted: boolean; rounds: number; objections: Reference[] }
+  | { type: "tasks_planned"; tasks: TaskOutline[]; pool?: string }
+  | { type: "base_prepared"; approval: string }
+  | { type: "attempt_started"; task: string; attempt: number; base: string; worker: number }
+  | { type: "attempt_built"; task: string; attempt: number; commit: string; claim: string }
+  | { type: "review_started"; task: string; attempt: number }
+  | { type: "attempt_rejected"; task: string; attempt: number; commit: string; rejection: Rejection }
+  | { type: "task_completed"; task: string; commit: string; head: string }
+  | { type: "task_blocked"; task: string }
+  | { type: "repair_added"; task: string; rejection: Rejection };
+
+export function newRalphWork(drafted: boolean): RalphWork {
+  return { drafted, plannings: 0, objections: [], tasks: [], preparedFor: null, repairs: 0 };
+}

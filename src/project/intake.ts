@@ -1,0 +1,62 @@
+import type { Budget } from "../core/budget.ts";
+import type { Backend, ProjectCommands } from "../core/config.ts";
+import type { Role } from "../core/roles.ts";
+import type { Base, Checkpoint, Mode, Work } from "../core/run.ts";
+import type { Terms } from "../core/screen.ts";
+import type { ModeOptions, ModeReportData } from "../modes/clients.ts";
+import type { RunFolder } from "../store/run-folder.ts";
+import type { Context } from "./context.ts";
+
+/** The options of every mode, and those that a mode declares for itself. */
+export interface StartOptions extends ModeOptions {
+  mode: Mode;
+  goal?: string;
+  /** A file that holds the goal. */
+  goalFile?: string;
+  slug?: string;
+  /** A branch, tag or commit. By default `dev` if there is one, else `HEAD`. */
+  base?: string;
+  /** The backend for every role, over the config. */
+  agent?: string;
+  /** The backend for roles that the config leaves open. */
+  defaultAgent?: Backend;
+  /** Approves the first decision without asking, if its risk is low or medium and nothing is held against it. */
+  yes?: boolean;
+  budget?: Partial<Budget>;
+  /** An approved interview, whose spec the run takes over. */
+  interview?: string;
+}
+
+/** What a mode makes of a start, before anything is written. */
+export interface Intake<M extends Mode> {
+  /** Empty when the user gave none and the mode cannot do without. */
+  goal: string;
+  work: Work[M];
+  /** How the run goes about it. Statistics are kept for each strategy. */
+  strategy?: string;
+  /** The run's first files, by name. */
+  files: Record<string, string>;
+  /** The roles that the run is sure to need. */
+  roles: readonly Role[];
+  /** The branch's type when the goal suggests none, or null for a mode that makes no branch. */
+  changeType: string | null;
+  /** What `--dry-run` shows, and adds to its JSON. */
+  preview(title: string, terms: Terms): { screen: string } & Record<string, unknown>;
+}
+
+export type IntakeReader<M extends Mode> = (
+  context: Context,
+  options: StartOptions & { goal: string },
+  ground: { base: Base; commands: ProjectCommands },
+) => Intake<M> | Promise<Intake<M>>;
+
+/** What the client needs of a mode. */
+export interface ModeClient<M extends Mode> {
+  /** Those of the start options that not every mode takes. */
+  options: readonly (keyof ModeOptions | "interview")[];
+  intake: IntakeReader<M>;
+  /** The mode's own part of what a report page shows. */
+  reportData?(folder: RunFolder, state: Checkpoint<M>): ModeReportData;
+  /** The diffs that the page shows, by id. By default one for the whole run, with the id "". */
+  diffRanges?(state: Checkpoint<M>): { id: string; base: string | null; commit: string | null }[];
+}

@@ -1,0 +1,59 @@
+import { execa } from "execa";
+import { codeOf, KapiError } from "../../core/errors.ts";
+import type { Context } from "../../project/context.ts";
+import { withoutCheckout } from "../../system/git.ts";
+import type { Env } from "../../system/paths.ts";
+import { conform } from "../../text/conform.ts";
+import { createRedactor } from "../../text/redact.ts";
+import { oneLine, someOf } from "../../text/text.ts";
+import { type PullRequest, pullRequestSchema } from "../pull-request.ts";
+
+const TIMEOUT_MS = 60_000;
+const PLAIN_OUTPUT = { GH_PROMPT_DISABLED: "1", GH_NO_UPDATE_NOTIFIER: "1", GH_FORCE_TTY: "", CLICOLOR_FORCE: "0" };
+
+/** Kapi's one call to `gh`. It only reads. */
+export async function readPullRequest(
+  { project, env }: Context,
+  number: number,
+  signal: AbortSignal,
+): Promise<PullRequest> {
+  const fields = Object.keys(pullRequestSchema.shape).join(",");
+  const gh = await execa("gh", ["pr", "view", String(number), "--json", fields], {
+    cwd: project.root,
+    env: { ...withoutCheckout(env), ...PLAIN_OUTPUT },
+    extendEnv: false,
+    stdin: "ignore",
+    reject: false,
+    timeout: TIMEOUT_MS,
+    cancelSignal: signal,
+  });
+  signal.throwIfAborted();
+  if (codeOf(gh) === "ENOENT")
+    throw new KapiError(
+      "no_gh",
+      "A pull request is read through gh, which is not on PATH.",
+      "Install the GitHub CLI, or review the commits with --base and --head.",
+    );
+  const read = gh.failed
+    ? { problems: [gh.stderr || gh.shortMessage || ""] }
+    : conform(pullRequestSchema, jsonOrText(gh.stdout), "drop");
+  if ("value" in read) return read.value;
+  throw new KapiError(
+    "gh_failed",
+    `gh could not read pull request ${number}: ${oneLine(createRedactor(env).all(someOf(read.problems, 3)), 400)}`,
+    `See that gh pr view ${number} works in ${project.root}. In CI, set GH_TOKEN.`,
+  );
+}
+
+/** A reviewer has nothing to do on GitHub. */
+export function withoutGitHubTokens(env: Env): Env {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !/^(GH|GITHUB)_(ENTERPRISE_)?TOKEN$/.test(name)));
+}
+
+function jsonOrText(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}

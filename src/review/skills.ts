@@ -1,0 +1,2 @@
+/** What a review applies, in this order. */
+export const REVIEW_SKILLS = ["code-review", "code-simplifier"];

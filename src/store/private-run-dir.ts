@@ -1,0 +1,92 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import {
+  listFolder,
+  readFile,
+  readJson,
+  remove,
+  sha256,
+  writeFile,
+  writeFileOnce,
+  writeJson,
+} from "../system/files.ts";
+import type { Env } from "../system/paths.ts";
+import { Project, type RunEntry } from "./project.ts";
+import type { RunFolder } from "./run-folder.ts";
+
+interface RunLocation extends RunEntry {
+  root: string;
+}
+
+/**
+ * `$KAPI_HOME/runs/<uid>`: what the client hands to the worker without going through Temporal,
+ * and what the worker keeps out of the project. Only the owner can read it.
+ */
+export class PrivateRunDir {
+  readonly #dir: string;
+
+  constructor(home: string, uid: string) {
+    if (!/^[a-z0-9]+$/.test(uid)) throw new Error(`"${uid}" is not a run's uid.`);
+    this.#dir = join(home, "runs", uid);
+  }
+
+  /** The lockers of runs that have not ended. */
+  static open(home: string): PrivateRunDir[] {
+    return listFolder(join(home, "runs"))
+      .filter((uid) => existsSync(join(home, "runs", uid, "env.json")))
+      .map((uid) => new PrivateRunDir(home, uid));
+  }
+
+  /** Output of running processes, before redaction. */
+  get spool(): string {
+    return join(this.#dir, "spool");
+  }
+
+  place(): { project: Project; folder: RunFolder } | undefined {
+    const place = readJson<RunLocation>(join(this.#dir, "place.json"));
+    const project = place && new Project(place.root);
+    return project && { project, folder: project.folderOf(place) };
+  }
+
+  setPlace({ root }: Project, { mode, id }: RunEntry): void {
+    writeJson(join(this.#dir, "place.json"), { root, mode, id } satisfies RunLocation);
+  }
+
+  env(): Env | undefined {
+    return readJson<Env>(join(this.#dir, "env.json"));
+  }
+
+  setEnv(env: Env): void {
+    writeJson(join(this.#dir, "env.json"), env);
+  }
+
+  /** Whether this check has failed beside another and passed alone. */
+  runsAlone(command: string): boolean {
+    return existsSync(join(this.#dir, "alone", sha256(command)));
+  }
+
+  setRunsAlone(command: string): void {
+    writeFile(join(this.#dir, "alone", sha256(command)), "");
+  }
+
+  /** Removes all that could hold a secret. */
+  empty(): void {
+    remove(join(this.#dir, "env.json"));
+    remove(this.spool);
+  }
+
+  /** A signed start is good for one chain of executions. Returns whether `chain` is that one. */
+  claimStart(nonce: string, chain: string): boolean {
+    const path = join(this.#dir, "starts", nonce);
+    return writeFileOnce(path, chain) || readFile(path) === chain;
+  }
+
+  /** The Temporal execution that may write this run. */
+  execution(): string | undefined {
+    return readFile(join(this.#dir, "execution"));
+  }
+
+  setExecution(runId: string): void {
+    writeFile(join(this.#dir, "execution"), runId);
+  }
+}
