@@ -1,5 +1,5 @@
 // npx node scripts/record-release.js: runs every mode, and saves the histories and the files that this version leaves.
-// test/upgrades holds every later version to them. A recording that was released is never made again.
+// test/e2e/upgrades holds every later version to them. A recording that was released is never made again.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
@@ -10,7 +10,7 @@ import proto from "@temporalio/common/lib/proto-utils";
 import { startRuntime, stopRuntime } from "kapi";
 import { withSandbox } from "../bench/support.js";
 import { packagePath } from "../src/system/paths.ts";
-import { ROLES } from "../test/upgrades/roles.js";
+import { ROLES } from "../test/e2e/upgrades/roles.js";
 
 const task = (id, more) => ({ id, title: `Write ${id}`, checks: [`grep right ${id}.txt`], ...more });
 const CONTRACT = {
@@ -95,6 +95,6 @@ await withSandbox(async (sandbox) => {
 
     .replaceAll(`@${hostname()}`, "@host");
   const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
-  writeFileSync(packagePath("test/upgrades/releases", `${version}.json.gz`), gzipSync(text), { flag: "wx" });
+  writeFileSync(packagePath("test/e2e/upgrades/releases", `${version}.json.gz`), gzipSync(text), { flag: "wx" });
   console.log(recording.runs.map(({ id, status }) => `${id}: ${status}`).join("\n"));
 });

@@ -1,0 +1,65 @@
+import { mkdirSync, mkdtempSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { onTestFinished } from "vitest";
+import type { Adapter, AdapterSettings, AgentReply, AgentRequest, Usage } from "../../../src/agents/adapter.ts";
+import { createAdapter } from "../../../src/agents/registry.ts";
+import { remove } from "../../../src/system/files.ts";
+import type { Env } from "../../../src/system/paths.ts";
+import { claudeEnv } from "../../support/claude.ts";
+import { codexEnv } from "../../support/codex.ts";
+import { type ModelServer, type Script, startModelServer } from "../../support/model-server.ts";
+import { piEnv } from "../../support/pi.ts";
+
+export const SCHEMA = { type: "object", properties: { summary: { type: "string" } }, required: ["summary"] };
+
+export interface Agent {
+  request: AgentRequest;
+  seen: { output: string[]; activity: string[]; usage: Usage[]; pids: number[] };
+  call(changes?: Partial<AgentRequest>): Promise<AgentReply>;
+}
+
+export function agentOn(adapter: Adapter, env: Env): Agent {
+  const root = mkdtempSync(join(tmpdir(), "kapi agént "));
+  onTestFinished(() => remove(root));
+  mkdirSync(join(root, "work"));
+  const seen: Agent["seen"] = { output: [], activity: [], usage: [], pids: [] };
+  const request: AgentRequest = {
+    role: "builder",
+    prompt: "Do the work.",
+    resultSchema: SCHEMA,
+    access: "write",
+    cwd: join(root, "work"),
+    env: { ...env, KAPI_ROLE: "builder" },
+    spool: join(root, "spool"),
+    owner: { run: `test${process.pid}`, step: root },
+    timeoutMs: 60_000,
+    signal: new AbortController().signal,
+    onOutput: (line) => seen.output.push(line),
+    onActivity: (doing) => seen.activity.push(doing),
+    onUsage: (usage) => seen.usage.push(usage),
+    onStart: (pid) => seen.pids.push(pid),
+  };
+  return { request, seen, call: (changes) => adapter.call({ ...request, ...changes }) };
+}
+
+export const ENVS = { pi: piEnv, codex: codexEnv, claudeCode: claudeEnv };
+
+/** The real program, on a scripted model. */
+export async function realAgent(
+  name: keyof typeof ENVS,
+  script: Script,
+  { retries, ...settings }: AdapterSettings & { retries?: boolean } = {},
+): Promise<Agent & { model: ModelServer }> {
+  const model = await startModelServer(script);
+  onTestFinished(() => model.close());
+  return { ...agentOn(createAdapter(name, settings), ENVS[name](model.url, { retries })), model };
+}
+
+/** An agent that is this JavaScript, with `fs`, `prompt` and `report(result)` in scope. */
+export function commandAgent(source: string, settings: AdapterSettings = {}): Agent {
+  const prelude = `const prompt = fs.readFileSync(0, "utf8");
+    const report = (result) => fs.writeFileSync(process.env.KAPI_RESULT_FILE, JSON.stringify(result));`;
+  const command = [process.execPath, "-e", `{ ${prelude} ${source} }`];
+  return agentOn(createAdapter("mine", { ...settings, command }), { PATH: "/usr/bin:/bin" });
+}

@@ -1,0 +1,53 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { ClaudeCodeEvents } from "../../../src/agents/claude-code-events.ts";
+import { ROLES } from "../../../src/core/roles.ts";
+import { writeJson } from "../../../src/system/files.ts";
+import { jsonSchemaOf } from "../../../src/text/conform.ts";
+import { shell, submit } from "../../support/claude.ts";
+import { commandAgent, realAgent } from "./call.ts";
+
+const DONE = { summary: "done" };
+
+test("the role's model, tools and schema are used", async () => {
+  const contract = { metric: "ms", direction: "lower", benchmark: "./b", files: ["a"], parameters: { a: [1, null] } };
+  const agent = await realAgent("claudeCode", [submit(contract)]);
+  const role = { model: "mock-2", tools: ["read", "Glob"], resultSchema: jsonSchemaOf(ROLES.designer.result) };
+  expect((await agent.call(role)).result).toMatchObject(contract);
+  const [{ model, tools }] = agent.model.requests;
+  expect(model).toBe("mock-2");
+  expect(["Read", "Glob", "Grep", "Write", "Bash"].filter((tool) => tool in tools)).toEqual(["Read", "Glob"]);
+});
+
+test("the user's settings are loaded, and the project's are not", async () => {
+  const { request, call } = await realAgent("claudeCode", [submit(DONE)]);
+  const folders = { user: request.env.HOME as string, project: request.cwd };
+  for (const [name, folder] of Object.entries(folders)) {
+    const hooks = { SessionStart: [{ hooks: [{ type: "command", command: `touch ${name}` }] }] };
+    writeJson(join(folder, ".claude", "settings.json"), { hooks });
+  }
+  await call();
+  expect(Object.keys(folders).filter((name) => existsSync(join(request.cwd, name)))).toEqual(["user"]);
+});
+
+test("work under way outlasts a rate limit and one refusal of its credentials, also when replayed", async () => {
+  const agent = await realAgent("claudeCode", [shell("true"), { status: 429 }, { status: 401 }, submit(DONE)]);
+  const reply = await agent.call();
+  expect(reply.result).toEqual(DONE);
+  expect(await agent.call()).toEqual(reply);
+});
+
+test("a missing key gets a remedy, also when Kapi was started from Claude Code", async () => {
+  const { request, call } = await realAgent("claudeCode", []);
+  const { failure } = await call({ env: { ...request.env, ANTHROPIC_API_KEY: undefined, CLAUDECODE: "1" } });
+  expect(failure).toMatchObject({ kind: "credentials", next: expect.stringContaining("/login") });
+});
+
+test("a subscription's limit gives the time to its reset", () => {
+  const events = new ClaudeCodeEvents(commandAgent("").request);
+  const resetsAt = Date.now() / 1000 + 5 * 3600;
+  events.read(JSON.stringify({ type: "rate_limit_event", rate_limit_info: { status: "rejected", resetsAt } }));
+  events.read(JSON.stringify({ type: "result", subtype: "success", is_error: true, api_error_status: 429, usage: {} }));
+  expect(Number(events.outcome().failure?.retryAfterSeconds) / 3600).toBeCloseTo(5, 0);
+});
