@@ -2,7 +2,7 @@ import { gatherBrief } from "../../src/agents/brief.ts";
 import { FILES } from "../../src/core/run.ts";
 import { type ActivityContext, storedCommands } from "../run/context.ts";
 
-/** What every role is told of the project first. It describes the base, and is gathered once for a run. */
+/** The project brief that opens every prompt. It describes the base commit, and is gathered once per run. */
 export async function projectBrief(ctx: ActivityContext): Promise<string> {
   const stored = ctx.folder.read(FILES.brief);
   if (stored !== undefined) return stored;

@@ -18,11 +18,11 @@ interface CallRecord<T> extends AgentCallResult {
 interface CallSteps<R extends Role, T> {
   /** Whether the edits that go with a stored result are gone, so that nothing can be concluded from it. */
   hasLostEdits?(record: CallRecord<T>): boolean;
-  play(): Promise<AgentCallResult>;
+  call(): Promise<AgentCallResult>;
   conclude(result: Result<R>, reference: Reference, outcome: AgentCallResult): Promise<T> | T;
 }
 
-/** Plays a role once for a step: a result that is already stored is not paid for again. */
+/** Calls a role once per step: a result that is already stored is not paid for again. */
 export async function callOnce<R extends Role, T>(
   ctx: ActivityContext,
   call: RoleCall,
@@ -31,13 +31,13 @@ export async function callOnce<R extends Role, T>(
 ): Promise<CallOutcome<T>> {
   const name = `calls/${safeName(call.step)}.json`;
   const stored = ctx.folder.readJson<CallRecord<T>>(name);
-  // A failure stands only for retries of the activity that met it. When the workflow asks anew, it wants a new try.
+  // A stored failure is reused only by retries of the same activity. A new activity calls the agent again.
   let record = stored?.result || stored?.invocation === ctx.invocation ? stored : undefined;
   if (!record || (record.result && !("value" in record))) {
     const steps = await open();
     if (!record || steps.hasLostEdits?.(record)) {
       remove(ctx.folder.path(name));
-      record = { invocation: ctx.invocation, ...(await steps.play()) };
+      record = { invocation: ctx.invocation, ...(await steps.call()) };
       ctx.folder.writeJson(name, record);
       remove(spoolOf(ctx));
     }

@@ -15,7 +15,7 @@ import { throwIfInfrastructureFailure } from "../run/infrastructure.ts";
 import { projectBrief } from "./brief.ts";
 import { callOnce } from "./call-once.ts";
 import { type AgentCallResult, abridge, callAndLog, finishedWithoutWorker, spoolOf } from "./logged-call.ts";
-import { describeIntent, renderGiven } from "./prompt.ts";
+import { describeIntent, renderSections } from "./prompt.ts";
 
 /** What is particular to one use of a role. */
 export interface RoleJob<R extends Role, T> {
@@ -30,7 +30,7 @@ export interface RoleJob<R extends Role, T> {
   conclude(result: Result<R>, reference: Reference, tree: Worktree): Promise<T> | T;
 }
 
-/** Plays a role in one of the run's worktrees. */
+/** Calls a role in one of the run's worktrees. */
 export function callRole<R extends Role, T>(
   ctx: ActivityContext,
   call: RoleCall,
@@ -43,13 +43,13 @@ export function callRole<R extends Role, T>(
     return {
       // Between two activities the run may have stopped, which resets its worktrees.
       hasLostEdits: ({ invocation }) => ROLES[job.role].access !== "read" && (isEmpty || invocation !== ctx.invocation),
-      play: () => runInWorktree(ctx, tree, call, job),
+      call: () => runInWorktree(ctx, tree, call, job),
       conclude: (result, reference) => job.conclude(result, reference, tree),
     };
   });
 }
 
-/** Asks a role that only reads for its opinion. */
+/** Calls a read-only role and returns its result. */
 export function consult(
   ctx: ActivityContext,
   input: RoleCall & { role: Role; commit: string; given: PromptSections },
@@ -57,7 +57,7 @@ export function consult(
   return callRole(ctx, input, {
     role: input.role,
     commit: input.commit,
-    inputs: () => renderGiven(ctx, input.given),
+    inputs: () => renderSections(ctx, input.given),
     conclude: (result, reference) => ({ result: abridge(ctx, result), reference }),
   });
 }

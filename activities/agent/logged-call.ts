@@ -22,16 +22,16 @@ import type { Workplace } from "../git/worktree.ts";
 import { type ActivityContext, forHistory } from "../run/context.ts";
 import { Transcript } from "../run/transcript.ts";
 
-/** What came of one call of a role. */
+/** The outcome of one call of a role. */
 export interface AgentCallResult {
   call: CallReport;
   failure?: AgentFailure;
   result?: Reference;
-  /** The first word of each thing that the agent was seen to do, which for a tool call is the tool. */
+  /** The tools that the agent used, taken from the first word of each activity line. */
   tools: string[];
 }
 
-/** The one way from a role and its skills to a result, for real runs and evals alike. */
+/** Builds the prompt, calls the agent, and stores its log and result. Runs and evals both use it. */
 export async function callAndLog(
   ctx: ActivityContext,
   place: Workplace,

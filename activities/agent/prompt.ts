@@ -12,7 +12,7 @@ import { blocks, demoted, fenced, section } from "../../src/text/markdown.ts";
 import { excerpt, withoutColour } from "../../src/text/text.ts";
 import type { ActivityContext } from "../run/context.ts";
 
-/** What a reference holds. A role must not be handed something other than what was cited. */
+/** The text behind a reference. Throws if the file is missing or no longer matches its hash. */
 export function textOf(ctx: ActivityContext, cited: string | Reference): string {
   const resolved = resolveReference(ctx.folder, cited);
   if (resolved.status === "ok") return resolved.text;
@@ -20,13 +20,13 @@ export function textOf(ctx: ActivityContext, cited: string | Reference): string 
   throw new KapiError("bad_reference", `${ref} is ${resolved.status} in ${ctx.folder.dir}.`, "Restore the file.");
 }
 
-export function renderGiven(ctx: ActivityContext, given: PromptSections): string {
+export function renderSections(ctx: ActivityContext, given: PromptSections): string {
   return blocks(
     ...Object.entries(given).map(([title, sources]) => section(title, ...sources.map((source) => render(ctx, source)))),
   );
 }
 
-/** All that the user has said they want. Every role is told it. */
+/** The project's rules, the goal, the spec, answers and revisions. Part of every role's prompt. */
 export function describeIntent(ctx: ActivityContext): string {
   const { folder, state } = ctx;
   const rules = rulesPath(ctx.project);
@@ -38,7 +38,7 @@ export function describeIntent(ctx: ActivityContext): string {
       demoted(folder.read(FILES.spec)?.replace(/^# Spec\n+/, "") ?? ""),
     ),
     section("What the user has answered", describeAnswers(ctx)),
-    renderGiven(ctx, { "Changes that the user asked for, oldest first": state.revisions }),
+    renderSections(ctx, { "Changes that the user asked for, oldest first": state.revisions }),
   );
 }
 

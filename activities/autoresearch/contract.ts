@@ -6,7 +6,7 @@ import { contractPage, contractScreen, scriptOf, searchConfigOf } from "../../sr
 import { RESEARCH_FILES, type SearchConfig } from "../../src/modes/autoresearch/state.ts";
 import { blocks, fenced, section } from "../../src/text/markdown.ts";
 import { callRole } from "../agent/call-role.ts";
-import { renderGiven } from "../agent/prompt.ts";
+import { renderSections } from "../agent/prompt.ts";
 import { type ActivityContext, approvedText, storedCommands } from "../run/context.ts";
 import { discardPage, editedPage, storeDecision, writePage } from "../run/decision.ts";
 
@@ -29,7 +29,7 @@ export function draftContract(ctx: ResearchContext, call: RoleCall): Promise<Cal
       blocks(
         section("The contract that is being revised", earlier && fenced(earlier, "markdown")),
         ...SCRIPTS.map((name) => section(`${name} as the user rewrote it`, editedPage(ctx, name))),
-        renderGiven(ctx, { "What failed under it": failed }),
+        renderSections(ctx, { "What failed under it": failed }),
       ),
     conclude(contract) {
       folder.write(RESEARCH_FILES.page, contractPage(contract));

@@ -22,12 +22,12 @@ import { rememberFiles } from "./restore-files.ts";
 import { runCheck } from "./run-check.ts";
 import { makeReady } from "./setup.ts";
 import { passedSince, storedResult, storeResult } from "./stored-results.ts";
-import { sealVerdict, type Verdict } from "./verdict.ts";
+import { storeVerdict, type Verdict } from "./verdict.ts";
 
 /** What the project's own checks are compared with. */
 export interface Comparison {
   base: string;
-  /** The checks in which a test that failed on `base` may go on failing. Any other must pass whole. */
+  /** The checks in which a test that failed on `base` may go on failing. Any other must pass in full. */
   commands: readonly string[];
   /** Other runs whose work the commit holds. A test that one of them fixed may not fail again. */
   sources?: readonly RunFolder[];
@@ -38,7 +38,7 @@ export interface CheckRequest extends CommandRun {
 }
 
 export interface CheckedCommit {
-  /** Of a setup that ran. */
+  /** The evidence of setup, if it ran. */
   setup: Evidence[];
   /** Empty if setup failed. */
   verdicts: Verdict[];
@@ -57,7 +57,7 @@ export async function checkCommit(
     : check(await Worktree.open(ctx, run.slot));
 }
 
-/** All the checks run, so that a builder hears of every failure. A setup that fails stands in for them. */
+/** All the checks run, so that the builder sees every failure. If setup fails, its evidence is returned instead. */
 export async function checkIn(
   ctx: ActivityContext,
   tree: Worktree,
@@ -73,7 +73,7 @@ export async function checkIn(
     const step = `${run.step}-${run.kind}-${index + 1}`;
     verdicts.push(await checkTwiceIfNeeded(ctx, tree, command, { ...run, step }, restore));
   }
-  return { setup, verdicts, evidence: [...setup, ...verdicts.map((verdict) => sealVerdict(ctx, verdict, run))] };
+  return { setup, verdicts, evidence: [...setup, ...verdicts.map((verdict) => storeVerdict(ctx, verdict, run))] };
 }
 
 async function checkTwiceIfNeeded(
@@ -96,7 +96,7 @@ async function checkTwiceIfNeeded(
   if (!second.passed && tests.length === 0) return second;
   if (first.check.overlapped) ctx.privateDir.setRunsAlone(command);
   const cause = first.check.overlapped ? "overlap" : "flaky";
-  return { ...second, rerun: { cause, tests, first: sealVerdict(ctx, first, run) } };
+  return { ...second, rerun: { cause, tests, first: storeVerdict(ctx, first, run) } };
 }
 
 async function judge(

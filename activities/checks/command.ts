@@ -21,7 +21,7 @@ export interface CommandRun extends Placement {
   /** What to call a script that is too long to quote. */
   title?: string;
   timeoutSeconds?: number;
-  /** Has the last word on a command that exited with 0. */
+  /** Decides the verdict of a command that exited with 0. */
   judge?(): { passed: boolean; outcome: string };
   onLine?: (line: string, stream: "stdout" | "stderr") => void;
 }
@@ -33,7 +33,7 @@ export interface Execution extends ProcessResult {
   timeoutSeconds: number;
 }
 
-/** The run's environment, led into the worktree, and marked so that nothing started under it can approve. */
+/** The run's environment variables, with checkout paths redirected to the worktree, and marked so that nothing started under it can approve. */
 export function roleEnv(ctx: ActivityContext, role: string, place: Workplace, { task, slot }: Placement): Env {
   const { env, state, project, scheduler } = ctx;
   return {
@@ -86,7 +86,7 @@ export function describeExit({ exitCode, timedOut, timeoutSeconds }: Execution):
   return timedOut ? `timed out after ${duration(timeoutSeconds)}` : `failed (exit ${exitCode ?? "by signal"})`;
 }
 
-export function sealCommand(
+export function storeCommandEvidence(
   ctx: ActivityContext,
   { id, title, command, exitCode, seconds }: Execution & { command: string },
   { kind, commit, task, slot }: CommandRun,
@@ -116,10 +116,10 @@ export async function runCommand(
   const execution = await execute(ctx, tree, { command, env: roleEnv(ctx, "check", tree, run) }, run);
   const byExitCode = { passed: execution.exitCode === 0, outcome: describeExit(execution) };
   const { passed, outcome } = (byExitCode.passed && run.judge?.()) || byExitCode;
-  return sealCommand(ctx, { ...execution, command }, run, { outcome, verdict: passed ? "pass" : "fail" });
+  return storeCommandEvidence(ctx, { ...execution, command }, run, { outcome, verdict: passed ? "pass" : "fail" });
 }
 
-/** One after the other, up to the first that fails. */
+/** Runs commands in order, up to the first that fails. */
 export async function runCommands(
   ctx: ActivityContext,
   tree: Worktree,

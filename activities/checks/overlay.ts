@@ -13,7 +13,7 @@ export interface Overlay {
   code: string;
   /** The commit whose tests are taken. */
   tests: string;
-  /** Tells the files that are taken whole. Of other source files, only the tests inside them are. */
+  /** Selects the files that are copied in full. Of other source files, only the tests inside them are. */
   isTest(path: string): boolean;
   subject: string;
 }

@@ -3,7 +3,7 @@ import { remove } from "../../src/system/files.ts";
 import type { Worktree } from "../git/worktree.ts";
 
 /**
- * Returns a function that takes back the files added or changed since now. A check that passes only thanks to what
+ * Returns a function that reverts the files added or changed since now. A check that passes only thanks to what
  * its own failed run wrote, such as a snapshot, would fail in a fresh clone.
  */
 export async function rememberFiles({ git, path }: Worktree): Promise<() => Promise<void>> {

@@ -39,7 +39,7 @@ interface Folder {
 /** A few new files are named one by one, so that a builder can add others beside them. An install is named by its folder. */
 const MOST_SINGLE_FILES = 20;
 
-/** Sorts what lies in a worktree after setup, submodules included. */
+/** Classifies the files in a worktree after setup, submodules included. */
 export async function findSetupOutputs(
   git: Git,
   copies: readonly string[],

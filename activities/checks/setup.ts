@@ -50,7 +50,7 @@ export async function makeReady(
     if (before) await expirePythonBuilds(tree);
     const placement = { step, slot, task, label: `${label}: setup` };
     const evidence = await runCommands(ctx, tree, steps, { ...placement, kind: "setup", commit });
-    // Recorded after a failure too, under no recipe: a builder's commit must not take in what is lying here.
+    // Recorded after a failure too, under no recipe: a builder's commit must not take in setup's leftover files.
     await recordSetup(tree, { recipe: failures(evidence).length > 0 ? "" : recipe, commit, copies }, checksCaches);
     return evidence;
   };

@@ -5,10 +5,10 @@ import type { Evidence } from "../../src/core/evidence.ts";
 import { code } from "../../src/text/markdown.ts";
 import { count, oneLine, someOf } from "../../src/text/text.ts";
 import type { ActivityContext } from "../run/context.ts";
-import { type CommandRun, describeExit, sealCommand } from "./command.ts";
+import { type CommandRun, describeExit, storeCommandEvidence } from "./command.ts";
 import type { CheckRun } from "./run-check.ts";
 
-/** A run of a check, and what Kapi makes of it. */
+/** A run of a check, and whether it counts as passed. */
 export interface Verdict {
   check: CheckRun;
   passed: boolean;
@@ -24,10 +24,10 @@ export interface Verdict {
 
 const NAMED_IN_CAVEAT = 20;
 
-export function sealVerdict(ctx: ActivityContext, verdict: Verdict, run: CommandRun): Evidence {
+export function storeVerdict(ctx: ActivityContext, verdict: Verdict, run: CommandRun): Evidence {
   const { check, passed, oldFailures, rerun, notRed } = verdict;
   const caveats = caveatsOf(verdict, run);
-  return sealCommand(ctx, check, run, {
+  return storeCommandEvidence(ctx, check, run, {
     outcome: `${describeOutcome(verdict)}${rerun ? RERUN_NOTES[rerun.cause] : ""}${notRed ? `, which is not red: ${notRed}` : ""}`,
     verdict: notRed ? undefined : passed ? "pass" : "fail",
     tests: check.report ? summarize(check.report, new Set(oldFailures)) : "unknown",

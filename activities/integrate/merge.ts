@@ -9,7 +9,7 @@ import { type Merge, type Source, TARGET } from "../../src/modes/integrate/state
 import { blocks, bullets, code, section } from "../../src/text/markdown.ts";
 import { someOf } from "../../src/text/text.ts";
 import { callRole } from "../agent/call-role.ts";
-import { renderGiven } from "../agent/prompt.ts";
+import { renderSections } from "../agent/prompt.ts";
 import { makeReady } from "../checks/setup.ts";
 import { type CommitMessage, commitStaged, leftoverMarkers, startMerge } from "../git/commits.ts";
 import { stageWork } from "../git/stage.ts";
@@ -74,7 +74,7 @@ export function resolveSource(
         ),
         section("What is already merged (ours)", (await renderDiff(git, fork, onto)).text),
         section(`What ${source.id} brings (theirs)`, (await renderDiff(git, fork, source.commit)).text),
-        renderGiven(ctx, { "What was wrong with the last resolution": call.objections }),
+        renderSections(ctx, { "What was wrong with the last resolution": call.objections }),
       );
     },
     async conclude({ summary }, reasons, tree): Promise<Resolved> {
@@ -103,7 +103,7 @@ export function resolveSource(
   });
 }
 
-/** Holds a resolution against what git merged by itself, and against what each side had. */
+/** Compares a resolution with git's automatic merge and with each side. */
 async function audit(
   ctx: IntegrateContext,
   tree: Worktree,
@@ -122,7 +122,7 @@ async function audit(
 
   const drops: { path: string; side: string }[] = [];
   for (const [path, blobs] of Object.entries(trial.conflicts)) {
-    // A lock file is made anew rather than merged. Setup and the checks judge it.
+    // A lock file is regenerated rather than merged. Setup and the checks judge it.
     if (isGenerated(path)) continue;
     const [base, ours, theirs, result] = await Promise.all(
       [blobs.base, blobs.ours, blobs.theirs, `${commit}:${path}`].map(read),

@@ -13,7 +13,7 @@ export function approvedMergePlan(ctx: IntegrateContext): MergePlan {
   return JSON.parse(approvedText(ctx, INTEGRATE_FILES.plan));
 }
 
-/** What every role in an integration is told. */
+/** The merge plan, for the prompt of every role in an integration. */
 export function describePlan(ctx: IntegrateContext): string {
   return blocks(
     section("The sources, in the order of merging", describeSources(approvedMergePlan(ctx))),
@@ -24,11 +24,11 @@ export function describePlan(ctx: IntegrateContext): string {
 export async function presentMergePlan(ctx: IntegrateContext): Promise<{ decision: Decision; order: string[] }> {
   const { folder, state, settings } = ctx;
   const commands = storedCommands(ctx);
-  const wishes = state.revisions.map((revision) => textOf(ctx, revision));
+  const revisions = state.revisions.map((revision) => textOf(ctx, revision));
   const inspection = await inspectSources(ctx.git, folder.readJson<Source[]>(INTEGRATE_FILES.sources) ?? [], {
     base: state.base.commit,
     commands,
-    wishes,
+    revisions,
   });
   const terms = { run: state, settings, commands };
   folder.writeJson(INTEGRATE_FILES.plan, inspection.plan);

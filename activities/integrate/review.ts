@@ -7,7 +7,7 @@ import { TARGET } from "../../src/modes/integrate/state.ts";
 import { blocks, bullets, code, section } from "../../src/text/markdown.ts";
 import { short } from "../../src/text/text.ts";
 import { callRole } from "../agent/call-role.ts";
-import { renderGiven, textOf } from "../agent/prompt.ts";
+import { renderSections, textOf } from "../agent/prompt.ts";
 import { reviewEvidence } from "../agent/review.ts";
 import { writeEvidence } from "../run/evidence.ts";
 import { describePlan, type IntegrateContext } from "./plan.ts";
@@ -31,14 +31,14 @@ export function describeResolutions(ctx: IntegrateContext): string {
   );
 }
 
-/** All that the reviewer and the three sides of the consensus judge by. */
+/** The plan, resolutions, evidence and diff that the reviewer, advocate, critic and arbiter read. */
 async function describeMergeContext(ctx: IntegrateContext): Promise<string> {
   const { evidence, head } = ctx.state;
   const fresh = (kind: string): Evidence[] => evidence.filter((item) => item.kind === kind && item.commit === head);
   return blocks(
     describePlan(ctx),
     section("Conflicts, and how they were resolved", describeResolutions(ctx) || "There were none."),
-    renderGiven(ctx, {
+    renderSections(ctx, {
       "Coverage, as Kapi computed it": fresh("coverage"),
       "The checks, as Kapi ran them": fresh("closeout"),
     }),

@@ -99,7 +99,7 @@ export async function findCulprit(
     last,
   });
 
-  // A source may be what mends a check that fails on dev, so the culprit is whichever comes after the last state that passed.
+  // A source may be what fixes a check that fails on dev, so the culprit is whichever comes after the last state that passed.
   let index = sources.length - 1;
   while (index >= 0 && (await fails(work.merges[index]?.onto, sources.slice(0, index)))) index--;
   const culprit = sources[index];
@@ -164,8 +164,8 @@ export async function measureCoverage(ctx: IntegrateContext, { step }: Placement
   const fates = unique(coverage.units.map(({ fate }) => fate)).map(
     (fate) => `${coverage.units.filter((unit) => unit.fate === fate).length} ${fate}`,
   );
-  const whole = `of the sources' tasks and experiments, ${fates.join(" and ") || "none"}; no change is unexpected`;
-  const summary = problems.length > 0 ? someOf(problems) : whole;
+  const cleanSummary = `of the sources' tasks and experiments, ${fates.join(" and ") || "none"}; no change is unexpected`;
+  const summary = problems.length > 0 ? someOf(problems) : cleanSummary;
   return writeEvidence(
     ctx,
     step,

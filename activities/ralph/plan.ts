@@ -9,7 +9,7 @@ import { RALPH_FILES, type TaskOutline } from "../../src/modes/ralph/state.ts";
 import { badDocument, readDocument } from "../../src/system/documents.ts";
 import { blocks, bullets, section } from "../../src/text/markdown.ts";
 import { callRole } from "../agent/call-role.ts";
-import { renderGiven, textOf } from "../agent/prompt.ts";
+import { renderSections, textOf } from "../agent/prompt.ts";
 import { type ActivityContext, approvedText, forHistory, storedCommands } from "../run/context.ts";
 import { describeObjections, discardPage, editedPage, storeDecision, writePage } from "../run/decision.ts";
 
@@ -35,7 +35,7 @@ export function draftPlan(
   return callRole(ctx, call, {
     role: "planner",
     commit: call.commit,
-    inputs: () => blocks(renderGiven(ctx, call.given), progress(ctx)),
+    inputs: () => blocks(renderSections(ctx, call.given), progress(ctx)),
     conclude: ({ question, ...result }): ProposalOutcome => {
       const mayAsk = ctx.state.answers.length < LIMITS.plannerQuestions;
       if (question && result.tasks.length === 0 && mayAsk) return { question: forHistory(ctx, question) };
@@ -56,13 +56,13 @@ export function draftPlan(
   });
 }
 
-/** For a plan that replaces another: where that one stands. */
+/** When replanning: the earlier plan, its merged tasks, and why the others failed. */
 function progress(ctx: RalphContext): string {
   const merged = [...mergedIds(ctx)];
   const stuck = ctx.state.work.tasks.flatMap(({ id, rejection }) => (rejection ? [{ id, rejection }] : []));
   return blocks(
     ctx.folder.read(RALPH_FILES.plan) &&
-      renderGiven(ctx, { "The plan that is being revised": [`artifact://${RALPH_FILES.plan}`] }),
+      renderSections(ctx, { "The plan that is being revised": [`artifact://${RALPH_FILES.plan}`] }),
     section("That plan as the user rewrote it", editedPage(ctx, RALPH_FILES.page)),
     section(
       "Already merged",
@@ -70,7 +70,7 @@ function progress(ctx: RalphContext): string {
         `Plan only what is left. These tasks are done, and their ids are taken: ${merged.join(", ")}`,
     ),
     ...stuck.map(({ id, rejection }) =>
-      section(`Why task ${id} failed`, rejection.summary, renderGiven(ctx, { Output: rejection.details })),
+      section(`Why task ${id} failed`, rejection.summary, renderSections(ctx, { Output: rejection.details })),
     ),
   );
 }

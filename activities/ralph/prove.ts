@@ -9,7 +9,7 @@ import type { CommandRun } from "../checks/command.ts";
 import { overlayTests } from "../checks/overlay.ts";
 import { type CheckRun, runCheck } from "../checks/run-check.ts";
 import { makeReady } from "../checks/setup.ts";
-import { sealVerdict } from "../checks/verdict.ts";
+import { storeVerdict } from "../checks/verdict.ts";
 import { Worktree } from "../git/worktree.ts";
 import type { RalphContext } from "./plan.ts";
 import { type Attempt, taskOf } from "./task.ts";
@@ -32,8 +32,14 @@ export async function proveTask(ctx: RalphContext, input: Placement & Attempt & 
     kind: "check",
     comparison: comparisonFor(ctx, excusable),
   });
-  const redEvidence = red?.checks.map((check, index) => sealRed(ctx, red.run, check, green.verdicts[index]?.check));
-  return [...(red?.setup ?? []), ...(redEvidence ?? []), ...green.evidence.map((item) => blame(ctx, task, item))];
+  const redEvidence = red?.checks.map((check, index) =>
+    storeRedEvidence(ctx, red.run, check, green.verdicts[index]?.check),
+  );
+  return [
+    ...(red?.setup ?? []),
+    ...(redEvidence ?? []),
+    ...green.evidence.map((item) => dropFixableStartFailure(ctx, task, item)),
+  ];
 }
 
 async function runRed(
@@ -72,7 +78,12 @@ async function runRed(
 }
 
 /** Red evidence has the verdict `fail` only when the tests fail for want of the change. */
-function sealRed(ctx: RalphContext, run: CommandRun, check: CheckRun, withChange: CheckRun | undefined): Evidence {
+function storeRedEvidence(
+  ctx: RalphContext,
+  run: CommandRun,
+  check: CheckRun,
+  withChange: CheckRun | undefined,
+): Evidence {
   const passed = check.exitCode === 0;
   const needsChange = passed || !withChange || isRed(check, withChange);
   const notRed = check.startFailure
@@ -80,11 +91,11 @@ function sealRed(ctx: RalphContext, run: CommandRun, check: CheckRun, withChange
     : needsChange
       ? undefined
       : "nothing fails here that passes with the change";
-  return sealVerdict(ctx, { check, passed, oldFailures: [], notRed }, run);
+  return storeVerdict(ctx, { check, passed, oldFailures: [], notRed }, run);
 }
 
 /** Keeps `startFailure` only where another attempt cannot help, since that blocks the run. */
-function blame({ state }: RalphContext, task: Task, evidence: Evidence): Evidence {
+function dropFixableStartFailure({ state }: RalphContext, task: Task, evidence: Evidence): Evidence {
   const { startFailure, ...rest } = evidence;
   const onBase = state.evidence.find(({ kind, command }) => kind === "baseline" && command === evidence.command);
   const brokenByTask = onBase && !onBase.startFailure;

@@ -14,7 +14,7 @@ function checksOf(ctx: RalphContext, plan: Plan | undefined): string[] {
   return plan ? closingChecks(plan, storedCommands(ctx).verify, ctx.state.evidence) : [];
 }
 
-/** All that someone needs to take the branch further without this run. */
+/** Writes `handoff.json`, which has what someone needs to continue the branch without this run. */
 export function writeHandoff(ctx: RalphContext, plan: Plan): void {
   const { id, goal, base, branch, head, approvals, links, work } = ctx.state;
   ctx.folder.writeJson(RALPH_FILES.handoff, {

@@ -18,7 +18,7 @@ import type { Change } from "../../src/system/git.ts";
 import { blocks, bullets, code, section } from "../../src/text/markdown.ts";
 import { oneLine, someOf } from "../../src/text/text.ts";
 import { callRole } from "../agent/call-role.ts";
-import { renderGiven } from "../agent/prompt.ts";
+import { renderSections } from "../agent/prompt.ts";
 import { reviewEvidence } from "../agent/review.ts";
 import { makeReady } from "../checks/setup.ts";
 import { type Landing, land } from "../git/branch.ts";
@@ -32,7 +32,7 @@ import { editedPage } from "../run/decision.ts";
 import { writeEvidence } from "../run/evidence.ts";
 import { approvedPlan, type RalphContext } from "./plan.ts";
 
-/** One attempt at a task: `commit` is where it stands, and `base` is what it was cut from. */
+/** One attempt at a task: `commit` is its latest commit, and `base` is the commit that it branched from. */
 export interface Attempt {
   task: string;
   attempt: number;
@@ -40,7 +40,7 @@ export interface Attempt {
   commit: string;
 }
 
-/** What came of an agent's edits. `commit` is what the next step, or the next attempt, goes on from. */
+/** The outcome of an agent's edits. The next step or attempt continues from `commit`. */
 export interface Built {
   commit: string;
   /** What the agent says it did. It is shown, and decides nothing. */
@@ -65,7 +65,7 @@ export function taskOf(
   return { task, checks: checksOf(task, plan, verify), excusable, summary: plan.summary };
 }
 
-/** What the builder, the reviewer and the resolver are all told. */
+/** The plan and the task, for the builder's, reviewer's and resolver's prompts. */
 function context(ctx: RalphContext, id: string): string {
   const { task, checks, summary } = taskOf(ctx, id);
   return blocks(
@@ -92,7 +92,7 @@ export function buildTask(
     inputs: () =>
       blocks(
         context(ctx, task.id),
-        renderGiven(ctx, { "Checks that already failed on the base, before any change": failedBefore }),
+        renderSections(ctx, { "Checks that already failed on the base, before any change": failedBefore }),
         failedBefore.length > 0 &&
           mayGoOnFailing.length > 0 &&
           `In ${mayGoOnFailing.map(code).join(", ")}, a test that failed on the base may go on failing, unless the task is to fix it. Any other failure rejects the attempt.`,
@@ -101,7 +101,7 @@ export function buildTask(
             "What is wrong so far",
             call.rejection.summary,
             call.commit !== call.base && "The last attempt's changes are in this folder. Go on from them.",
-            renderGiven(ctx, { "The real output": call.rejection.details }),
+            renderSections(ctx, { "The real output": call.rejection.details }),
           ),
       ),
     async conclude({ summary }, _, tree): Promise<Built> {
@@ -185,7 +185,7 @@ export function reviewTask(
           unnamed.length > 0 &&
             "Approve only if the task called for each of these, and no test was weakened to make a check pass.",
         ),
-        renderGiven(ctx, { "The checks, as Kapi ran them (red: on the base plus the tests alone)": call.proof }),
+        renderSections(ctx, { "The checks, as Kapi ran them (red: on the base plus the tests alone)": call.proof }),
         section("The change", diff.text),
       );
     },

@@ -10,7 +10,7 @@ import { endProcesses } from "../../src/system/process.ts";
 import type { ActivityContext, Dependencies } from "./context.ts";
 
 export interface AccessActivities {
-  /** The state to go on from, or null for a start that the owner did not sign. `chain` is the first execution's id. */
+  /** The state to continue from, or null for a start that the owner did not sign. `chain` is the first execution's id. */
   admit(start: Partial<Start> | null, chain: string): Promise<Checkpoint | null>;
 }
 

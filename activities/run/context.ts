@@ -32,7 +32,7 @@ export interface ActivityContext<M extends Mode = Mode> {
   /** As the workflow had it when it called this activity, or newer. */
   state: Checkpoint<M>;
   settings: Settings;
-  /** That of the command which started or last resumed the run. */
+  /** The environment variables of the command that last started or resumed the run. */
   env: Env;
   redact: Redactor;
   /** In the user's own checkout, so only for refs and objects. */
@@ -48,7 +48,7 @@ export interface ActivityContext<M extends Mode = Mode> {
 // biome-ignore lint/suspicious/noExplicitAny: a step names its own mode and input
 export type Step = (ctx: ActivityContext<any>, input: any) => unknown;
 
-/** Each step as an activity, which takes the run's uid where the step takes its site. */
+/** Each step as an activity, which takes the run's uid where the step takes its context. */
 export type Bound<Steps extends Record<string, Step>> = {
   [Name in keyof Steps]: Steps[Name] extends (ctx: never, ...input: infer Input) => infer Output
     ? (run: string, ...input: Input) => Promise<Awaited<Output>>
@@ -103,7 +103,7 @@ function failureFor(error: unknown, { info }: Context, ctx?: ActivityContext): A
   const blocker: Blocker = {
     reason: known ? error.code : "error",
     message,
-    next: `${known ? error.next : "Mend the cause."} Then: ${resume}`,
+    next: `${known ? error.next : "Fix the cause."} Then: ${resume}`,
   };
   // Events must reach the disk in the end, however long it stays full.
   const giveUp = info.activityType !== "save" && (known || info.attempt >= TRIES_BEFORE_BLOCKING);
@@ -159,7 +159,7 @@ export function approvedText({ folder, state }: ActivityContext, name: string): 
   throw new KapiError("approval_stale", `${name} changed after it was approved.`, "It needs a new approval.");
 }
 
-/** For showing. What runs comes from `approvedCommands`. */
+/** For display only. The commands that run come from `approvedCommands`. */
 export function storedCommands({ folder }: ActivityContext): ProjectCommands {
   return folder.readJson<ProjectCommands>(FILES.commands) as ProjectCommands;
 }

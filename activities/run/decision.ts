@@ -17,7 +17,7 @@ export interface DecisionRequest {
   files: readonly string[];
 }
 
-/** Stores the approval screen, and names the decision after all that it shows and covers. */
+/** Stores the approval screen, and derives the decision's id from the screen and the covered files. */
 export function storeDecision(
   { folder, redact, state }: ActivityContext,
   { kind, text, risk, contested, files }: DecisionRequest,
@@ -49,7 +49,7 @@ export function discardPage(ctx: ActivityContext, name: string): void {
   remove(ctx.folder.path(name));
 }
 
-/** What the critic, the arbiter or Kapi held against a proposal, for a person to read. */
+/** The critic's, the arbiter's or Kapi's objections to a proposal, as Markdown. */
 export function describeObjections(ctx: ActivityContext, objections: readonly Reference[]): string {
   const describe = (objection: Reference): string => {
     const text = textOf(ctx, objection);

@@ -11,7 +11,7 @@ export function evidenceId(ctx: ActivityContext, name: string): string {
   return `${safeName(name)}-${ctx.invocation}`;
 }
 
-/** Completes the record of something that Kapi saw, whose output is already in `evidence/<id>.log`. */
+/** Stores an evidence record whose output is already in `evidence/<id>.log`. */
 export function storeEvidence(ctx: ActivityContext, id: string, observation: Observation): Evidence {
   const output = evidenceOutput(id);
   const evidence: Evidence = {

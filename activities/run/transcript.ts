@@ -14,7 +14,7 @@ const LONGEST_LINE = 16_000;
  * The log keeps the start and the end, redacted, so memory and disk stay flat however much is printed.
  */
 export class Transcript {
-  readonly #site: ActivityContext;
+  readonly #ctx: ActivityContext;
   readonly #log: string;
   readonly #worker: WorkerRecorder;
   readonly #timer: NodeJS.Timeout;
@@ -23,7 +23,7 @@ export class Transcript {
   #headChars = 0;
 
   constructor(ctx: ActivityContext, placement: Placement, assignment: WorkerAssignment) {
-    this.#site = ctx;
+    this.#ctx = ctx;
     this.#log = assignment.log;
     this.#worker = new WorkerRecorder(ctx, placement, assignment);
     ctx.folder.write(this.#log, "");
@@ -70,8 +70,8 @@ export class Transcript {
 
   #flush(): void {
     if (this.#unwritten.length === 0) return;
-    const text = this.#site.redact.all(this.#unwritten.join(""));
-    appendFile(this.#site.folder.path(this.#log), text);
+    const text = this.#ctx.redact.all(this.#unwritten.join(""));
+    appendFile(this.#ctx.folder.path(this.#log), text);
     this.#unwritten = [];
     this.#worker.show(text);
   }

@@ -18,18 +18,18 @@ export type WorkerAssignment = Pick<WorkerRecord, "workspace" | "backend" | "log
 
 /** Keeps a slot's record, and its tmux session if it has one, up to date through one step. */
 export class WorkerRecorder {
-  readonly #site: ActivityContext;
+  readonly #ctx: ActivityContext;
   readonly #record: WorkerRecord;
   readonly #readinessMs: number;
   readonly #recent: string[] = [];
   #doing = "";
-  #heard = false;
+  #hasNewOutput = false;
   #announced = false;
 
   constructor(ctx: ActivityContext, { slot, label }: Placement, { workspace, backend, log }: WorkerAssignment) {
     const earlier = readWorker(ctx.folder, slot);
     const dispatch = { label, backend, log, startedAt: new Date().toISOString() };
-    this.#site = ctx;
+    this.#ctx = ctx;
     this.#readinessMs = (ctx.settings.readinessTimeoutSeconds ?? DEFAULTS.readinessTimeoutSeconds) * 1000;
     this.#record = {
       slot,
@@ -69,11 +69,11 @@ export class WorkerRecorder {
 
   doing(text: string): void {
     this.#doing = text;
-    this.#heard = true;
+    this.#hasNewOutput = true;
   }
 
   printed(line: string): void {
-    this.#heard = true;
+    this.#hasNewOutput = true;
     if (this.#recent.push(line) > RECENT_LINES) this.#recent.shift();
   }
 
@@ -90,7 +90,7 @@ export class WorkerRecorder {
     const record = this.#record;
     const before = record.started;
     if (record.pid !== null) record.started ??= markOf(record.pid).started;
-    if (this.#heard || record.started !== before) this.#save();
+    if (this.#hasNewOutput || record.started !== before) this.#save();
   }
 
   end(): void {
@@ -99,7 +99,7 @@ export class WorkerRecorder {
   }
 
   async #session(): Promise<TmuxHandle> {
-    const { env, signal, state } = this.#site;
+    const { env, signal, state } = this.#ctx;
     const { slot, tmux: earlier } = this.#record;
     const mark = sessionMark(state.uid, slot);
     const limits = { timeoutMs: this.#readinessMs, signal };
@@ -111,20 +111,20 @@ export class WorkerRecorder {
   }
 
   #feed(): string {
-    return this.#site.folder.path(`logs/worker-${this.#record.slot}.log`);
+    return this.#ctx.folder.path(`logs/worker-${this.#record.slot}.log`);
   }
 
   #save(): void {
-    if (this.#heard) {
-      const recent = printable(this.#site.redact.all(this.#recent.join("\n")));
+    if (this.#hasNewOutput) {
+      const recent = printable(this.#ctx.redact.all(this.#recent.join("\n")));
       Object.assign(this.#record, {
         heartbeatAt: new Date().toISOString(),
         readyBy: null,
-        doing: oneLine(forHistory(this.#site, this.#doing)),
+        doing: oneLine(forHistory(this.#ctx, this.#doing)),
         recentOutput: recent.split("\n").flatMap((line) => clip(line.trimEnd(), RECENT_LINE_CHARS) || []),
       });
     }
-    this.#heard = false;
-    writeWorker(this.#site.folder, this.#record);
+    this.#hasNewOutput = false;
+    writeWorker(this.#ctx.folder, this.#record);
   }
 }

@@ -37,7 +37,7 @@ export async function callInFreshFolder<R extends Role, T>(
   const outcome = await callOnce<R, T>(ctx, call, job.role, async () => {
     if (ctx.isRetry) await endProcesses(place.owner);
     return {
-      async play() {
+      async call() {
         if (!finishedWithoutWorker(ctx)) {
           remove(dirname(cwd));
           makeFolder(cwd);

@@ -32,7 +32,7 @@ export async function callWithFallback<R extends Role>(call: StandaloneCall<R>):
     if (failure?.kind !== "rate_limit") return played;
     const seconds = failure.retryAfterSeconds ?? FIRST_WAIT_SECONDS * 2 ** waits;
     waited += seconds;
-    if (waits >= LIMITS.soloWaits || waited > LIMITS.soloWaitSeconds) {
+    if (waits >= LIMITS.standaloneWaits || waited > LIMITS.standaloneWaitSeconds) {
       const when = failure.retryAfterSeconds ? `in ${duration(seconds)}` : "later";
       return {
         ...played,

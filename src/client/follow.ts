@@ -11,7 +11,7 @@ import { readWorkers } from "../store/workers.ts";
 
 export interface Update {
   run: Snapshot;
-  /** Those that are new since the last update. */
+  /** The events since the last update. */
   events: RecordedEvent[];
   /** What is running now. */
   workers: WorkerRecord[];
@@ -47,7 +47,7 @@ export async function follow(
     if (!isWorking(run) || options.signal?.aborted || Date.now() >= deadline) return run;
     if (Date.now() - checkedAt < HEALTH_MS) continue;
     const blocker = await stallOf(folder);
-    // Looking changes nothing, so this is not saved.
+    // Following is read-only, so this blocker is not saved.
     if (blocker && isWorking(read())) return { ...read(), status: "blocked", blocker };
     checkedAt = Date.now();
   }

@@ -99,7 +99,7 @@ export class Kapi {
     return readArtifact(this.#folder(run), name);
   }
 
-  /** What an assistant that sits beside the run should know of its current phase. */
+  /** Guidance on the run's current phase, for the user's own assistant, such as Pi. */
   guidance(run: string): string {
     return guidanceFor(this.#folder(run).state());
   }
@@ -115,7 +115,7 @@ export class Kapi {
     return validateRun(this.#context, this.#folder(run));
   }
 
-  /** Holds a run's worker records against the processes and tmux sessions that are really there. */
+  /** Compares a run's worker records with the live processes and tmux sessions. */
   async probe(run: string): Promise<Probe> {
     const { probe } = await import("../supervision/io/probe.ts");
     return probe(this.#context, this.#folder(run));
@@ -140,13 +140,13 @@ export class Kapi {
     return cleanup(this.#context, this.list());
   }
 
-  /** Measures, rates and reviews a diff. It is no run: it needs no runtime, and writes nothing in the project. */
+  /** Measures, rates and reviews a diff. It is not a run: it needs no runtime, and writes nothing in the project. */
   async review(options: ReviewOptions = {}): Promise<Review> {
     const { review } = await import("../review/io/review.ts");
     return review(this.#context, options);
   }
 
-  /** What the project's ended runs keep running into, and what could be written down about it. */
+  /** Recurring problems in the project's ended runs, and proposed rules or skills for them. */
   async learn(): Promise<Learnings> {
     return (await import("../learning/io/proposals.ts")).learn(this.#context);
   }
@@ -188,7 +188,7 @@ export class Kapi {
     return this.#launch(await prepare(this.#context, options));
   }
 
-  /** Starts a skill eval, or goes on with the unfinished one that was asked the same of the same files. */
+  /** Starts a skill eval, or resumes an unfinished one with the same options and files. */
   async evaluate(options: StartOptions): Promise<Snapshot> {
     const { env } = this.#context;
     // A run's check may hold a skill to its baseline. Such an eval approves nothing, and steers no other run.
@@ -220,7 +220,7 @@ export class Kapi {
   }
 
   /**
-   * Goes on with a run that is blocked or whose runtime died, with the config and the environment as they are now.
+   * Resumes a run that is blocked or whose runtime died, with the config and the environment as they are now.
    * For a linked interview, that is the run it is linked to.
    */
   async resume(run: string, options: ResumeOptions = {}): Promise<Snapshot> {
@@ -246,7 +246,7 @@ export class Kapi {
     return this.#steer(run, (steering) => steering.writeArtifact(name, content));
   }
 
-  /** Adds a person's word to the evidence. It satisfies no check. */
+  /** Adds a person's note to the evidence. It satisfies no check. */
   addEvidence(run: string, text: string): Promise<Snapshot> {
     return this.#steer(run, (steering) => steering.addEvidence(text));
   }

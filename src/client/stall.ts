@@ -4,7 +4,7 @@ import type { Blocker, Checkpoint } from "../core/run.ts";
 import { PrivateRunDir } from "../store/private-run-dir.ts";
 import { oneLine } from "../text/text.ts";
 
-/** Fewer could be a worker that was killed in mid-decision. */
+/** Fewer failed attempts could just be a worker that was killed during a workflow task. */
 const STUCK_AT_ATTEMPT = 3;
 const RECENT_EVENTS = 50;
 
@@ -17,7 +17,7 @@ export interface WorkflowState {
 
 type Run = Pick<Checkpoint, "id" | "uid" | "workflowId">;
 
-/** Asks Temporal how a run's workflow stands, and changes nothing. */
+/** Asks Temporal for the state of a run's workflow. Read-only. */
 export async function workflowStateOf(client: Client, home: string, run: Run): Promise<WorkflowState> {
   const { WorkflowNotFoundError } = await import("@temporalio/client");
   const execution = await client.workflow
@@ -28,17 +28,17 @@ export async function workflowStateOf(client: Client, home: string, run: Run): P
     });
   const next = `kapi resume ${numberOf(run.id)}`;
   const message =
-    "The run has no workflow: it was terminated, the server's history is gone, or the project has moved. Its files are whole.";
+    "The run has no workflow: it was terminated, the server's history is gone, or the project has moved. Its files are intact.";
   const gone = { reason: "workflow_gone", message, next };
   if (execution?.status.name === "CONTINUED_AS_NEW") return {};
   if (execution?.status.name !== "RUNNING") return { stall: gone };
   const { runId, raw } = execution;
-  // The workflow's state names the old place, so a new one must start from the files.
+  // The workflow's state names the project's old path, so a new one must start from the files.
   if (new PrivateRunDir(home, run.uid).place()?.folder.exists() === false) return { runId, stall: gone };
   const isRetried = (raw.pendingWorkflowTask?.attempt ?? 0) >= STUCK_AT_ATTEMPT;
   const failure = isRetried ? await lastFailure(client, run.workflowId, runId) : undefined;
   if (failure === undefined) return { runId };
-  const stuck = `The run's workflow keeps failing: ${oneLine(failure, 300)} Its files are whole.`;
+  const stuck = `The run's workflow keeps failing: ${oneLine(failure, 300)} Its files are intact.`;
   return { runId, stall: { reason: "workflow_stuck", message: stuck, next } };
 }
 

@@ -152,8 +152,8 @@ function readGoal({ cwd }: Context, { goal = "", goalFile }: StartOptions): stri
     goalFile === undefined
       ? ""
       : readText({ kind: "goal file", path: goalFile === "-" ? STDIN : resolve(cwd, goalFile) }, LIMITS.goalBytes);
-  const whole = [goal.trim(), fromFile.trim()].filter(Boolean).join("\n\n");
-  if (Buffer.byteLength(whole) <= LIMITS.goalBytes) return whole;
+  const combined = [goal.trim(), fromFile.trim()].filter(Boolean).join("\n\n");
+  if (Buffer.byteLength(combined) <= LIMITS.goalBytes) return combined;
   throw new KapiError(
     "goal_too_long",
     `The goal is over ${LIMITS.goalBytes / 2 ** 20} MB.`,

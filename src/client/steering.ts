@@ -157,7 +157,7 @@ export class Steering {
     await (await this.#connect()).send(this.#folder, command);
   }
 
-  /** A person's words go to a file, whole, and the signal carries a reference. */
+  /** The full text goes to a file, and the signal carries a reference to it. */
   async #sendText(text: string, commandFor: (text: Reference) => UserCommand): Promise<void> {
     const state = this.#openRun();
     requireText(text);

@@ -28,7 +28,7 @@ const FRESH_MS = 30_000;
 /** Not imported at the top: the server and the worker can be starting while it loads. */
 const temporal = (): Promise<typeof import("@temporalio/client")> => import("@temporalio/client");
 
-/** All that the client says to Temporal. */
+/** Every call that the client makes to Temporal. */
 export class TemporalGateway {
   readonly #context: Context;
   #open: { runtime: Promise<Runtime>; at: number } | undefined;
@@ -47,7 +47,7 @@ export class TemporalGateway {
     const now = runtimeStatus(env);
     if (open && known && Date.now() - open.at < FRESH_MS && now.running && now.address === known.status.address)
       return known;
-    // A call may still be under way on the connection that is being replaced, so each is closed one turn later.
+    // A call may still be under way on the connection that is being replaced, so each is closed at the next replacement.
     void this.#closeRetired();
     if (open) this.#retired.add(open.runtime);
     this.#open = { runtime: ensureRuntime(env, onProgress), at: Date.now() };
@@ -66,7 +66,7 @@ export class TemporalGateway {
     await Promise.allSettled(runtimes.map(async (runtime) => (await runtime).close()));
   }
 
-  /** Why no workflow will move the run on, if none will. One that was reset is told so. */
+  /** Why no workflow will move the run on, if none will. An execution that was reset is sent the recheck signal. */
   async stallOf(folder: RunFolder): Promise<Blocker | undefined> {
     return (await this.#workflowState(folder.state())).stall;
   }
@@ -146,7 +146,7 @@ export class TemporalGateway {
     return this.#signalUntilAcked(folder, async () => {}, hasEnded);
   }
 
-  /** Says something to the workflow, again if need be, until the files show that it was heard. A repeat counts once. */
+  /** Repeats `send` until the run's files show its effect. The workflow ignores duplicates. */
   async #signalUntilAcked(
     folder: RunFolder,
     send: (handle: WorkflowHandle) => Promise<unknown>,
@@ -182,7 +182,7 @@ export class TemporalGateway {
     if (stall) await this.launch(folder);
   }
 
-  /** That there is no such workflow is no error: `#revive` sees to that. */
+  /** A missing workflow is not an error here: `#ensureWorkflow` starts a new one. */
   async #withHandle(
     { workflowId, runId }: { workflowId: string; runId?: string },
     send: (handle: WorkflowHandle) => Promise<unknown>,

@@ -108,7 +108,7 @@ function shared(state: Checkpoint, event: RecordedEvent): Change {
     }
     case "blocked":
     case "failed": {
-      // A wish to fail the run outlasts a block that happened to come first.
+      // A request to fail the run outlasts a block that happened to come first.
       const stopping = event.type === "blocked" && state.stopping?.type === "failed" ? state.stopping : null;
       return { ...NOT_WAITING, ...spent(state, event.total), status: event.type, blocker: event.blocker, stopping };
     }

@@ -39,7 +39,7 @@ export interface Gauge {
   share: number;
   /** Such as "$4.10 of $5.00". */
   reading: string;
-  /** The flag that would give as much again. */
+  /** The flag that would double this budget. */
   raise: string;
 }
 

@@ -5,7 +5,7 @@ import type { Reference } from "./evidence.ts";
 
 /** Where in the run a piece of work happens. */
 export interface Placement {
-  /** Unique in the run. What is stored under it is never done twice. */
+  /** The idempotency key, unique in the run: a step with a stored result is not repeated. */
   step: string;
   /** What people see, such as "build task a, attempt 2". */
   label: string;
@@ -29,7 +29,7 @@ export type CallOutcome<T> = { call: CallReport; total: AgentSpend } & (
 /** Sections of a prompt, by heading. A plain string is a reference whose content may change. */
 export type PromptSections = Record<string, readonly (string | Reference | { text: string })[]>;
 
-/** A role's result, cut down to fit Temporal's history, and where the whole of it is. */
+/** A role's result, cut down to fit Temporal's history, and a reference to the full result. */
 export interface Opinion<T> {
   result: T;
   reference: Reference;
@@ -39,7 +39,7 @@ export interface Opinion<T> {
 export const SUPERSEDED = "Superseded";
 /** Asks an execution to find out whether it is superseded. It grants nothing, so it is not signed. */
 export const RECHECK_SIGNAL = "recheck";
-/** The failure type of an activity that a person must help. Its detail is a `Blocker`. */
+/** The failure type of an activity that blocks the run. Its detail is a `Blocker`. */
 export const BLOCKED = "Blocked";
 
 /** What opens a round of consensus: a proposal, Kapi's refusal of one, or a question that must be answered first. */

@@ -8,7 +8,7 @@ import { isTool, TOOLS } from "./tools.ts";
 
 const text = z.string().trim().min(1);
 const texts = z.array(text).max(LIMITS.listItems);
-const whole = z.number().int().positive();
+const positiveInt = z.number().int().positive();
 const price = z.number().nonnegative();
 const DAY_SECONDS = 86_400;
 
@@ -38,15 +38,15 @@ const roleNames = ["default", ...Object.keys(ROLES)];
 
 export const budgetSchema = z
   .object({
-    maxAttempts: whole,
-    maxIterations: whole,
+    maxAttempts: positiveInt,
+    maxIterations: positiveInt,
     maxSeconds: z.number().positive(),
     maxCostUsd: z.number().nonnegative().nullable(),
-    maxTokens: whole.nullable(),
+    maxTokens: positiveInt.nullable(),
   })
   .partial();
 
-export const workersSchema = whole.max(LIMITS.workers);
+export const workersSchema = positiveInt.max(LIMITS.workers);
 
 export const poolSchema = z.object({
   name: text.regex(/^[\w-]{1,64}$/, "must be letters, digits and hyphens"),
@@ -102,7 +102,7 @@ export function configuredSkills({ roles = {} }: Config): Partial<Record<Role, s
   return Object.fromEntries(routed.filter(([, skills]) => skills));
 }
 
-/** One way to play a role. */
+/** An agent program and its settings, as used for a role. */
 export interface Backend extends AdapterConfig {
   adapter: string;
   model?: string;
@@ -112,11 +112,11 @@ export interface Backend extends AdapterConfig {
 
 /** What `--agent` and the like chose. They outlast a resume, which reads the config again. */
 export interface AgentChoice {
-  /** Over the config, for every role. */
+  /** Overrides the config, for every role. */
   agent?: string;
-  /** Under the config: the agent and model of the session that started the run. */
+  /** The default when the config names none: the agent and model of the session that started the run. */
   session?: Backend;
-  /** Over the config: where ralph's tasks are done. */
+  /** Overrides the config's worker pool. */
   pool?: string;
   remote?: string;
   /** The folder that the run was started in, relative to the repository's root, unless it is that root. */
@@ -138,7 +138,7 @@ export interface Settings {
   identity: { name: string; email: string };
   /** Whether the repository has commit hooks or signs its commits. */
   repository: { hooks: boolean; sign: boolean };
-  /** The names of what in the user's environment leads to the worktree in place of the checkout. */
+  /** The names of the environment variables whose paths are redirected from the checkout to the worktree. */
   redirected?: string[];
 }
 
@@ -146,7 +146,7 @@ export interface Settings {
 export interface ProjectCommands {
   /** Null: the standard install for whichever lock file a commit has. */
   setup: string[] | null;
-  /** What that is on the base. */
+  /** The setup commands for the base commit, whether configured or detected. */
   baseSetup: string[];
   copy: string[];
   verify: string[];

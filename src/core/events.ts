@@ -16,7 +16,7 @@ export interface CallReport {
   costUsd: number | null;
   /** SHA-256 by skill name. */
   skills: Record<string, string>;
-  /** What a role that may only read changed all the same. It was thrown away. */
+  /** The paths that a read-only role changed. The changes were discarded. */
   discarded?: string[];
   log: string;
 }

@@ -38,13 +38,13 @@ export interface Facts {
   commit: string;
 }
 
-/** What keeps a gate shut. It is open only when this is empty, so a fact that is absent shuts it. */
+/** The conditions that are not met. A missing fact counts as unmet, and the gate opens only on an empty list. */
 export function unmetConditions(gate: Conditions, facts: Facts): string[] {
   const files = [...(gate.inputs ?? []), ...(gate.artifacts ?? [])];
   return [
     ...files.filter((name) => !facts.files[name]).map((name) => `${name} is missing`),
-    ...(gate.approval ? approvalGaps(gate.approval, facts) : []),
-    ...(gate.evidence ?? []).flatMap((need) => evidenceGaps(need, facts)),
+    ...(gate.approval ? unmetApproval(gate.approval, facts) : []),
+    ...(gate.evidence ?? []).flatMap((need) => unmetEvidence(need, facts)),
   ];
 }
 
@@ -57,13 +57,13 @@ export function changedFiles(covers: Readonly<Record<string, string>>, files: Fa
   return Object.keys(covers).filter((name) => files[name] !== covers[name]);
 }
 
-function approvalGaps(kind: DecisionKind, { approvals, files }: Facts): string[] {
+function unmetApproval(kind: DecisionKind, { approvals, files }: Facts): string[] {
   const approval = approvals.findLast((given) => given.kind === kind);
   if (!approval) return [`nobody has given ${kind}`];
   return changedFiles(approval.covers, files).map((name) => `${name} changed after it was approved`);
 }
 
-function evidenceGaps(need: EvidenceNeed, facts: Facts): string[] {
+function unmetEvidence(need: EvidenceNeed, facts: Facts): string[] {
   const taken = facts.evidence.filter(({ kind, verifiedBy }) => kind === need.kind && verifiedBy === "kapi");
   const fresh = taken.filter(({ commit }) => need.fresh === "any" || commit === facts.commit);
   if (taken.length === 0) return [`there is no ${need.kind} evidence`];

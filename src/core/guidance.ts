@@ -3,7 +3,7 @@ import { rulesOf } from "./modes.ts";
 import type { Checkpoint } from "./run.ts";
 import { hasEnded } from "./run.ts";
 
-/** What an assistant that sits beside a run should know of where the run is. */
+/** Guidance on a run's current phase, for the user's own assistant, such as Pi. */
 export function guidanceFor(state: Checkpoint): string {
   const { id, mode, phase, status, pendingDecision, blocker } = state;
   if (hasEnded(state))

@@ -31,10 +31,10 @@ export const LIMITS = {
   longestBackOffSeconds: 900,
   longestWaitSeconds: 6 * 3600,
   /** Outside a run, a person or a CI job sits through every wait. The seconds are for all of them together. */
-  soloWaits: 5,
-  soloWaitSeconds: 600,
+  standaloneWaits: 5,
+  standaloneWaitSeconds: 600,
 
-  /** The longest text that goes into Temporal's history. The whole of it stays in a file. */
+  /** The longest text that goes into Temporal's history. The full text stays in a file. */
   historyChars: 2000,
   logHeadChars: MB,
   logTailBytes: 256 * KB,
@@ -42,7 +42,7 @@ export const LIMITS = {
   promptDiffChars: 160 * KB,
   guidanceChars: 8 * KB,
 
-  /** How long a worker that died in mid-decision holds a run up. A whole history must replay well within it. */
+  /** How long a worker that died during a workflow task holds a run up. A whole history must replay well within it. */
   workflowTaskMs: 4000,
   historyEvents: 2500,
   historyBytes: 4 * MB,

@@ -48,7 +48,7 @@ export interface ModeRules<M extends Mode> {
   skills: readonly SkillRoute<PhaseOf<M>>[];
   /** The Markdown file that a run is held to: its spec, plan or contract. */
   contractFile: string;
-  /** For each phase, what an assistant beside the run should know. */
+  /** For each phase, guidance for the user's own assistant. */
   guidance: Readonly<Record<PhaseOf<M>, string>>;
   /** What an event changes beyond the shared state. */
   apply(state: Checkpoint<M>, event: RecordedEvent): Partial<Checkpoint<M>>;

@@ -32,7 +32,7 @@ export function evidenceTable(evidence: readonly Evidence[]): string {
 }
 
 /** Says which of the closing checks were judged by their exit code alone. */
-export function describeUnread(evidence: readonly Evidence[]): string {
+function describeUnread(evidence: readonly Evidence[]): string {
   const unread = evidence.flatMap(({ kind, tests, command = "" }) =>
     kind === "closeout" && tests === "unknown" ? code(oneLine(command, 80)) : [],
   );

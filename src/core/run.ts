@@ -64,7 +64,7 @@ export interface Checkpoint<M extends Mode = Mode> {
   mode: M;
   project: string;
   workflowId: string;
-  /** Redacted and clipped; `goal.md` has the whole. */
+  /** Redacted and clipped; `goal.md` has the full text. */
   goal: string;
   dir: string;
   worktree: string;
@@ -83,7 +83,7 @@ export interface Checkpoint<M extends Mode = Mode> {
   blocker: Blocker | null;
   /** Set while an agent's backend refuses calls. */
   waiting: { until: string; reason: string } | null;
-  /** What the run is waiting its turn for, behind other runs. */
+  /** The semaphore that the run is waiting on, behind other runs. */
   queued: string | null;
   /** How a person has asked the run to stop, until its step has ended. */
   stopping: { type: "blocked" | "failed"; blocker: Blocker } | null;

@@ -47,14 +47,14 @@ export interface WorkerRecord extends Dispatch {
 export type WorkerState =
   "active" | "completed-retained" | "safe-to-close" | "stale-registry" | "cleanup-released" | "closed";
 
-/** Which of the things that a record names are really there. */
+/** Which of a record's processes and sessions are alive. */
 export interface Signs {
   owner: boolean;
   process: boolean;
   tmux: boolean;
 }
 
-/** Worked out on each look and never stored, since a crash leaves nobody to store it. */
+/** Computed on each read and never stored, since a crash leaves nobody to store it. */
 export function workerState(record: WorkerRecord, alive: Signs, run: Pick<Snapshot, "status">): WorkerState {
   if (!hasEnded(run)) {
     if (record.endedAt) return "completed-retained";
@@ -65,7 +65,7 @@ export function workerState(record: WorkerRecord, alive: Signs, run: Pick<Snapsh
   return record.endedAt ? "closed" : "stale-registry";
 }
 
-/** Words for an agent that has been quiet for too long. A check may be as quiet as it likes. */
+/** A warning for an agent that has been silent for too long. A check may be as quiet as it likes. */
 export function silenceOf({ backend, heartbeatAt, readyBy, endedAt }: WorkerRecord, now: number): string | undefined {
   if (endedAt || backend === SHELL_BACKEND) return undefined;
   const seconds = (now - Date.parse(heartbeatAt)) / 1000;

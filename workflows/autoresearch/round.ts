@@ -75,10 +75,10 @@ async function measure(run: Research, candidates: readonly Candidate[], metric: 
       round.entries.push({ metric: null, metrics: {}, samples: [], ...about, ...verdict });
       continue;
     }
-    const standing = { incumbent, best: run.work.best ?? 0, noise: round.noise, runs: round.runs };
+    const progress = { incumbent, best: run.work.best ?? 0, noise: round.noise, runs: round.runs };
     const trial = await run.step(place.label).measureCandidate({
       ...place,
-      ...standing,
+      ...progress,
       commit: candidate.commit,
     });
     run.recordEvidence(trial.evidence, `${place.step}-${candidate.commit.slice(0, 7)}`);

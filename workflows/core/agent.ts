@@ -26,7 +26,7 @@ class AgentFailed extends Blocked {
 }
 
 /**
- * What went wrong, when an agent crashed or ran out of time and another go could end better. Any other error is thrown on:
+ * What went wrong, when an agent crashed or ran out of time and another attempt could succeed. Any other error is rethrown:
  * a backend that is down would fail every attempt alike, so it blocks the run and costs none.
  */
 export function failedAttempt(error: unknown): string {
@@ -55,7 +55,7 @@ export function requireBudget(run: Run, { agents = true } = {}): void {
   if (blocker) throw run.blocked(blocker);
 }
 
-/** Runs an activity that calls a role: in turn with the project's other runs, within the budget, through the role's fallbacks, and past rate limits. */
+/** Runs an activity that calls a role: holding one of the project's agent permits, within the budget, through the role's fallbacks, and past rate limits. */
 export async function callAgent<T>(
   run: Run,
   place: AttemptPlacement,
@@ -101,7 +101,7 @@ async function recover(
   tries.backend = 0;
 }
 
-/** Asks a role that only reads. */
+/** Calls a read-only role. */
 export function consult<R extends Role>(
   run: Run,
   role: R,

@@ -8,7 +8,7 @@ export function requireSetup(run: Run, evidence: readonly Evidence[]): void {
   throw run.blocked({
     reason: "setup_failed",
     message: `Setup failed: ${failed.summary}. Its output is in ${run.state.dir}/${outputPath(failed)}`,
-    next: `Mend the cause, or set runtime.setup in .ilchul/config.json. Then: kapi resume ${run.number}`,
+    next: `Fix the cause, or set runtime.setup in .ilchul/config.json. Then: kapi resume ${run.number}`,
   });
 }
 
@@ -18,7 +18,7 @@ export function requireChecksToStart(run: Run, evidence: readonly Evidence[]): v
   if (!failed?.startFailure) return;
   throw run.blocked({
     reason: "check_cannot_start",
-    message: `${failed.summary}\nIts whole output is in ${run.state.dir}/${outputPath(failed)}`,
+    message: `${failed.summary}\nIts full output is in ${run.state.dir}/${outputPath(failed)}`,
     next: `Install ${code(failed.startFailure.missing)}, or set runtime.setup (what installs it) or verification.commands (the project's checks) in .ilchul/config.json. Then: kapi resume ${run.number}. For a command of the plan's: kapi revise ${run.number} "<the right command>"`,
   });
 }

@@ -14,9 +14,9 @@ export interface Debate {
   /** The number that people see on the first round, when earlier debates count too. */
   firstRound?: number;
   commit: string;
-  /** What all three sides are told. */
+  /** Prompt sections for the proposer, the critic and the arbiter. */
   given?: PromptSections;
-  /** The thesis. Kapi may refuse one outright, which uses up the round and asks nobody else. */
+  /** Makes the round's proposal. Kapi may refuse one outright, which uses up the round and asks nobody else. */
   propose(place: AttemptPlacement, given: PromptSections): Promise<ProposalOutcome>;
 }
 
@@ -31,7 +31,7 @@ export interface Consensus {
   question?: string;
 }
 
-/** Thesis, antithesis, synthesis, until the arbiter stops asking for another round or the rounds run out. */
+/** Proposal, criticism and ruling, until the arbiter stops asking for another round or the rounds run out. */
 export async function consensus(
   run: Run,
   { name, subject, rounds, firstRound = 1, commit, given, propose }: Debate,
@@ -47,24 +47,24 @@ export async function consensus(
       attempt: round,
     });
     const earlier = { "Objections to the last proposal": [...outcome.objections, ...refusals] };
-    const thesis = await propose(place("propose"), {
+    const draft = await propose(place("propose"), {
       ...given,
       "The last proposal": outcome.last ? [outcome.last.proposal] : [],
       ...earlier,
     });
-    if ("question" in thesis) return { ...outcome, question: thesis.question };
-    refusals = "refusal" in thesis ? [thesis.refusal] : [];
-    if ("refusal" in thesis) {
-      outcome.refusal = thesis.summary;
+    if ("question" in draft) return { ...outcome, question: draft.question };
+    refusals = "refusal" in draft ? [draft.refusal] : [];
+    if ("refusal" in draft) {
+      outcome.refusal = draft.summary;
       continue;
     }
-    const proposed = { ...given, ...earlier, "The proposal": [thesis.proposal] };
+    const proposed = { ...given, ...earlier, "The proposal": [draft.proposal] };
     const critic = await consult(run, "critic", place("criticise"), { commit, given: proposed });
     const arbiter = await consult(run, "arbiter", place("judge"), {
       commit,
       given: { ...proposed, "The critic's findings": [critic.reference] },
     });
-    outcome.last = { proposal: thesis.proposal, ruling: arbiter.result };
+    outcome.last = { proposal: draft.proposal, ruling: arbiter.result };
     outcome.objections = arbiter.result.verdict === "approve" ? [] : [critic.reference, arbiter.reference];
   }
   return outcome;

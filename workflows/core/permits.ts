@@ -12,9 +12,9 @@ import { digest } from "../../src/core/names.ts";
 import type { Run } from "./run.ts";
 import { grantSignal, joinSignal, leaveSignal, type PermitRequest, type semaphore } from "./semaphore.ts";
 
-/** How long to wait before joining again, in case the turnstile itself was terminated. */
+/** How long to wait before joining again, in case the semaphore itself was terminated. */
 const REJOIN_AFTER = "30s";
-const WORTH_SAYING_AFTER = "1s";
+const REPORT_QUEUED_AFTER = "1s";
 
 interface Permit {
   granted: boolean;
@@ -22,7 +22,7 @@ interface Permit {
   wanted: boolean;
 }
 
-/** A run's side of the turnstiles. */
+/** A run's client for the project's semaphores. */
 export class Permits {
   readonly #run: Pick<Run, "state" | "record">;
   readonly #machine: string;
@@ -39,22 +39,22 @@ export class Permits {
     });
   }
 
-  /** Waits for a turn, and keeps it until `leaveAll`. */
+  /** Waits for a permit, and keeps it until `releaseAll`. */
   async hold(queue: string, { name = queue, capacity = 1 } = {}): Promise<void> {
     const permit = this.#permits.get(name) ?? { granted: false, inUse: true, wanted: false };
     this.#permits.set(name, Object.assign(permit, { inUse: true }));
     const request = { workflowId: workflowInfo().workflowId, name, since: this.#run.state.createdAt, capacity };
-    const named = { summary: `wait for a turn: ${queue}` };
+    const named = { summary: `wait for a permit: ${queue}` };
     while (!permit.granted) {
       await this.#join(queue, request);
-      if (await condition(() => permit.granted, WORTH_SAYING_AFTER, named)) break;
+      if (await condition(() => permit.granted, REPORT_QUEUED_AFTER, named)) break;
       if (!this.#run.state.queued) this.#run.record({ type: "queued", queue });
       await condition(() => permit.granted, REJOIN_AFTER, named);
     }
     if (this.#run.state.queued) this.#run.record({ type: "turn_taken" });
   }
 
-  /** Does work in a turn. Afterwards the turn is kept until someone else wants it, so a run that is alone queues only once. */
+  /** Runs `work` under a permit. Afterwards the permit is kept until someone else wants it, so a run that is alone queues only once. */
   async during<T>(queue: string, slot: number, capacity: number, work: () => Promise<T>): Promise<T> {
     const name = `${queue}/${slot}`;
     try {
@@ -82,7 +82,7 @@ export class Permits {
         parentClosePolicy: ParentClosePolicy.ABANDON,
         cancellationType: "ABANDON",
       });
-    // There may be no turnstile yet, and another run may be starting it in the same moment.
+    // There may be no semaphore yet, and another run may be starting it in the same moment.
     await signal().catch(start).catch(signal);
   }
 
@@ -94,7 +94,7 @@ export class Permits {
     ).catch(() => {});
   }
 
-  /** One for each project on each machine. */
+  /** The semaphore's workflow id. There is one per queue, project and machine. */
   #idOf(queue: string): string {
     const { dir, workflowId } = this.#run.state;
     const project = digest(`${this.#machine}:${dir.slice(0, dir.lastIndexOf("/.ilchul/"))}`);

@@ -8,18 +8,18 @@ import {
 } from "@temporalio/workflow";
 import { LIMITS } from "../../src/core/limits.ts";
 
-/** A run's wish for one turn. */
+/** A run's request for one permit. */
 export interface PermitRequest {
   workflowId: string;
-  /** Tells the run's own tickets apart. */
+  /** Tells the run's own requests apart. */
   name: string;
   /** When the run was created. The oldest is served first. */
   since: string;
-  /** How many may hold a turn at once, as this run sees it. */
+  /** How many permits may be held at once, as this run sees it. */
   capacity: number;
 }
 
-/** Tells a run that it has its turn. `wanted` says that others wait for one. */
+/** Tells a run that it has its permit. `wanted` says that others wait for one. */
 export interface Grant {
   name: string;
   wanted: boolean;
@@ -35,7 +35,7 @@ const END_WHEN_EMPTY_FOR = "1 hour";
 
 /**
  * A queue for something that a project's runs share: the right to move `dev`, or a place for an agent.
- * While anyone waits, holders are reminded. That also finds a holder that was terminated, whose turn then passes on.
+ * While anyone waits, holders are reminded. That also finds a holder that was terminated, whose permit is then released.
  */
 export async function semaphore(queue: { waiting: PermitRequest[]; holding: PermitRequest[] }): Promise<void> {
   let { waiting, holding } = queue;
@@ -45,7 +45,7 @@ export async function semaphore(queue: { waiting: PermitRequest[]; holding: Perm
   const leave = (request: Partial<PermitRequest> | null): void => {
     [waiting, holding, changed] = [waiting.filter(isOther(request)), holding.filter(isOther(request)), true];
   };
-  const tell = (request: PermitRequest): Promise<void> =>
+  const notify = (request: PermitRequest): Promise<void> =>
     getExternalWorkflowHandle(request.workflowId)
       .signal(grantSignal, { name: request.name, wanted: waiting.length > 0 })
       .catch(() => leave(request));
@@ -53,8 +53,8 @@ export async function semaphore(queue: { waiting: PermitRequest[]; holding: Perm
   setHandler(leaveSignal, leave);
   setHandler(joinSignal, (request) => {
     if (typeof request?.workflowId !== "string" || !request.workflowId || !(request.capacity >= 1)) return;
-    // A holder that asks again has continued as new, and only needs telling.
-    if (!holding.every(isOther(request))) return void tell(request);
+    // A holder that asks again has continued as new, and only needs its grant again.
+    if (!holding.every(isOther(request))) return void notify(request);
     waiting = [...waiting.filter(isOther(request)), request].sort(
       (a, b) => Number(a.since > b.since) - Number(a.since < b.since),
     );
@@ -67,7 +67,7 @@ export async function semaphore(queue: { waiting: PermitRequest[]; holding: Perm
     while (waiting[0] && holding.length + admitted.length < waiting[0].capacity)
       admitted.push(waiting.shift() as PermitRequest);
     holding = [...holding, ...admitted];
-    await Promise.all((waiting.length > 0 ? holding : admitted).map(tell));
+    await Promise.all((waiting.length > 0 ? holding : admitted).map(notify));
     if (workflowInfo().historyLength > LIMITS.historyEvents)
       await continueAsNew<typeof semaphore>({ waiting, holding });
     await condition(() => changed, waiting.length > 0 ? REMIND_AFTER : END_WHEN_EMPTY_FOR);

@@ -51,11 +51,11 @@ export function handleSignals(run: Run): () => boolean {
   setHandler(defineSignal(RECHECK_SIGNAL), async () => {
     if (isRechecking) return;
     isRechecking = true;
-    await bookkeeping("compare with the run's files").hashFiles(run.uid, []).catch(heed);
+    await bookkeeping("compare with the run's files").hashFiles(run.uid, []).catch(supersedeIfReported);
     isRechecking = false;
   });
 
-  function heed(error: unknown): void {
+  function supersedeIfReported(error: unknown): void {
     if (failureOf(error, SUPERSEDED)) run.supersede();
   }
 
@@ -85,7 +85,7 @@ export function handleSignals(run: Run): () => boolean {
       await condition(() => queue.length > 0);
       const signal = queue[0] as Signal;
       await take(signal).catch((error: unknown) => {
-        heed(error);
+        supersedeIfReported(error);
         log.warn(`Ignored the signal ${signal.name}. ${messageOf(error)}`);
       });
       queue.shift();

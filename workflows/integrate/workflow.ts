@@ -27,7 +27,7 @@ export function integrate(start: Start): Promise<Ending> {
   });
 }
 
-/** One integration of a repository works at a time. It keeps its turn from phase to phase, until it ends or needs a person. */
+/** One integration of a repository works at a time. It keeps its permit from phase to phase, until it ends or needs a person. */
 function holdingTarget(phase: Phase<"integrate">): Phase<"integrate"> {
   return async (run) => {
     await run.permits.hold(TARGET);

@@ -15,7 +15,7 @@ export interface Assignment {
   run: Run<"ralph">;
   id: string;
   slot: number;
-  /** Merges into the run's branch take turns. */
+  /** Runs merges into the run's branch one at a time. */
   merging<T>(work: () => Promise<T>): Promise<T>;
 }
 

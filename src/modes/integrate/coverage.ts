@@ -1,6 +1,6 @@
 import { matcher } from "../../core/scope.ts";
 import { unique } from "../../text/text.ts";
-import { type Fate, isTelling, minus } from "./resolution.ts";
+import { type Fate, isSignificant, minus } from "./resolution.ts";
 import type { Merge, Source, Unit } from "./state.ts";
 
 export interface FileDelta {
@@ -33,9 +33,9 @@ const added = (file: FileDelta): string[] => file.hunks.flatMap((hunk) => hunk.a
 const removed = (file: FileDelta): string[] => file.hunks.flatMap((hunk) => hunk.removed);
 const isSameFile = (a: FileDelta, b: FileDelta): boolean => a.path === b.path || a.from === b.from;
 const share = (a: readonly string[], b: readonly string[]): boolean =>
-  minus(a.filter(isTelling), b).length < a.filter(isTelling).length;
+  minus(a.filter(isSignificant), b).length < a.filter(isSignificant).length;
 
-/** Sets what each source meant to bring beside what the merged result holds. */
+/** Compares each source's changes with the merged result. */
 export function coverageOf(
   result: readonly FileDelta[],
   sources: readonly SourceDeltas[],
@@ -101,7 +101,7 @@ function duplicatesOf(sources: readonly SourceDeltas[]): Coverage["duplicates"] 
   const makers = new Map<string, { path: string; sources: string[] }>();
   for (const { source, brings } of sources) {
     for (const { path, hunks } of brings) {
-      for (const hunk of hunks.filter((each) => [...each.added, ...each.removed].some(isTelling))) {
+      for (const hunk of hunks.filter((each) => [...each.added, ...each.removed].some(isSignificant))) {
         const key = JSON.stringify([path, hunk.added, hunk.removed]);
         makers.set(key, { path, sources: unique([...(makers.get(key)?.sources ?? []), source.id]) });
       }
@@ -111,7 +111,7 @@ function duplicatesOf(sources: readonly SourceDeltas[]): Coverage["duplicates"] 
   return [...new Map(repeated.map((entry) => [JSON.stringify(entry), entry])).values()];
 }
 
-/** What keeps the result from `dev`, whatever any agent says. */
+/** The problems that stop the merge into `dev`, whatever any agent says. */
 export function coverageProblems({ units, hunks }: Coverage, accepted: readonly string[]): string[] {
   return [
     ...units

@@ -24,7 +24,7 @@ export function minus(lines: readonly string[], other: readonly string[]): strin
 }
 
 /** Bare punctuation says nothing of whose line it is. */
-export function isTelling(line: string): boolean {
+export function isSignificant(line: string): boolean {
   return /[\p{L}\p{N}]/u.test(line);
 }
 
@@ -48,7 +48,7 @@ function fateOf(
   if (side.includes("\0")) return result === other ? "missing" : "altered";
   const texts = { before: linesOf(base), mine: linesOf(side), yours: linesOf(other), after: linesOf(result) };
   const { lost, revived } = undone(texts.mine, texts);
-  if (lost.length + revived.length > 0) return livesOn(texts) ? "altered" : "missing";
+  if (lost.length + revived.length > 0) return survivesRewritten(texts) ? "altered" : "missing";
   // A side that only deleted lines leaves no trace to look for, except that the result is all the other side's.
   return result === other && minus(texts.mine, texts.before).length === 0 ? "missing" : "present";
 }
@@ -58,13 +58,13 @@ type Texts = Record<"before" | "mine" | "yours" | "after", string[]>;
 /** The lines that a side added and the result lacks, and those that it removed and the result has. */
 function undone(side: readonly string[], { before, after }: Texts): { lost: string[]; revived: string[] } {
   return {
-    lost: minus(minus(side, before), minus(after, before)).filter(isTelling),
-    revived: minus(minus(before, side), minus(before, after)).filter(isTelling),
+    lost: minus(minus(side, before), minus(after, before)).filter(isSignificant),
+    revived: minus(minus(before, side), minus(before, after)).filter(isSignificant),
   };
 }
 
 /** Whether a side whose own lines are gone is still there in another form. */
-function livesOn(texts: Texts): boolean {
+function survivesRewritten(texts: Texts): boolean {
   const { before, mine, yours, after } = texts;
   const { lost, revived } = undone(mine, texts);
   const replaced = minus(before, mine);

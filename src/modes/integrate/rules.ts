@@ -72,7 +72,7 @@ export const integrateRules: ModeRules<"integrate"> = {
   }),
 };
 
-/** The narrowest phase that can mend what the arbiter found. */
+/** The narrowest phase that can fix what the arbiter found. */
 function phaseFor(cause: Cause | undefined, { merges }: IntegrateWork): IntegrateTypes["phase"] {
   if (cause === "scope") return "plan";
   if (cause === "intent") return "consensus";
@@ -131,7 +131,7 @@ function tried({ tries, resolutions }: IntegrateWork, source: string): Partial<I
   return { tries: { ...tries, [source]: (tries[source] ?? 0) + 1 }, resolutions: resolutions + 1 };
 }
 
-/** Takes back the merge at `index` and all after it. -1 takes back none. */
+/** Undoes the merge at `index` and all later ones. -1 undoes none. */
 function undo({ work }: State, index: number, changes: Partial<IntegrateWork>): Partial<State> {
   const first = work.merges[index];
   if (!first) return { work: { ...work, ...changes } };

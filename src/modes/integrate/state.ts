@@ -29,7 +29,7 @@ export interface Source {
   /** The commit that its evidence names. */
   commit: string;
   checks: string[];
-  /** Those of `checks` in which a test that fails on `dev` may go on failing. The others must pass whole. */
+  /** Those of `checks` in which a test that fails on `dev` may go on failing. The others must pass in full. */
   excusable?: string[];
   criteria: string[];
   /** Patterns that its plan, contract or spec ruled out. */

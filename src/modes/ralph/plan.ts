@@ -61,7 +61,7 @@ export function checksOf(task: Task, plan: Plan, projectChecks: readonly string[
   return task.checks.length > 0 ? task.checks : verifyOf(plan, projectChecks);
 }
 
-/** The commands that the plan itself names. Each must pass whole, even if it is also one of the project's checks. */
+/** The commands that the plan itself names. Each must pass in full, even if it is also one of the project's checks. */
 export function namedChecks(plan: Plan): string[] {
   return unique([...plan.verify, ...plan.tasks.flatMap(({ checks }) => checks)]);
 }
@@ -173,7 +173,7 @@ export function repairTask(id: string, checks: readonly string[]): Task {
     id,
     title: REPAIR_TITLE,
     details:
-      "Every task passed on its own, but the checks fail on their merged result. Find the cause and mend it. Keep what each task achieved, and weaken no test.",
+      "Every task passed on its own, but the checks fail on their merged result. Find the cause and fix it. Keep what each task achieved, and weaken no test.",
     checks: checks.slice(0, LIMITS.listItems),
   });
 }

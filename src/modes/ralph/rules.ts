@@ -70,7 +70,7 @@ export function proofGate(task: Pick<TaskOutline, "red">): Conditions {
   return task.red ? tighten(green, { kind: "red", of: "some", verdict: "fail", fresh: "any" }) : green;
 }
 
-/** What it needs before it is merged. */
+/** What a task's commit needs before it is merged. */
 export function mergeGate(task: TaskOutline): Conditions {
   return tighten(proofGate(task), { kind: "review", of: "all", verdict: "approve", fresh: "commit" });
 }

@@ -32,7 +32,7 @@ export interface TaskState extends TaskOutline {
   rejected: number;
   /** How many of the rejected attempts came before the last resume, and so no longer count. */
   forgiven: number;
-  /** The commit that the work is cut from. */
+  /** The commit that the task's work branches from. */
   base: string | null;
   /** The latest attempt's commit. The next attempt goes on from it. */
   commit: string | null;
@@ -55,7 +55,7 @@ export interface RalphWork {
   /** What the critic and the arbiter still held against the plan. */
   objections: Reference[];
   tasks: TaskState[];
-  /** The pool whose workers do them. */
+  /** The pool whose workers do the tasks. */
   pool?: string;
   /** The approval under which the base was set up and checked. */
   preparedFor: string | null;

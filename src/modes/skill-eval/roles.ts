@@ -30,7 +30,7 @@ export const evalRoles = {
   reviser: {
     access: "read",
     assignment:
-      "Revise the skill below. Mend the cause of its failures, not the examples: it will be judged on cases that you have not seen.",
+      "Revise the skill below. Fix the cause of its failures, not the examples: it will be judged on cases that you have not seen.",
     result: z.object({ revision: z.string().trim().min(1) }).extend(summarySchema.shape),
   },
 } as const satisfies Record<string, RoleSpec>;

@@ -35,7 +35,7 @@ export const integrateIntake: IntakeReader<"integrate"> = async (context, option
     if (!(await git.commitOf(commit)))
       throw badSource(id, `was proved at ${short(commit)}, which this repository no longer has`, "Run it again.");
   }
-  const inspection = await inspectSources(git, sources, { base: base.commit, commands, wishes: [] });
+  const inspection = await inspectSources(git, sources, { base: base.commit, commands, revisions: [] });
   return {
     goal:
       options.goal ||

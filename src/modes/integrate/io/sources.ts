@@ -13,7 +13,7 @@ import { mergeTree } from "./git-merge.ts";
 export async function inspectSources(
   git: Git,
   given: readonly Source[],
-  ground: { base: string; commands: ProjectCommands; wishes: readonly string[] },
+  ground: { base: string; commands: ProjectCommands; revisions: readonly string[] },
 ): Promise<Inspection> {
   const target = (await git.branch(TARGET))?.commit ?? null;
   const onto = target ?? ground.base;
@@ -26,7 +26,7 @@ export async function inspectSources(
     }
   }
   const ids = given.map(({ id }) => id);
-  const { order, accepted, notes } = applyPlanEdits(mergeOrder(ids, all), ground.wishes);
+  const { order, accepted, notes } = applyPlanEdits(mergeOrder(ids, all), ground.revisions);
   const sources = order.flatMap((id) => given.filter((source) => source.id === id));
   const conflicts = all.filter(({ between }) => between.every((id) => id === TARGET || order.includes(id)));
 
@@ -77,7 +77,7 @@ async function factsOf(
   return { paths: (await git.changes(fork, source.commit)).map(({ path }) => path), carried, notes };
 }
 
-/** Those of the commits that the source was built on top of. They are proved by their own runs. */
+/** The commits among `commits` that the source was built on. They are proved by their own runs. */
 async function builtUpon(git: Git, { base }: Source, commits: readonly string[]): Promise<string[]> {
   const isBelow = await Promise.all(commits.map((commit) => git.contains(base, commit)));
   return commits.filter((_, index) => isBelow[index]);
