@@ -21,7 +21,7 @@ class Crash extends Error {
   }
 }
 
-/** Any other error is thrown on. */
+/** Rethrows any other error. */
 export function crashOf(error: unknown): Crash {
   if (error instanceof Crash) return error;
   throw error;
@@ -38,22 +38,22 @@ export interface BenchSetup {
 
 /** Runs a frozen benchmark, on one commit after another. The output of each commit's last run is kept as evidence. */
 export class Bench {
-  readonly #site: ActivityContext;
+  readonly #ctx: ActivityContext;
   readonly #setup: BenchSetup;
   readonly #readings = new Map<string, { all: Metrics[]; evidence: Evidence }>();
 
   constructor(ctx: ActivityContext, setup: BenchSetup) {
-    this.#site = ctx;
+    this.#ctx = ctx;
     this.#setup = setup;
   }
 
   /** The primary metric of one more run. Each starts from the commit alone, so no run can leave a result for the next. */
   async measure(commit: string): Promise<number> {
     const { contract, script, tree, place, kind } = this.#setup;
-    const [failedSetup] = failures(await makeReady(this.#site, tree, commit, place));
+    const [failedSetup] = failures(await makeReady(this.#ctx, tree, commit, place));
     if (failedSetup) throw new Crash(failedSetup);
     const reader = new MetricReader(contract.metric);
-    const evidence = await runCommand(this.#site, tree, script, {
+    const evidence = await runCommand(this.#ctx, tree, script, {
       ...place,
       step: `${place.step}-${commit.slice(0, 7)}`,
       title: RESEARCH_FILES.benchmark,
@@ -93,15 +93,15 @@ export class Bench {
       for (const commit of pair % 2 === 0 ? [baseline, best] : [best, baseline]) await this.measure(commit);
     }
     const [before, after] = [this.#usual(baseline), this.#usual(best)];
-    const whole = before.flatMap(({ index, value, cost }) => {
+    const pairs = before.flatMap(({ index, value, cost }) => {
       const partner = after.find((run) => run.index === index);
       return partner ? [{ before: value, after: partner.value, gain: cost - partner.cost }] : [];
     });
     return {
-      baseline: mean(whole.map((pair) => pair.before)),
-      best: mean(whole.map((pair) => pair.after)),
-      gain: pairedInterval(whole.map(({ gain }) => gain)),
-      pairs: whole.length,
+      baseline: mean(pairs.map((pair) => pair.before)),
+      best: mean(pairs.map((pair) => pair.after)),
+      gain: pairedInterval(pairs.map(({ gain }) => gain)),
+      pairs: pairs.length,
     };
   }
 

@@ -161,7 +161,7 @@ async function commitCandidate(
   return { ...about, commit, ...(reason && { verdict: { status: "checks_failed", reason } }) };
 }
 
-/** Writes a round down, and moves the branch to its keep. Safe to repeat, and a repeat goes by what was written. */
+/** Writes a round to the ledger, and moves the branch to its keep. Safe to repeat: a retry uses the stored lines. */
 export async function recordRound(
   ctx: ResearchContext,
   input: Placement & { incumbent: string; entries: Entry[] },

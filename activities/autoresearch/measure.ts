@@ -23,7 +23,7 @@ import { Bench, crashOf } from "./bench.ts";
 import { approvedContract, type ResearchContext } from "./contract.ts";
 import { appendToLedger } from "./ledger.ts";
 
-/** What the benchmark made of a candidate. `improved` still has to pass the checks. */
+/** A candidate's benchmark result. `improved` still has to pass the checks. */
 export interface Trial {
   status: "improved" | "discard" | "crash" | "checks_failed";
   reason?: string;
@@ -183,7 +183,7 @@ function medians(readings: readonly Metrics[]): Metrics {
   return Object.fromEntries(names.map((name) => [name, median(readings.flatMap((metrics) => metrics[name] ?? []))]));
 }
 
-/** The search picked its best from many noisy tries, which flatters it. These runs had no part in that choice. */
+/** Measures the best commit again, because the best of many noisy results overstates its gain. */
 export async function measureGain(
   ctx: ResearchContext,
   input: Placement & { commit: string },

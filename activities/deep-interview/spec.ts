@@ -41,8 +41,8 @@ export function presentSpec(ctx: InterviewContext): Decision {
   const gaps = specGaps(work);
   ctx.folder.writeJson(INTERVIEW_FILES.spec, spec);
   const context = writePage(ctx, INTERVIEW_FILES.context, specPage(spec, openQuestions, gaps));
-  const standing = `Ambiguity is ${work.ambiguities.at(-1)?.toFixed(2)} after ${count(ctx.state.answers.length, "round")}. Approving builds nothing yet.`;
-  const text = page(`Spec for ${id}`, standing, context.replace(/^# Spec\n+/, "").trimEnd());
+  const progress = `Ambiguity is ${work.ambiguities.at(-1)?.toFixed(2)} after ${count(ctx.state.answers.length, "round")}. Approving builds nothing yet.`;
+  const text = page(`Spec for ${id}`, progress, context.replace(/^# Spec\n+/, "").trimEnd());
   const files = [FILES.goal, INTERVIEW_FILES.context, INTERVIEW_FILES.spec];
   return storeDecision(ctx, {
     kind: "approve_interview_spec",

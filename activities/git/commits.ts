@@ -51,7 +51,7 @@ export async function commitStaged(
     throw new KapiError(
       "commit_failed",
       `git could not commit: ${oneLine(stderr, 400)}`,
-      "Mend that, or turn git.sign off in the config.",
+      "Fix that, or turn git.sign off in the config.",
     );
   await moveOwnRefs(tree.git, [{ ref: "HEAD", to: commit }, keep(ctx, commit)]);
   return { commit, hookOutput };

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { KapiError } from "../../src/core/errors.ts";
-import type { Case, Task } from "../../src/modes/skill-eval/cases.ts";
+import type { Case, EvalTask } from "../../src/modes/skill-eval/cases.ts";
 import type { Version } from "../../src/modes/skill-eval/rules.ts";
 import { copyTree, filesIn } from "../../src/store/skill-tree.ts";
 import { readSkill, type Skill } from "../../src/store/skills.ts";
@@ -40,7 +40,7 @@ export async function copyFixtures(ctx: EvalContext, item: Case, cwd: string): P
 }
 
 /** One commit and no history, in which the task's solution might lie. */
-async function fetchRepository(ctx: EvalContext, { repo_url = "", repo_commit }: Task, cwd: string): Promise<void> {
+async function fetchRepository(ctx: EvalContext, { repo_url = "", repo_commit }: EvalTask, cwd: string): Promise<void> {
   const git = new Git(cwd, ctx.env);
   await git.run(["init", "--quiet"]);
   const beside = resolve(dirname(ctx.state.work.path), repo_url);

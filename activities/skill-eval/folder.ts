@@ -13,11 +13,11 @@ import type { ActivityContext } from "../run/context.ts";
 
 export interface FolderJob<R extends Role, T> {
   role: R;
-  furnish?(cwd: string): Promise<void> | void;
+  prepare?(cwd: string): Promise<void> | void;
   skills?(cwd: string): Skill[];
   inputs(cwd: string): string;
   /** Safe to repeat. */
-  conclude(result: Result<R>, place: Workplace, hearing: AgentCallResult): Promise<T> | T;
+  conclude(result: Result<R>, place: Workplace, callResult: AgentCallResult): Promise<T> | T;
 }
 
 export function foldersOf({ state }: ActivityContext): string {
@@ -41,7 +41,7 @@ export async function callInFreshFolder<R extends Role, T>(
         if (!finishedWithoutWorker(ctx)) {
           remove(dirname(cwd));
           makeFolder(cwd);
-          await job.furnish?.(cwd);
+          await job.prepare?.(cwd);
         }
         return callAndLog(ctx, place, call, job.role, {
           brief: "",
@@ -50,10 +50,10 @@ export async function callInFreshFolder<R extends Role, T>(
           inputs: job.inputs(cwd),
         });
       },
-      conclude(result, _, hearing) {
+      conclude(result, _, callResult) {
         // An agent that removed its own folder fails its checks, and must not stop the eval.
         makeFolder(cwd);
-        return job.conclude(result, place, hearing);
+        return job.conclude(result, place, callResult);
       },
     };
   });

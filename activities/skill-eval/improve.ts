@@ -7,7 +7,7 @@ import { riskOf } from "../../src/core/risk.ts";
 import type { Decision } from "../../src/core/run.ts";
 import { roundsTable } from "../../src/modes/skill-eval/reports.ts";
 import { bestVersion, EVAL_FILES, type Round, type Version } from "../../src/modes/skill-eval/rules.ts";
-import { heldOut, scoreOf, type Trial, tally } from "../../src/modes/skill-eval/trials.ts";
+import { type EvalTrial, heldOut, scoreOf, tally } from "../../src/modes/skill-eval/trials.ts";
 import { copyTree } from "../../src/store/skill-tree.ts";
 import { readSkill } from "../../src/store/skills.ts";
 import { readText, splitFrontMatter } from "../../src/system/documents.ts";
@@ -28,7 +28,7 @@ function textOfVersion(ctx: EvalContext, version: Version): string {
 }
 
 /** One failed run of each case that is not held out. */
-function failuresToLearnFrom(ctx: EvalContext): Trial[] {
+function failuresToLearnFrom(ctx: EvalContext): EvalTrial[] {
   const hidden = heldOut(casesOf(ctx));
   const failed = trialsOf(ctx, [bestVersion(ctx.state.work)]).filter(
     (trial) => !hidden.includes(trial.index) && tally(trial).failed > 0,
@@ -91,7 +91,7 @@ function rewrite(text: string, part: keyof typeof REQUESTS, revision: string): s
   return `---\n${fields.toString({ lineWidth: 0 })}---\n\n${body}\n`;
 }
 
-function describeFailure(ctx: EvalContext, trial: Trial): string {
+function describeFailure(ctx: EvalContext, trial: EvalTrial): string {
   return blocks(
     "### Request",
     fenced(caseOf(ctx, trial).prompt),

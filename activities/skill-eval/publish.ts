@@ -6,7 +6,7 @@ import { hasEnded } from "../../src/core/run.ts";
 import { type Benchmark, benchmarkOf, sideOf } from "../../src/modes/skill-eval/benchmark.ts";
 import { benchmarkPage, htmlReport, junitReport, roundsTable } from "../../src/modes/skill-eval/reports.ts";
 import { EVAL_FILES, sidesOf } from "../../src/modes/skill-eval/rules.ts";
-import { type Trial, tally } from "../../src/modes/skill-eval/trials.ts";
+import { type EvalTrial, tally } from "../../src/modes/skill-eval/trials.ts";
 import { listFolder, remove, writeFile, writeFileOnce, writeJson } from "../../src/system/files.ts";
 import { bullets } from "../../src/text/markdown.ts";
 import { count } from "../../src/text/text.ts";
@@ -58,7 +58,7 @@ function claimIteration({ folder, state: { work } }: EvalContext): string {
   return dir;
 }
 
-function writeTrial(ctx: EvalContext, trial: Trial, dir: string): void {
+function writeTrial(ctx: EvalContext, trial: EvalTrial, dir: string): void {
   const { expectations, error, seconds, tokens, response } = trial;
   copyOutputs(ctx, trial, join(dir, "outputs"));
   writeFile(join(dir, "outputs", "response.md"), response);

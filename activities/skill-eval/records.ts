@@ -2,7 +2,7 @@ import { cpSync, existsSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import type { Case } from "../../src/modes/skill-eval/cases.ts";
 import { EVAL_FILES, type Version } from "../../src/modes/skill-eval/rules.ts";
-import { broken, nameOf, type Trial, type TrialKey } from "../../src/modes/skill-eval/trials.ts";
+import { broken, type EvalTrial, nameOf, type TrialKey } from "../../src/modes/skill-eval/trials.ts";
 import { copyTree } from "../../src/store/skill-tree.ts";
 import { remove } from "../../src/system/files.ts";
 import { mapStrings } from "../../src/text/redact.ts";
@@ -46,11 +46,11 @@ export function copyOutputs(ctx: EvalContext, key: TrialKey, to: string): void {
   if (existsSync(outputsDir(ctx, key))) cpSync(outputsDir(ctx, key), to, { recursive: true });
 }
 
-export function readTrial({ folder }: EvalContext, key: TrialKey): Trial | undefined {
-  return folder.readJson<Trial>(`trials/${nameOf(key)}.json`);
+export function readTrial({ folder }: EvalContext, key: TrialKey): EvalTrial | undefined {
+  return folder.readJson<EvalTrial>(`trials/${nameOf(key)}.json`);
 }
 
-export function saveTrial({ folder, redact }: EvalContext, trial: Trial): void {
+export function saveTrial({ folder, redact }: EvalContext, trial: EvalTrial): void {
   folder.writeJson(`trials/${nameOf(trial)}.json`, mapStrings(trial, redact.certain));
 }
 
@@ -58,7 +58,7 @@ export function breakTrial(ctx: EvalContext, { key, error }: { key: TrialKey; er
   saveTrial(ctx, broken(readTrial(ctx, key) ?? key, error));
 }
 
-/** The versions take turns, so that a backend's good or bad hour falls on all alike. */
+/** The versions are interleaved, so that a change in the backend's quality affects all of them equally. */
 function keysOf(ctx: EvalContext, versions: readonly Version[]): TrialKey[] {
   const runs = Array.from({ length: ctx.state.work.runs }, (_, place) => place + 1);
   return casesOf(ctx).flatMap((_, index) =>
@@ -72,6 +72,6 @@ export function nextTrials(ctx: EvalContext, versions: Version[]): TrialKey[] {
     .slice(0, BATCH);
 }
 
-export function trialsOf(ctx: EvalContext, versions: readonly Version[]): Trial[] {
+export function trialsOf(ctx: EvalContext, versions: readonly Version[]): EvalTrial[] {
   return keysOf(ctx, versions).flatMap((key) => readTrial(ctx, key) ?? []);
 }

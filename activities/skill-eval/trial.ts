@@ -8,10 +8,10 @@ import type { Case } from "../../src/modes/skill-eval/cases.ts";
 import {
   broken,
   checkReview,
+  type EvalTrial,
   type Expectation,
-  playerOf,
+  roleForCase,
   sentencesOf,
-  type Trial,
   type TrialKey,
   withGrades,
 } from "../../src/modes/skill-eval/trials.ts";
@@ -28,15 +28,15 @@ import { callInFreshFolder } from "./folder.ts";
 import { caseOf, copyOutputs, type EvalContext, outputsDir, readTrial, saveTrial, versionDir } from "./records.ts";
 
 type TrialCall = RoleCall & { key: TrialKey };
-type Answer = Result<ReturnType<typeof playerOf>>;
+type Answer = Result<ReturnType<typeof roleForCase>>;
 
 /** Runs a case once and makes Kapi's own checks. Tells whether anything is left for the grader. */
 export function playTrial(ctx: EvalContext, { key, ...call }: TrialCall): Promise<CallOutcome<boolean>> {
   const item = caseOf(ctx, key);
-  const role = playerOf(item);
+  const role = roleForCase(item);
   return callInFreshFolder(ctx, call, {
     role,
-    furnish: (cwd) => copyFixtures(ctx, item, cwd),
+    prepare: (cwd) => copyFixtures(ctx, item, cwd),
     skills: (cwd) => (role === "selector" ? [] : copySkill(ctx, key.version, item, cwd)),
     inputs: () => blocks(role === "selector" && catalogue(ctx, key), describeCase(ctx, item)),
     async conclude(answer, place, { call: { seconds }, tools }) {
@@ -61,10 +61,10 @@ export function playTrial(ctx: EvalContext, { key, ...call }: TrialCall): Promis
 /** The grader gets the task, the response and the files. Nothing in its prompt, folder or environment names the side. */
 export function gradeTrial(ctx: EvalContext, { key, ...call }: TrialCall): Promise<CallOutcome<null>> {
   const item = caseOf(ctx, key);
-  const trial = readTrial(ctx, key) as Trial;
+  const trial = readTrial(ctx, key) as EvalTrial;
   return callInFreshFolder(ctx, call, {
     role: "grader",
-    furnish: (cwd) => copyOutputs(ctx, key, cwd),
+    prepare: (cwd) => copyOutputs(ctx, key, cwd),
     inputs: (cwd) =>
       blocks(
         section("The task that was set", fenced(item.prompt)),
@@ -85,7 +85,7 @@ function describeCase(ctx: EvalContext, item: Case): string {
   // In real runs a reviewer gets the change in its prompt.
   const quote = (name: string): string =>
     blocks(`### ${name}`, fenced(excerpt(readFile(join(root, name)) ?? "", LIMITS.promptDiffChars)));
-  const files = playerOf(item) === "reviewer" ? blocks(...names.map(quote)) : bullets(names);
+  const files = roleForCase(item) === "reviewer" ? blocks(...names.map(quote)) : bullets(names);
   return blocks(section("The request", item.prompt), section("Files in this folder", files));
 }
 

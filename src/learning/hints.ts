@@ -1,7 +1,7 @@
 import type { Budget } from "../core/budget.ts";
 import { median } from "../core/statistics.ts";
 import { count, dollars, duration, unique } from "../text/text.ts";
-import type { Outcome, Reward } from "./outcome.ts";
+import type { Reward, RunOutcome } from "./outcome.ts";
 
 export interface StrategyStatistics {
   mode: string;
@@ -26,7 +26,7 @@ export interface Policy extends Pick<Budget, "maxWorkers" | "maxAttempts"> {
 const ENOUGH_RUNS = 3;
 const WORTH_SWITCHING = 0.2;
 
-export function endedRuns(ledger: readonly Reward[]): Outcome[] {
+export function endedRuns(ledger: readonly Reward[]): RunOutcome[] {
   return ledger.filter((line) => line.type === "ended");
 }
 
@@ -82,7 +82,7 @@ export function hintsFor(policy: Policy, ledger: readonly Reward[]): string[] {
   ];
 }
 
-function backendHint({ backends }: Policy, runs: readonly Outcome[]): string[] {
+function backendHint({ backends }: Policy, runs: readonly RunOutcome[]): string[] {
   const rates = unique(runs.flatMap((run) => run.backends.builder ?? [])).flatMap((backend) => {
     const own = runs.filter((run) => run.backends.builder === backend);
     const tasks = own.flatMap(({ attempts }) => attempts);
@@ -99,17 +99,16 @@ function backendHint({ backends }: Policy, runs: readonly Outcome[]): string[] {
   ];
 }
 
-function workersHint({ maxWorkers, mode }: Policy, runs: readonly Outcome[]): string[] {
+function workersHint({ maxWorkers }: Policy, runs: readonly RunOutcome[]): string[] {
   const parallel = runs.filter((run) => run.maxWorkers > 1 && run.attempts.length > 1);
   const clashing = parallel.filter(({ conflicts }) => conflicts > 0).length;
-  if (mode !== "ralph" || maxWorkers === 1 || parallel.length < ENOUGH_RUNS || clashing * 2 < parallel.length)
-    return [];
+  if (maxWorkers === 1 || parallel.length < ENOUGH_RUNS || clashing * 2 < parallel.length) return [];
   return [
     `Tasks conflicted in ${clashing} of ${parallel.length} runs with several workers: consider --max-workers 1, or giving each task its files`,
   ];
 }
 
-function attemptsHint({ maxAttempts }: Policy, runs: readonly Outcome[]): string[] {
+function attemptsHint({ maxAttempts }: Policy, runs: readonly RunOutcome[]): string[] {
   const late = runs.flatMap(({ attempts }) => attempts).filter((task) => task.completed && task.count > maxAttempts);
   if (late.length < 2) return [];
   const enough = Math.ceil(median(late.map((task) => task.count)));

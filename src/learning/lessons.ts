@@ -1,5 +1,5 @@
 import { likeness } from "../text/similarity.ts";
-import type { Outcome } from "./outcome.ts";
+import type { RunOutcome } from "./outcome.ts";
 
 /** A procedure becomes a skill, a heuristic a rule, a reaction to an event a check, and a role's weakness an edit to its skill. */
 export type LessonKind = "skill" | "rule" | "check" | "skill-edit";
@@ -28,7 +28,7 @@ const WEAKNESSES: Record<string, string> = {
 };
 
 /** What has been seen in two runs or more, most seen first. Repeats within one run count once. */
-export function lessonsOf(outcomes: readonly Outcome[]): Lesson[] {
+export function lessonsOf(outcomes: readonly RunOutcome[]): Lesson[] {
   const seen: { kind: LessonKind; text: string; runs: Set<string> }[] = [];
   const note = (kind: LessonKind, text: string, run: string, alike = SAME_LESSON): void => {
     const known = seen.find(

@@ -5,7 +5,7 @@ import { snapshotOf } from "../core/snapshot.ts";
 import { oneLine, unique } from "../text/text.ts";
 
 /** A line of `reward-ledger.jsonl`, written when a run ends. */
-export interface Outcome {
+export interface RunOutcome {
   type: "ended";
   run: string;
   uid: string;
@@ -39,7 +39,7 @@ export interface Merged {
   cleanly: boolean;
 }
 
-export type Reward = Outcome | Merged;
+export type Reward = RunOutcome | Merged;
 
 const MOST_FINDINGS = 100;
 
@@ -47,7 +47,7 @@ export function outcomeOf(
   state: Checkpoint,
   events: readonly RecordedEvent[],
   about: { strategy: string; findings: readonly Finding[] },
-): Outcome {
+): RunOutcome {
   const calls = events.flatMap((event) =>
     event.type === "agent_finished" && event.call.outcome === "ok" ? [event.call] : [],
   );

@@ -4,5 +4,5 @@ import { integrateRoles } from "./integrate/roles.ts";
 import { ralphRoles } from "./ralph/roles.ts";
 import { evalRoles } from "./skill-eval/roles.ts";
 
-/** Apart from the rules, because result schemas load zod, which neither a workflow nor `kapi status` needs. */
+/** Kept separate from `rules.ts`, because result schemas load zod, which neither a workflow nor `kapi status` needs. */
 export const MODE_ROLES = { ...interviewRoles, ...ralphRoles, ...researchRoles, ...integrateRoles, ...evalRoles };

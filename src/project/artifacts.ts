@@ -8,7 +8,7 @@ export interface Artifact {
   bytes: number;
 }
 
-/** What Kapi's proofs rest on, and what it writes anew by itself. */
+/** Files that the user may not write: Kapi's evidence depends on them, or Kapi regenerates them. */
 const RECORDS =
   /^((state|snapshot|settings|commands|handoff|spec|sources|merge-plan|contract|coverage|policy-selection)\.json|[\w-]+\.jsonl|(approval|verify|decision-report|interview)\.md|(calls|drafts|evidence|logs|messages|patches|workers)(\/.*)?)$/i;
 

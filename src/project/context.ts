@@ -10,13 +10,13 @@ export interface KapiOptions {
   from?: string;
   /** What relative paths are relative to. By default the current folder. */
   cwd?: string;
-  /** What agents and checks will get, and where KAPI_HOME and Temporal's settings are read. By default this process's. */
+  /** The environment variables for agents and checks, KAPI_HOME and Temporal's settings. By default this process's. */
   env?: Env;
-  /** Hears of slow steps, such as installing the server, and of anything that was skipped. */
+  /** Called for slow steps, such as installing the server, and for anything that was skipped. */
   onProgress?(message: string): void;
 }
 
-/** Who is asking, and about which project. */
+/** The project, environment and working folder of one client. */
 export interface Context {
   project: Project;
   home: string;
@@ -34,7 +34,7 @@ export function contextOf(options: KapiOptions, locate = locateProject): Context
   return { project: locate(resolve(cwd, from), home), home, env, cwd, from: resolve(cwd, from), onProgress };
 }
 
-/** For what needs no repository. Outside one, the folder itself stands for the project. */
+/** For commands that need no repository. Outside one, the folder itself stands for the project. */
 export function contextAnywhere(options: KapiOptions): Context {
   return contextOf(options, (dir, home) => {
     try {

@@ -20,19 +20,19 @@ export interface StartOptions extends ModeOptions {
   agent?: string;
   /** The backend for roles that the config leaves open. */
   defaultAgent?: Backend;
-  /** Approves the first decision without asking, if its risk is low or medium and nothing is held against it. */
+  /** Approves the first decision without asking, if its risk is low or medium and no objection is open. */
   yes?: boolean;
   budget?: Partial<Budget>;
   /** An approved interview, whose spec the run takes over. */
   interview?: string;
 }
 
-/** What a mode makes of a start, before anything is written. */
+/** A mode's validated start input. Nothing has been written yet. */
 export interface Intake<M extends Mode> {
   /** Empty when the user gave none and the mode cannot do without. */
   goal: string;
   work: Work[M];
-  /** How the run goes about it. Statistics are kept for each strategy. */
+  /** The name of the run's strategy. Statistics are kept for each strategy. */
   strategy?: string;
   /** The run's first files, by name. */
   files: Record<string, string>;
@@ -47,12 +47,12 @@ export interface Intake<M extends Mode> {
 export type IntakeReader<M extends Mode> = (
   context: Context,
   options: StartOptions & { goal: string },
-  ground: { base: Base; commands: ProjectCommands },
+  project: { base: Base; commands: ProjectCommands },
 ) => Intake<M> | Promise<Intake<M>>;
 
 /** What the client needs of a mode. */
 export interface ModeClient<M extends Mode> {
-  /** Those of the start options that not every mode takes. */
+  /** The mode-specific start options that it accepts. */
   options: readonly (keyof ModeOptions | "interview")[];
   intake: IntakeReader<M>;
   /** The mode's own part of what a report page shows. */

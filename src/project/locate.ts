@@ -29,7 +29,7 @@ function isRepository(dir: string): boolean {
   return existsSync(join(git, "HEAD")) || Boolean(statSync(git, { throwIfNoEntry: false })?.isFile());
 }
 
-/** In one of Kapi's own worktrees, the project is the one that it was cut from. */
+/** In one of Kapi's own worktrees, the project is the repository that owns it. */
 function ownerOfWorktree(root: string, home: string): string | undefined {
   const worktrees = join(home, "worktrees");
   if (

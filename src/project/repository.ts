@@ -23,7 +23,7 @@ export async function findBase(git: Git, given: string | undefined): Promise<Bas
     throw new KapiError(
       "no_repository",
       `git cannot use ${git.cwd}: ${oneLine(status.stderr, 400)}`,
-      "Mend that, so that git status works there.",
+      "Fix that, so that git status works there.",
     );
   const dirty = status.stdout !== "";
   if (given === undefined && dev) return { name: "dev", commit: dev, dirty };
@@ -65,7 +65,7 @@ export async function commitSettings(git: Git): Promise<Pick<Settings, "identity
   };
 }
 
-/** Refuses a name that git could make nothing of. An address is not tried, since nothing may be sent before an approval. */
+/** Refuses a name that is neither a remote nor a repository's address. An address is not tried, since nothing may be sent before an approval. */
 export async function requireRemote(context: Context, remote: string): Promise<void> {
   const address = await gitOf(context).run(["ls-remote", "--get-url", "--", remote]);
   if (address.includes(":") || existsSync(resolve(context.project.root, address))) return;

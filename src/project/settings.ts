@@ -80,7 +80,7 @@ export async function resolveSettings(
 ): Promise<{ settings: Settings; commands: ProjectCommands; isTrusted: boolean }> {
   const config = loadConfig(context);
   const git = gitOf(context);
-  const [habits, files] = await Promise.all([commitSettings(git), projectFilesAt(git, base, context.env)]);
+  const [gitSettings, files] = await Promise.all([commitSettings(git), projectFilesAt(git, base, context.env)]);
   const { runtime = {} } = config;
   const roles = Object.keys(ROLES).map((role) => [role, backendsOf(context, config, choice, role as Role)]);
   const skills = configuredSkills(config);
@@ -100,7 +100,7 @@ export async function resolveSettings(
       agentTimeoutSeconds: runtime.agentTimeoutSeconds ?? DEFAULTS.agentTimeoutSeconds,
       checkTimeoutSeconds: runtime.checkTimeoutSeconds ?? DEFAULTS.checkTimeoutSeconds,
       readinessTimeoutSeconds: runtime.readinessTimeoutSeconds,
-      ...habits,
+      ...gitSettings,
       ...(redirected.length > 0 && { redirected }),
     },
     commands: {
@@ -116,7 +116,7 @@ export async function resolveSettings(
   };
 }
 
-/** Refuses at once, rather than after an approval, when a role that will be needed has no program to play it. */
+/** Refuses at once, rather than after an approval, when a role that will be needed has no installed agent. */
 export function requireAgents({ env, project }: Context, settings: Settings, roles: readonly Role[]): void {
   for (const role of roles) {
     const backends = settings.roles[role];
@@ -124,7 +124,7 @@ export function requireAgents({ env, project }: Context, settings: Settings, rol
     const name = backends[0]?.adapter ?? "pi";
     throw new KapiError(
       "no_agent",
-      `No agent can play the ${role}: ${name} is not installed, or not on PATH.`,
+      `No agent can run as the ${role}: ${name} is not installed, or not on PATH.`,
       `${installHint(name)} Kapi can drive ${BUILT_IN_AGENTS.join(", ")} or a command of yours. To see Kapi work without one, run kapi demo.`,
     );
   }

@@ -24,7 +24,7 @@ function git(cwd: string, env: TrustScope["env"], args: string[]): string {
 }
 
 /** All that a config can make Kapi run, or send somewhere. */
-function commandsOf({ adapters = {}, runtime = {}, verification, git: habits }: Config): string[] {
+function commandsOf({ adapters = {}, runtime = {}, verification, git: gitConfig }: Config): string[] {
   return [
     ...Object.entries(adapters).flatMap(([name, { command }]) =>
       command ? `adapters.${name}.command: ${command.map(shellQuote).join(" ")}` : [],
@@ -32,7 +32,7 @@ function commandsOf({ adapters = {}, runtime = {}, verification, git: habits }: 
     ...(runtime.setup ?? []).map((command) => `runtime.setup: ${command}`),
     ...(verification?.commands ?? []).map((command) => `verification.commands: ${command}`),
     ...(runtime.pool ? [`runtime.pool: pushes to ${runtime.pool.remote}`] : []),
-    ...(habits?.hooks ? ["git.hooks: runs the repository's hooks"] : []),
+    ...(gitConfig?.hooks ? ["git.hooks: runs the repository's hooks"] : []),
   ];
 }
 

@@ -12,7 +12,7 @@ export const opinionSchema = sharedRoles.reviewer.result.extend({
   findings: findings.unwrap(),
 });
 
-export interface Opinion {
+export interface ReviewOpinion {
   verdict?: Result<"reviewer">["verdict"];
   findings: Finding[];
 }
@@ -48,7 +48,7 @@ export function hunksOf(patch: string, { status }: ChangedFile): LineRange[] {
 }
 
 /** Every finding, the worst first. */
-export function weigh(opinion: Opinion, files: readonly ChangedFile[], shown: ShownLines): WeighedFinding[] {
+export function weigh(opinion: ReviewOpinion, files: readonly ChangedFile[], shown: ShownLines): WeighedFinding[] {
   return [...opinion.findings, ...unexplainedBlock(opinion)]
     .map((finding): WeighedFinding => {
       const demoted = finding.severity === "blocker" && !blocksMerge(finding);
@@ -74,7 +74,7 @@ function place(
   return { file: path, outsideDiff: !isShown };
 }
 
-function unexplainedBlock({ verdict, findings }: Opinion): Finding[] {
+function unexplainedBlock({ verdict, findings }: ReviewOpinion): Finding[] {
   if (verdict !== "block" || findings.some(({ severity }) => severity === "blocker")) return [];
   return [{ severity: "blocker", message: "The verdict is block, though no finding is given as a blocker." }];
 }

@@ -21,7 +21,7 @@ export interface Tally {
   removed: number;
 }
 
-export type Metrics = Record<FileKind | "total", Tally>;
+export type DiffMetrics = Record<FileKind | "total", Tally>;
 
 const AGENT_SETTINGS =
   /(^|\/)(\.ilchul\/(config\.json$|skills\/)|\.(pi|claude|codex)\/|(agents|claude)\.md$|\.cursorrules$|copilot-instructions\.md$)/i;
@@ -44,7 +44,7 @@ export function pathsOf({ path, from }: ChangedFile): string[] {
   return from === undefined ? [path] : [from, path];
 }
 
-export function measure(files: readonly ChangedFile[]): Metrics {
+export function measure(files: readonly ChangedFile[]): DiffMetrics {
   const kinds = FILE_KINDS.map((kind) => [kind, tally(files.filter((file) => file.kind === kind))]);
   return { ...Object.fromEntries(kinds), total: tally(files) };
 }

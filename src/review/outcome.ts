@@ -1,6 +1,6 @@
 import { count } from "../text/text.ts";
-import type { Opinion, WeighedFinding } from "./findings.ts";
-import type { ChangedFile, Metrics } from "./metrics.ts";
+import type { ReviewOpinion, WeighedFinding } from "./findings.ts";
+import type { ChangedFile, DiffMetrics } from "./metrics.ts";
 import type { PullRequestStatus } from "./pull-request.ts";
 import type { ChangeRisk, Requirement } from "./risk-class.ts";
 
@@ -21,13 +21,13 @@ export type Reviewer =
   | { kind: "file"; path: string }
   | { kind: "nobody"; reason: string };
 
-export type Outcome = "blocked" | "changes_requested" | "passed" | "unreviewed";
+export type ReviewOutcome = "blocked" | "changes_requested" | "passed" | "unreviewed";
 
 /** What `kapi review --json` prints. */
 export interface Review extends Range {
   schemaVersion: 1;
-  outcome: Outcome;
-  metrics: Metrics;
+  outcome: ReviewOutcome;
+  metrics: DiffMetrics;
   risk: ChangeRisk;
   requiredEvidence: Requirement[];
   reviewer: Reviewer;
@@ -38,9 +38,9 @@ export interface Review extends Range {
 
 export function outcomeOf(
   reviewer: Reviewer,
-  verdict: Opinion["verdict"],
+  verdict: ReviewOpinion["verdict"],
   findings: readonly WeighedFinding[],
-): Outcome {
+): ReviewOutcome {
   const has = (severity: WeighedFinding["severity"]): boolean =>
     findings.some((finding) => finding.severity === severity);
   if (reviewer.kind === "nobody") return "unreviewed";
@@ -48,7 +48,7 @@ export function outcomeOf(
   return has("major") || (verdict ?? "approve") !== "approve" ? "changes_requested" : "passed";
 }
 
-/** What a review holds against merging. */
+/** A review's objections to merging. */
 export function objectionsOf({ outcome, findings }: Pick<Review, "outcome" | "findings">): string[] {
   const blockers = findings.filter(({ severity }) => severity === "blocker").length;
   if (outcome === "blocked") return [`this review found ${count(blockers, "blocker")}`];

@@ -56,7 +56,7 @@ export function pullRequestStatus(
   objections: readonly string[],
 ): PullRequestStatus {
   const needs = (id: Requirement["id"]): boolean => required.some((requirement) => requirement.id === id);
-  const reviews = standingReviews(pull);
+  const reviews = effectiveReviews(pull);
   const current = reviews.filter(({ commit }) => commit?.oid === pull.headRefOid);
   const approvals = current.filter(({ state }) => state === "APPROVED").length;
   const wanted = needs("second_approval") ? 2 : 1;
@@ -89,8 +89,8 @@ function loginOf({ author }: GitHubReview): string {
   return author?.login || "a deleted account";
 }
 
-/** Each insider's last word. A comment takes back neither an approval nor a request for changes. */
-function standingReviews({ reviews }: PullRequest): GitHubReview[] {
+/** The latest review of each owner, member or collaborator. A comment withdraws neither an approval nor a request for changes. */
+function effectiveReviews({ reviews }: PullRequest): GitHubReview[] {
   const decisive = (reviews ?? []).filter(
     ({ state, authorAssociation }) => INSIDERS.includes(authorAssociation) && !["COMMENTED", "PENDING"].includes(state),
   );

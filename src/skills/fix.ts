@@ -2,7 +2,7 @@ import { stringify } from "yaml";
 import { lineOfField, type Page } from "./page.ts";
 import { isSkillName, type Kind, textField } from "./skill.ts";
 
-/** The page with those faults mended that have only one remedy. Every other line stays as it was. */
+/** Fixes the faults that have only one possible fix. Every other line stays as it was. */
 export function applyFixes(page: Page, owner?: { kind: Kind; name: string }): string {
   const lines = new Map(page.lines.map(({ line, text }) => [line, text]));
   const edit = (line: number, change: (text: string) => string): unknown =>

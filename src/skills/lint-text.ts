@@ -9,7 +9,7 @@ const ABSOLUTE_PATH = /(?<![\w./~}-])(?:\/(?:Users|home|root)\/|[A-Z]:\\+)[\w.][
 const PLACEHOLDER =
   /\b(?:TODO|FIXME|TBD):|\[(?:TODO|FIXME|TBD|PLACEHOLDER|INSERT)\b[^\]]*\]|^\W*(?:TODO|FIXME|TBD)\W*$|\bREPLACE[_-]ME\b|\b[Ll]orem ipsum/g;
 
-/** What holds for any page, a reference too. */
+/** The lint rules for every Markdown file, references included. */
 export function lintText({ file, head = [], body, prose, fences }: Page): Fault[] {
   const cite = (rule: Rule, places: readonly Located[], message: (text: string) => string): Fault[] =>
     places.map(({ line, text }) => ({ rule, file, line, message: message(text) }));
@@ -22,7 +22,7 @@ export function lintText({ file, head = [], body, prose, fences }: Page): Fault[
   ];
 }
 
-/** What holds for the instructions themselves. */
+/** The lint rules for the body of the main file. */
 export function lintBody({ file, body, kinds }: Page, kind: Kind): Fault[] {
   const fault = (rule: Rule, message: string): Fault => ({ rule, file, line: body[0]?.line ?? 1, message });
   const has = (...wanted: string[]): boolean => wanted.some((type) => kinds.has(type));

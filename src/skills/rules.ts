@@ -45,7 +45,7 @@ export type Rule = keyof typeof RULES;
 
 export interface Fault {
   rule: Rule;
-  /** From the skill's folder. */
+  /** Relative to the skill's folder. */
   file: string;
   line: number;
   message: string;

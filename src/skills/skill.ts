@@ -12,7 +12,7 @@ export interface Skill extends RunSettings {
   /** The folder's name, which is what routes and the config call it. */
   name: string;
   description: string;
-  /** Of its SKILL.md. */
+  /** The path of its SKILL.md. */
   path: string;
   dir: string;
   /** Whether the folder holds anything for an agent to open or run. */

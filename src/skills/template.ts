@@ -27,13 +27,13 @@ export function evalsTemplate(name: string): object {
   return { skill_name: name, evals: [{ id: 1, prompt, assertions: ["TODO: what a good answer does."] }] };
 }
 
-export function draftingBrief(kind: Kind, name: string, wish: string): string {
+export function draftingBrief(kind: Kind, name: string, purpose: string): string {
   const form =
     kind === "skill"
       ? `a skill named ${name}. Its description has at most 1,024 characters, and its body under 500 lines.`
       : `the system prompt of an agent named ${name}. Its description has 20 to 200 characters, and its body under 300 lines.`;
   return blocks(
-    section("What is wanted", wish),
+    section("What is wanted", purpose),
     section(
       "How to write it",
       `Write ${form} The description says what it does, and when to use it.`,

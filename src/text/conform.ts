@@ -138,7 +138,7 @@ function scalar(value: unknown, shape: Shape): unknown {
   return (shape.enum ?? [shape.const]).find((choice) => choice === word) ?? value;
 }
 
-/** Whether one slip of the hand, or another ending, turns `known` into `given`. */
+/** Whether one typo, or a different suffix, turns `known` into `given`. */
 function isNear(known: string, given: string): boolean {
   let start = 0;
   while (start < known.length && known[start] === given[start]) start++;

@@ -12,10 +12,10 @@ class Markup {
 }
 
 export type Html = Markup;
-export type Part = Html | string | number | false | null | undefined | readonly Part[];
+export type HtmlPart = Html | string | number | false | null | undefined | readonly HtmlPart[];
 
 /** For HTML and XML. Every value is escaped unless it came from `html` itself. Put quotes around attributes. */
-export function html(literals: TemplateStringsArray, ...parts: Part[]): Html {
+export function html(literals: TemplateStringsArray, ...parts: HtmlPart[]): Html {
   return new Markup(literals.map((literal, index) => literal + render(parts[index])).join(""));
 }
 
@@ -27,7 +27,7 @@ export function trusted(markup: string): Html {
 // XML cannot hold these even as entities.
 const UNWRITABLE = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 
-function render(part: Part): string {
+function render(part: HtmlPart): string {
   if (part instanceof Markup) return part.toString();
   if (Array.isArray(part)) return part.map(render).join("");
   if (part === false || part === null || part === undefined) return "";

@@ -10,7 +10,7 @@ const script = text
   .max(100_000)
   .refine((value) => !value.includes("\0"), "holds a NUL character")
   .refine((value) => !/^#!(?!.*\b(ba)?sh\b)/.test(value), "must be shell text: start another interpreter from it");
-const whole = z.number().int().positive();
+const positiveInt = z.number().int().positive();
 const value = z.union([z.string(), z.number(), z.boolean(), z.null()]);
 
 export const contractSchema = z
@@ -25,18 +25,20 @@ export const contractSchema = z
       .describe("Shell text that fails when behaviour is broken. By default the project's own checks."),
     files: z.array(path).min(1).max(LIMITS.listItems).describe("Paths or globs that an experiment may change."),
     protect: z.array(path).max(LIMITS.listItems).default([]).describe("What it may not change, even within files."),
-    repeats: z.union([z.literal("auto"), whole.max(100)], "must be auto or a number from 1 to 100").default("auto"),
+    repeats: z
+      .union([z.literal("auto"), positiveInt.max(100)], "must be auto or a number from 1 to 100")
+      .default("auto"),
     timeoutSeconds: z.number().positive().max(86_400).default(600),
-    maxIterations: whole.optional(),
+    maxIterations: positiveInt.optional(),
     target: z.number().optional().describe("Stop once the metric is this good."),
-    plateau: whole.optional().describe("Stop after this many experiments without a keep."),
+    plateau: positiveInt.optional().describe("Stop after this many experiments without a keep."),
     minGain: z
       .union(
         [z.number().nonnegative(), z.string().regex(/^\d+(\.\d+)? ?%$/)],
         "must be a number, or a share such as 2%",
       )
       .optional(),
-    candidates: whole.max(LIMITS.workers).default(1),
+    candidates: positiveInt.max(LIMITS.workers).default(1),
     weights: z.record(z.string(), z.number()).optional(),
     guards: z.record(z.string(), z.object({ min: z.number().optional(), max: z.number().optional() })).default({}),
     strategy: z.enum(["agent", "grid", "random", "search", "list"]).default("agent"),

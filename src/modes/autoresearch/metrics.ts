@@ -29,7 +29,7 @@ export class MetricReader {
 
   /** All the metrics that are numbers, or why the primary one is not among them. */
   result(): { metrics: Metrics } | { problem: string } {
-    // The two streams have no order between them, so stdout has the last word.
+    // The two streams have no order between them, so stdout wins.
     const texts = new Map([...this.#texts.stderr, ...this.#texts.stdout]);
     const text = texts.get(this.#primary);
     const others = texts.size > 0 ? `, only ${someOf([...texts.keys()])}` : "";
@@ -54,7 +54,7 @@ function whyNoNumber(text: string): string {
   return "which is not a finite number";
 }
 
-/** With the digits that matter. */
+/** Rounds a metric to its significant digits. */
 export function formatMetric(value: number): string {
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(Math.abs(value) >= 1e4 ? 7 : 4)));
 }

@@ -77,7 +77,7 @@ export interface ContractProposal extends Terms {
   title: string;
   goal: string;
   contract: FrozenContract;
-  /** As they will run, which a person may have edited. */
+  /** The scripts as they will run, with any edits by the user. */
   scripts: { benchmark: string; checks: string };
   iterationCap: number | null;
 }

@@ -14,7 +14,7 @@ export const RESEARCH_FILES = {
 } as const;
 
 export type Direction = "lower" | "higher";
-export type Outcome = "baseline" | "keep" | "discard" | "crash" | "checks_failed";
+export type ExperimentStatus = "baseline" | "keep" | "discard" | "crash" | "checks_failed";
 
 export const STOP_REASONS = {
   iterations: "its experiments were used up",
@@ -29,7 +29,7 @@ export type StopReason = keyof typeof STOP_REASONS;
 export interface LedgerLine {
   /** 0 for the baseline. */
   run: number;
-  status: Outcome;
+  status: ExperimentStatus;
   metric: number | null;
   metrics: Metrics;
   samples: number[];
@@ -77,7 +77,7 @@ export interface ResearchWork {
   /** `--max-iterations`, which overrides the contract. */
   iterationCap: number | null;
   course: SearchConfig | null;
-  /** With the approval that it was measured under. */
+  /** `approval` is the id of the approval that the baseline was measured under. */
   baseline: { value: number; commit: string; approval: string } | null;
   best: number | null;
   noise: Noise;

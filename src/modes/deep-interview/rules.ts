@@ -33,9 +33,9 @@ export interface Assessment {
 export interface InterviewWork {
   depth: Depth;
   project: keyof typeof WEIGHTS;
-  /** Of all that has been said so far, or null when more has been said since. */
+  /** The latest assessment, or null once an answer or a revision has made it stale. */
   assessment: Assessment | null;
-  /** After each assessment. */
+  /** The ambiguity after each assessment. */
   ambiguities: number[];
   /** Whether the user has answered `done`. */
   done: boolean;
@@ -50,7 +50,7 @@ export interface InterviewTypes {
   blockerReason: never;
   decision: "approve_interview_spec";
   view: {
-    /** The answers so far. */
+    /** The number of answers so far. */
     rounds: number;
     /** The latest rating, from 0 to 1. */
     ambiguity: number | null;

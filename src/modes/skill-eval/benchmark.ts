@@ -2,7 +2,7 @@ import { deviation, type Interval, mean, pairedInterval } from "../../core/stati
 import { count } from "../../text/text.ts";
 import type { Case } from "./cases.ts";
 import type { EvalWork } from "./rules.ts";
-import { type Expectation, type Trial, tally, titleOf } from "./trials.ts";
+import { type EvalTrial, type Expectation, tally, titleOf } from "./trials.ts";
 
 export const SIDES = ["with_skill", "without_skill"] as const;
 export type Side = (typeof SIDES)[number];
@@ -35,19 +35,19 @@ export interface Benchmark {
   };
   runs: BenchmarkRun[];
   run_summary: Record<Side, Record<Measure, Spread>> & { delta: Record<Measure, string | null> };
-  /** Of the pass rate. The interval is null with fewer than two pairs of runs. */
+  /** Compares the two sides' pass rates. The interval is null with fewer than two pairs of runs. */
   comparison: { verdict: "better" | "worse" | "within_noise" | "unmeasured"; pairs: number; interval: Interval | null };
   notes: string[];
 }
 
-export function sideOf({ version }: Trial): Side {
+export function sideOf({ version }: EvalTrial): Side {
   return version === "against" ? "without_skill" : "with_skill";
 }
 
 export function benchmarkOf(
   work: EvalWork,
   cases: readonly Case[],
-  trials: readonly Trial[],
+  trials: readonly EvalTrial[],
   timestamp: string,
 ): Benchmark {
   const runs = trials.map((trial) => runOf(cases[trial.index] as Case, trial));
@@ -74,8 +74,8 @@ export function benchmarkOf(
     comparison,
     notes: [
       ...(work.against === null ? [] : [describe(comparison)]),
-      ...breakage(runs),
-      ...cases.flatMap((item) => doubts(item, runs)),
+      ...errorNotes(runs),
+      ...cases.flatMap((item) => assertionWarnings(item, runs)),
     ],
   };
 }
@@ -91,7 +91,7 @@ function byMeasure<T>(value: (measure: Measure) => T): Record<Measure, T> {
   return Object.fromEntries(MEASURES.map((measure) => [measure, value(measure)])) as Record<Measure, T>;
 }
 
-function runOf(item: Case, trial: Trial): BenchmarkRun {
+function runOf(item: Case, trial: EvalTrial): BenchmarkRun {
   return {
     eval_id: item.id,
     eval_name: titleOf(item),
@@ -135,7 +135,7 @@ function describe({ verdict, pairs, interval }: Benchmark["comparison"]): string
   return `${opening}: pass rate ${signed(value)}, 95% confidence interval ${signed(low)} to ${signed(high)}, from ${pairs} pairs of runs.`;
 }
 
-function breakage(runs: readonly BenchmarkRun[]): string[] {
+function errorNotes(runs: readonly BenchmarkRun[]): string[] {
   const errors = runs.flatMap(({ error }) => error ?? []);
   return errors.length === 0
     ? []
@@ -143,7 +143,7 @@ function breakage(runs: readonly BenchmarkRun[]): string[] {
 }
 
 /** The assertions of a case that are flaky, or that cannot tell the sides apart. */
-function doubts(item: Case, runs: readonly BenchmarkRun[]): string[] {
+function assertionWarnings(item: Case, runs: readonly BenchmarkRun[]): string[] {
   const own = runs.filter(({ eval_id, error }) => eval_id === item.id && !error);
   return (own[0]?.expectations ?? []).flatMap(({ text }, place) => {
     const sides = SIDES.map(

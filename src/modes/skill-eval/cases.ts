@@ -57,7 +57,7 @@ export const taskSchema = z.object({
   repo_commit: z.string().optional(),
 });
 
-export type Task = z.infer<typeof taskSchema>;
+export type EvalTask = z.infer<typeof taskSchema>;
 
 /** A case of any kind: from evals.json, a trigger query, or a task with hidden tests. */
-export type Case = z.infer<typeof caseSchema> & { should_trigger?: boolean; task?: Task };
+export type Case = z.infer<typeof caseSchema> & { should_trigger?: boolean; task?: EvalTask };

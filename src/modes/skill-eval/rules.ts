@@ -34,7 +34,7 @@ export interface EvalWork {
   runs: number;
   /** Whether the results also go to `<skill>-workspace`. */
   publish: boolean;
-  /** A hash of all that was asked for, by which the same command finds its unfinished eval. */
+  /** A hash of the options and the files, by which the same command finds its unfinished eval. */
   fingerprint: string;
   /** The rounds of revision allowed at the start, and again after each piece of feedback. */
   improve: number;

@@ -11,12 +11,12 @@ export type Expectation = Result<"grader">["expectations"][number];
 /** One run of one case on one version. */
 export interface TrialKey {
   version: Version;
-  /** The case's place in the list. */
+  /** The case's index in the list. */
   index: number;
   run: number;
 }
 
-export interface Trial extends TrialKey {
+export interface EvalTrial extends TrialKey {
   response: string;
   expectations: Expectation[];
   /** The sentences that the grader has yet to judge. */
@@ -35,7 +35,7 @@ export function titleOf({ id, name }: Case): string {
   return name ?? `eval-${id}`;
 }
 
-export function playerOf(item: Case): "subject" | "reviewer" | "selector" {
+export function roleForCase(item: Case): "subject" | "reviewer" | "selector" {
   if (item.should_trigger !== undefined) return "selector";
   const ofReview = [item.required_findings, item.forbidden_findings, item.required_verdict];
   return ofReview.some((check) => check?.length) ? "reviewer" : "subject";
@@ -44,7 +44,7 @@ export function playerOf(item: Case): "subject" | "reviewer" | "selector" {
 /** What the grader judges. Beside a reviewer's own checks, `expected_output` only explains them. */
 export function sentencesOf(item: Case): string[] {
   if (item.assertions.length > 0) return item.assertions.filter((assertion) => typeof assertion === "string");
-  return item.expected_output && playerOf(item) === "subject" ? [item.expected_output] : [];
+  return item.expected_output && roleForCase(item) === "subject" ? [item.expected_output] : [];
 }
 
 export function checkReview(item: Case, { verdict, findings }: Result<"reviewer">): Expectation[] {
@@ -69,7 +69,7 @@ export function checkReview(item: Case, { verdict, findings }: Result<"reviewer"
 }
 
 /** Pairs the grader's rulings with the sentences: by their text, or by order where it reworded them. */
-export function withGrades(trial: Trial, rulings: readonly Expectation[]): Trial {
+export function withGrades(trial: EvalTrial, rulings: readonly Expectation[]): EvalTrial {
   const { ungraded } = trial;
   const byText = ungraded.map((sentence) => rulings.find(({ text }) => text.trim() === sentence));
   const reworded = rulings.filter(({ text }) => !ungraded.includes(text.trim()));
@@ -80,11 +80,11 @@ export function withGrades(trial: Trial, rulings: readonly Expectation[]): Trial
   return { ...trial, expectations: [...trial.expectations, ...graded], ungraded: [] };
 }
 
-export function broken(trial: TrialKey & Partial<Trial>, error: string): Trial {
+export function broken(trial: TrialKey & Partial<EvalTrial>, error: string): EvalTrial {
   return { response: "", seconds: 0, tokens: 0, ...trial, expectations: [], ungraded: [], error };
 }
 
-export function tally({ expectations }: Pick<Trial, "expectations">): {
+export function tally({ expectations }: Pick<EvalTrial, "expectations">): {
   passed: number;
   failed: number;
   total: number;
@@ -96,14 +96,14 @@ export function tally({ expectations }: Pick<Trial, "expectations">): {
 }
 
 /** The mean pass rate out of 100, over the runs that did not break. */
-export function scoreOf(trials: readonly Pick<Trial, "expectations">[]): number | null {
+export function scoreOf(trials: readonly Pick<EvalTrial, "expectations">[]): number | null {
   const rates = trials.flatMap((trial) => tally(trial).pass_rate ?? []);
   return rates.length === 0 ? null : Math.round(mean(rates) * 1e4) / 100;
 }
 
 const HELD_OUT_SHARE = 0.4;
 
-/** The places of the cases that a reviser never sees: the same each time, and in proportion among queries that should and should not trigger. */
+/** The indices of the cases that a reviser never sees: the same each time, and in proportion among queries that should and should not trigger. */
 export function heldOut(cases: readonly Case[]): number[] {
   const rank = (item: Case): string => `${item.should_trigger} ${digest(item.prompt)}`;
   const shuffled = [...cases.entries()].sort(([, a], [, b]) => (rank(a) < rank(b) ? -1 : 1));

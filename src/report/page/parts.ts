@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import type { ReportData } from "../../client/index.ts";
-import { type Html, html, type Part, trusted } from "../../text/html.ts";
+import { type Html, type HtmlPart, html, trusted } from "../../text/html.ts";
 import { printable, short } from "../../text/text.ts";
 import { diffLines } from "../style.ts";
 
@@ -30,15 +30,15 @@ export function prose(text: string): Html {
     .map((part, index) => (index % 2 ? html`<code>${part}</code>` : part))}`;
 }
 
-export function section(title: string, ...body: Part[]): Html {
+export function section(title: string, ...body: HtmlPart[]): Html {
   return html`<section><h2>${title}</h2>${body}</section>`;
 }
 
-export function folded(summary: Part, body: Part, open = false): Html {
+export function folded(summary: HtmlPart, body: HtmlPart, open = false): Html {
   return html`<details ${open && "open"}><summary>${summary}</summary>${body}</details>`;
 }
 
-export function table(header: readonly Part[], rows: readonly (readonly Part[])[]): Html {
+export function table(header: readonly HtmlPart[], rows: readonly (readonly HtmlPart[])[]): Html {
   const body = rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`);
   return html`<div class="scrolls"><table><tr>${header.map((cell) => html`<th>${cell}</th>`)}</tr>${body}</table></div>`;
 }

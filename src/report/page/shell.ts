@@ -1,4 +1,4 @@
-import { html, htmlDocument, type Part, trusted } from "../../text/html.ts";
+import { type HtmlPart, html, htmlDocument, trusted } from "../../text/html.ts";
 
 const STYLE = `
 :root { color-scheme: light dark; --page: #fff; --card: #f5f6f8; --text: #1c2128; --faint: #636c76; --rule: #d8dde3;
@@ -33,7 +33,7 @@ figure { margin: 0; } figure svg { font-size: 12px; overflow: visible; } .narrow
 `;
 
 /** A page in the run reports' style. */
-export function shell(title: string, ...body: Part[]): string {
+export function shell(title: string, ...body: HtmlPart[]): string {
   return htmlDocument(
     title,
     html`<style>${trusted(STYLE)}</style>

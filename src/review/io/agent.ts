@@ -14,7 +14,7 @@ import { type Git, withoutCheckout } from "../../system/git.ts";
 import { blocks, fenced, section } from "../../text/markdown.ts";
 import { createRedactor } from "../../text/redact.ts";
 import { clip } from "../../text/text.ts";
-import { type AgentReview, nobody, relativeTo } from "../agent-review.ts";
+import { type AgentReview, noReview, relativeTo } from "../agent-review.ts";
 import type { Range } from "../outcome.ts";
 import type { PullRequest } from "../pull-request.ts";
 import type { ChangeRisk } from "../risk-class.ts";
@@ -40,7 +40,7 @@ export async function reviewWithAgent(
   const backends = settings.roles.reviewer;
   if (agent !== undefined) requireAgents(context, settings, ["reviewer"]);
   if (!backends.some((backend) => isInstalled(backend.adapter, backend, env, project.root)))
-    return nobody(`no agent is installed (looked for ${backends.map(({ adapter }) => adapter).join(", ")})`);
+    return noReview(`no agent is installed (looked for ${backends.map(({ adapter }) => adapter).join(", ")})`);
 
   const redact = createRedactor(env);
   const skills = loadSkills(context, [...REVIEW_SKILLS, ...(settings.skills?.reviewer ?? [])]);

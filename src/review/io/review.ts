@@ -5,7 +5,7 @@ import { parseData, readText, STDIN, validate } from "../../system/documents.ts"
 import { Git } from "../../system/git.ts";
 import { createRedactor } from "../../text/redact.ts";
 import { someOf } from "../../text/text.ts";
-import { type AgentReview, nobody, relativeTo } from "../agent-review.ts";
+import { type AgentReview, noReview, relativeTo } from "../agent-review.ts";
 import { opinionSchema, weigh } from "../findings.ts";
 import { measure } from "../metrics.ts";
 import { objectionsOf, outcomeOf, type Review } from "../outcome.ts";
@@ -42,14 +42,14 @@ export async function review(context: Context, options: ReviewOptions): Promise<
   const files = await changedFiles(git, range);
   const risk = classify(files);
 
-  async function hear(): Promise<AgentReview> {
+  async function obtainReview(): Promise<AgentReview> {
     if (options.findings !== undefined) return reviewFromFile(context, options.findings);
-    if (files.length === 0) return nobody("no committed change lies between the base and the head");
-    if (options.reviewer === false) return nobody("the reviewer was turned off");
+    if (files.length === 0) return noReview("no committed change lies between the base and the head");
+    if (options.reviewer === false) return noReview("the reviewer was turned off");
     return reviewWithAgent(context, { git, range, risk, pull }, { agent, signal });
   }
 
-  const { reviewer, opinion } = await hear();
+  const { reviewer, opinion } = await obtainReview();
   const redact = createRedactor(context.env);
   const findings = weigh(opinion, files, await shownLines(git, range, files, opinion.findings)).map((finding) => ({
     ...finding,

@@ -4,7 +4,7 @@ import { blocks, bullets, page, section, table } from "../../text/markdown.ts";
 import { count, dollars, printable, short } from "../../text/text.ts";
 import type { WeighedFinding } from "../findings.ts";
 import { FILE_KINDS } from "../metrics.ts";
-import type { Outcome, Review, Reviewer } from "../outcome.ts";
+import type { Review, Reviewer, ReviewOutcome } from "../outcome.ts";
 import type { PullRequestStatus } from "../pull-request.ts";
 
 /** A heading and its list. Text and Markdown say the same, in these parts. */
@@ -12,7 +12,7 @@ type Part = readonly [heading: string, items: readonly string[]];
 
 const METRICS_HEADER = ["Kind", "Files", "Added", "Removed"];
 
-const OUTCOMES: Record<Outcome, { words: string; tone: Tone }> = {
+const OUTCOMES: Record<ReviewOutcome, { words: string; tone: Tone }> = {
   blocked: { words: "Blocked", tone: "bad" },
   changes_requested: { words: "Changes requested, but no blocker", tone: "warn" },
   passed: { words: "No blocker", tone: "good" },
@@ -71,7 +71,7 @@ function partsOf({ risk, requiredEvidence, findings, pullRequest }: Review): Par
     [`Risk: ${risk.class}`, risk.reasons],
     ["Evidence that this class requires", requiredEvidence.map(({ text }) => text)],
     ["Findings", findings.map(findingLine)],
-    ...(pullRequest ? [standingPart(pullRequest)] : []),
+    ...(pullRequest ? [pullRequestPart(pullRequest)] : []),
   ];
   return parts.filter(([, items]) => items.length > 0);
 }
@@ -84,7 +84,7 @@ function findingLine(finding: WeighedFinding): string {
   return [describeFinding(finding), ...marks].filter(Boolean).join(" ");
 }
 
-function standingPart({ number, review, readyForDev, obstacles }: PullRequestStatus): Part {
+function pullRequestPart({ number, review, readyForDev, obstacles }: PullRequestStatus): Part {
   return [`Pull request ${number} is ${readyForDev ? "" : "not "}ready for dev`, [FRESHNESS[review], ...obstacles]];
 }
 

@@ -135,10 +135,10 @@ async function faultsOf(subject: Subject, { env }: Context): Promise<Fault[]> {
 function fixPages(subject: Subject): string[] {
   return pagesOf(subject).pages.flatMap((page) => {
     const path = join(subject.dir, page.file);
-    const mended = applyFixes(page, page.file === subject.main ? subject : undefined);
-    if (mended.trimEnd() === page.lines.map(({ text }) => text).join("\n")) return [];
+    const fixedText = applyFixes(page, page.file === subject.main ? subject : undefined);
+    if (fixedText.trimEnd() === page.lines.map(({ text }) => text).join("\n")) return [];
     // In place, so that the file keeps its mode, its links and its line ends.
-    writeFileSync(path, readFileSync(path).includes("\r") ? mended.replaceAll("\n", "\r\n") : mended);
+    writeFileSync(path, readFileSync(path).includes("\r") ? fixedText.replaceAll("\n", "\r\n") : fixedText);
     return page.file;
   });
 }

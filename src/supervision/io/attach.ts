@@ -20,7 +20,7 @@ export type OutputListener = (text: string, from: Dispatch & { slot: number }) =
 export interface Attachment {
   run: string;
   workers: Worker[];
-  /** What joins a worker's tmux session, an active one's by preference. Null when there is no session. */
+  /** The command that joins a worker's tmux session, an active one's by preference. Null when there is no session. */
   command: string[] | null;
   /** Gives each worker's output from its latest agent call on, until the run or the runtime stops. */
   follow(onOutput: OutputListener, signal?: AbortSignal): Promise<void>;

@@ -23,11 +23,11 @@ export interface Cleanup {
   prunedLogs: { path: string; bytes: number }[];
   /** What was left alone, and why. */
   kept: { run: string; reason: string }[];
-  /** These could go. None is deleted. */
+  /** Worktrees that the user could remove. Kapi deletes none. */
   worktrees: (CleanupCandidate & { bytes: number | null })[];
 }
 
-/** Touches only runs that have ended: any other can be set to work at any moment, and an ended one never. */
+/** Touches only runs that have ended: any other run can resume at any moment. */
 export async function cleanup(context: Context, runs: readonly Snapshot[]): Promise<Cleanup> {
   const expiry = Date.now() - (loadConfig(context).retention?.retainLogsDays ?? DEFAULTS.retainLogsDays) * DAY_MS;
   const done: Cleanup = { closedSessions: [], endedProcesses: 0, prunedLogs: [], kept: [], worktrees: [] };

@@ -17,10 +17,10 @@ import type { LineListener } from "../../system/process-output.ts";
 import { code } from "../../text/markdown.ts";
 import { createRedactor, mapStrings } from "../../text/redact.ts";
 import { duration, oneLine, short, withoutColour } from "../../text/text.ts";
-import type { Finding } from "./doctor.ts";
+import type { DoctorFinding } from "./doctor.ts";
 
-type Named = Finding & { name: string };
-type Outcome = ProcessResult & Observed & { lastLines: string[] };
+type Named = DoctorFinding & { name: string };
+type ShellResult = ProcessResult & Observed & { lastLines: string[] };
 
 interface Scratch {
   context: Context;
@@ -88,7 +88,7 @@ async function tryCommands(scratch: Scratch, setup: readonly string[], checks: r
   return checks.length > 0 ? findings : [...findings, { name: "check", status: "warning", ...none }];
 }
 
-function judgeCheck(command: string, outcome: Outcome): Finding {
+function judgeCheck(command: string, outcome: ShellResult): DoctorFinding {
   const { report, startFailure, exitCode } = outcome;
   const settings = `set runtime.setup or verification.commands ${CONFIG}.`;
   if (startFailure) {
@@ -114,11 +114,11 @@ function judgeCheck(command: string, outcome: Outcome): Finding {
   };
 }
 
-function fault({ lastLines }: Outcome, next: string): Pick<Finding, "status" | "next" | "output"> {
+function fault({ lastLines }: ShellResult, next: string): Pick<DoctorFinding, "status" | "next" | "output"> {
   return { status: "fault", output: lastLines, next };
 }
 
-function describeRun(command: string, { exitCode, timedOut, seconds }: Outcome): string {
+function describeRun(command: string, { exitCode, timedOut, seconds }: ShellResult): string {
   const failure = timedOut ? "timed out" : `failed (exit ${exitCode ?? "by signal"})`;
   return `${code(oneLine(command))} ${exitCode === 0 ? "passed" : failure} in ${duration(seconds)}.`;
 }
@@ -138,7 +138,7 @@ async function runShell(
   scratch: Scratch,
   { command, env }: { command: string; env: Env },
   onLine?: LineListener,
-): Promise<Outcome> {
+): Promise<ShellResult> {
   const spool = join(scratch.dir, "output");
   const lastLines: string[] = [];
   remove(spool);

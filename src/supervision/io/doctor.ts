@@ -20,7 +20,7 @@ import { count, someOf } from "../../text/text.ts";
 
 const GIT_FOR_INTEGRATE = "2.38";
 
-export interface Finding extends Advice {
+export interface DoctorFinding extends Advice {
   /** A fault stands in the way of a run. A warning does not. */
   status: "ok" | "warning" | "fault";
   /** For setup and checks: what ran, its tests' results, and the last lines that a failure printed. */
@@ -37,10 +37,10 @@ export interface DoctorOptions {
 
 export interface Diagnosis {
   ok: boolean;
-  checks: (Finding & { name: string })[];
+  checks: (DoctorFinding & { name: string })[];
 }
 
-type Check = (context: Context) => Finding[] | Promise<Finding[]>;
+type Check = (context: Context) => DoctorFinding[] | Promise<DoctorFinding[]>;
 
 const CHECKS: Record<string, Check> = { git, config, agents, server, runs, worktrees, ".kapi": oldFolder };
 
@@ -60,19 +60,19 @@ export async function diagnose(context: Context, options: DoctorOptions = {}): P
   return { ok: checks.every(({ status }) => status !== "fault"), checks };
 }
 
-async function attempt(check: Check, context: Context): Promise<Finding[]> {
+async function attempt(check: Check, context: Context): Promise<DoctorFinding[]> {
   try {
     return await check(context);
   } catch (error) {
-    const next = error instanceof KapiError ? error.next : "Mend that, and run kapi doctor again.";
+    const next = error instanceof KapiError ? error.next : "Fix that, and run kapi doctor again.";
     return [{ status: "fault", message: messageOf(error), next }];
   }
 }
 
-const ok = (message: string): Finding => ({ status: "ok", message });
-const warning = (message: string, next: string): Finding => ({ status: "warning", message, next });
+const ok = (message: string): DoctorFinding => ({ status: "ok", message });
+const warning = (message: string, next: string): DoctorFinding => ({ status: "warning", message, next });
 
-async function git(context: Context): Promise<Finding[]> {
+async function git(context: Context): Promise<DoctorFinding[]> {
   const repository = gitOf(context);
   const version = /\d+(\.\d+)+/.exec(await repository.run(["--version"]))?.[0] ?? "";
   locateProject(context.project.root, context.home);
@@ -82,16 +82,16 @@ async function git(context: Context): Promise<Finding[]> {
     : [ok(`git ${version}. Runs start from ${base.name}.`)];
 }
 
-function config(context: Context): Finding[] {
+function config(context: Context): DoctorFinding[] {
   const { untrusted = [], ...given } = loadConfig(context);
   if (untrusted.length > 0)
     return [warning("The config came with a clone, and its commands are not trusted yet.", "kapi trust")];
   return [ok(Object.keys(given).length > 0 ? "The config is valid." : "The defaults apply.")];
 }
 
-async function agents(context: Context): Promise<Finding[]> {
+async function agents(context: Context): Promise<DoctorFinding[]> {
   if ((await attempt(config, context)).some(({ status }) => status === "fault")) {
-    return [warning("Not checked, since the config cannot be read.", "Mend the config first.")];
+    return [warning("Not checked, since the config cannot be read.", "Fix the config first.")];
   }
   const { env, project } = context;
   const settings = loadConfig(context);
@@ -106,7 +106,7 @@ async function agents(context: Context): Promise<Finding[]> {
     ...backends
       .filter((backend) => !isThere(backend))
       .map(
-        ({ adapter }): Finding => ({
+        ({ adapter }): DoctorFinding => ({
           status: indispensable.includes(adapter) ? "fault" : "warning",
           message: `${adapter} is not installed, or not on PATH.`,
           next: installHint(adapter),
@@ -116,7 +116,7 @@ async function agents(context: Context): Promise<Finding[]> {
   ];
 }
 
-async function server({ env, home }: Context): Promise<Finding[]> {
+async function server({ env, home }: Context): Promise<DoctorFinding[]> {
   const own = liveRecord(env, "server");
   const target = (await configuredCluster(env)) ?? (own?.ready ? embeddedTarget(own.port) : undefined);
   if (target) {
@@ -130,7 +130,7 @@ async function server({ env, home }: Context): Promise<Finding[]> {
     : [warning("Temporal is not installed yet.", "The first run installs it, and so does kapi runtime start.")];
 }
 
-async function runs(context: Context): Promise<Finding[]> {
+async function runs(context: Context): Promise<DoctorFinding[]> {
   const { running } = runtimeStatus(context.env);
   const folders = context.project.runs();
   const results = folders.map((folder) =>
@@ -143,7 +143,7 @@ async function runs(context: Context): Promise<Finding[]> {
   return findings.length > 0 ? findings : [ok(`${count(folders.length, "run")} on record.`)];
 }
 
-async function worktrees(context: Context): Promise<Finding[]> {
+async function worktrees(context: Context): Promise<DoctorFinding[]> {
   const listing = await gitOf(context)
     .ask(["worktree", "list", "--porcelain"])
     .catch(() => undefined);
@@ -157,7 +157,7 @@ async function worktrees(context: Context): Promise<Finding[]> {
   return [ok(own.length > 0 ? `${kept} kapi cleanup --safe lists those that could go.` : kept)];
 }
 
-function oldFolder({ project }: Context): Finding[] {
+function oldFolder({ project }: Context): DoctorFinding[] {
   const path = join(project.root, ".kapi");
   if (!existsSync(path)) return [ok("There is no old .kapi folder.")];
   const next = "Keep what you need of it, then delete it yourself. Kapi's files are in .ilchul.";

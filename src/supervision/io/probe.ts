@@ -48,7 +48,7 @@ export async function probe(context: Context, folder: RunFolder): Promise<Probe>
   return { ok: problems.length === 0, run: run.id, status: run.status, runtime, workers, problems };
 }
 
-/** What keeps a run that is recorded as at work from getting on. */
+/** Why a run that is recorded as active is making no progress. */
 async function obstacles({ env, home }: Context, folder: RunFolder, runtime: RuntimeStatus): Promise<Advice[]> {
   const run = folder.state();
   if (!runtime.running) return [runtimeDownAdvice(run.id)];

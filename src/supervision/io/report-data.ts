@@ -33,14 +33,14 @@ export async function reportData(context: Context, folder: RunFolder): Promise<R
     ref,
     excerpt(withoutColour(resolveReference(folder, ref).text ?? ""), OUTPUT_CHARS),
   ]);
-  const whole = {
+  const data = {
     ...summary,
     events: folder.events(),
     outputs: Object.fromEntries(outputs),
     diffs: await diffsOf(context, state),
     ...clientOf(state).reportData?.(folder, state),
   };
-  return mapStrings(whole, createRedactor(context.env).all);
+  return mapStrings(data, createRedactor(context.env).all);
 }
 
 async function diffsOf(context: Context, state: Checkpoint): Promise<Record<string, string>> {

@@ -18,7 +18,7 @@ export interface Validation {
 
 const STOPS: readonly string[] = ["blocked", "completed", "failed", "cancelled", "integrated"];
 
-/** Holds a run's records against each other and against git. Changes nothing. */
+/** Checks that a run's records agree with each other and with git. Read-only. */
 export async function validateRun(context: Context, folder: RunFolder): Promise<Validation> {
   const { state, events, snapshot, lines } = await steadyRecords(folder);
   const evidence = evidenceIn(events);

@@ -33,7 +33,7 @@ export function workerTable(workers: readonly Worker[], paint: Paint): string[] 
     [alive.process && `pid ${pid}`, tmux && `tmux ${oneLine(tmux.session)}`].filter(Boolean).join(", "),
   ]);
   return [
-    ...columns([["WORKER", "STATE", "STEP", "BACKEND", "HEARD", "ALIVE"], ...rows], paint, (cell, column, row) =>
+    ...columns([["WORKER", "STATE", "STEP", "BACKEND", "LAST OUTPUT", "ALIVE"], ...rows], paint, (cell, column, row) =>
       row === 0 ? "faint" : (column === 1 && STATE_TONES[cell]) || "plain",
     ),
     ...workers.flatMap(({ slot, tmuxFailure }) =>

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { regressions } from "../../../src/modes/skill-eval/baseline.ts";
 import { benchmarkOf } from "../../../src/modes/skill-eval/benchmark.ts";
-import { heldOut, playerOf, withGrades } from "../../../src/modes/skill-eval/trials.ts";
+import { heldOut, roleForCase, withGrades } from "../../../src/modes/skill-eval/trials.ts";
 import { html } from "../../../src/text/html.ts";
 
 const scores = (list, well_formed = 1) => ({
@@ -80,7 +80,7 @@ it("escapes every value but its own markup", () => {
 });
 
 it("gives a case to the reviewer only when it asks something of a review", () => {
-  expect([[], ["Off by one"]].map((forbidden_findings) => playerOf({ forbidden_findings }))).toEqual([
+  expect([[], ["Off by one"]].map((forbidden_findings) => roleForCase({ forbidden_findings }))).toEqual([
     "subject",
     "reviewer",
   ]);

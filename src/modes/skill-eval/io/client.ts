@@ -4,7 +4,7 @@ import { evalIntake } from "./intake.ts";
 export interface EvalOptions {
   /** A skill's folder, or a task set in JSON Lines. */
   path: string;
-  /** For each case on each side. By default 3. */
+  /** Runs of each case on each side. By default 3. */
   runs?: number;
   /** Another version's folder. By default "none". */
   against?: string;

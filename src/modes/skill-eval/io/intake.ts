@@ -13,7 +13,7 @@ import { bullets, code, page, section } from "../../../text/markdown.ts";
 import { count, oneLine, unique } from "../../../text/text.ts";
 import { type Case, evalsSchema, MOST_CASES, taskSchema, triggersSchema } from "../cases.ts";
 import { EVAL_FILES, type EvalWork, MOST_ROUNDS } from "../rules.ts";
-import { playerOf, sentencesOf } from "../trials.ts";
+import { roleForCase, sentencesOf } from "../trials.ts";
 import type { EvalOptions } from "./client.ts";
 
 const MOST_RUNS = 50;
@@ -70,7 +70,7 @@ function hashesIn(dir: string): string[] {
 }
 
 function rolesFor(cases: readonly Case[], improve: number): Role[] {
-  const roles: Role[] = unique(cases.map(playerOf));
+  const roles: Role[] = unique(cases.map(roleForCase));
   if (cases.some((item) => sentencesOf(item).length > 0)) roles.push("grader");
   if (improve > 0) roles.push("reviser");
   return roles;
