@@ -1,4 +1,4 @@
-// npx node bench/crash-disasters.js [pattern]
+// npm run with-tools node bench/crash-disasters.js [pattern]
 // Puts one ralph run through each disaster, and times the recovery from a killed worker. A full disk needs root, for tmpfs.
 import { temporalBinary } from "../test/support/temporal.ts";
 import { DISASTERS, faultsOf, SLOW_DISASTERS, secondsToRecover, weather } from "./crash/disasters.js";

@@ -1,4 +1,4 @@
-// npx node bench/crash.js [kills] [seed]
+// npm run with-tools node bench/crash.js [kills] [seed]
 // Kills the worker, the server and the client under runs of every mode, and holds each run against an undisturbed one.
 import { temporalBinary } from "../test/support/temporal.ts";
 import { journey, MODES, strikesFor, take, VICTIMS } from "./crash/campaign.js";

@@ -1,4 +1,4 @@
-// npx node bench/experiments.js [experiments]
+// npm run with-tools node bench/experiments.js [experiments]
 // One long search with no model and a benchmark that costs nothing, so that all of the time is Kapi's own.
 import { Client, Connection } from "@temporalio/client";
 import { median, table, withSandbox } from "./support.js";

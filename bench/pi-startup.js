@@ -33,7 +33,7 @@ function cpuMs(pid) {
 async function startUp(name) {
   const env = {
     HOME: home,
-    PATH: `${join(root, "node_modules/.bin")}:/usr/bin:/bin`,
+    PATH: `${join(root, "test/tools/node_modules/.bin")}:${join(root, "node_modules/.bin")}:/usr/bin:/bin`,
     PI_CODING_AGENT_DIR: join(home, name),
     PI_OFFLINE: "1",
     PI_SKIP_VERSION_CHECK: "1",

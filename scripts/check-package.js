@@ -10,14 +10,15 @@ import which from "which";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const tool = (name) => join(root, "node_modules", ".bin", name);
+const newNode = realpathSync(join(root, "test/tools/node_modules/.bin/node"));
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "kapi-package-")));
 
-// `npm run` puts the project's Node first on the PATH, and its tools could hide one that the package lacks.
+// `npm run check:package` puts the newer Node first on the PATH, and the project's tools could hide one that the package lacks.
 const PATH = process.env.PATH.split(delimiter)
   .filter((folder) => !folder.endsWith(join("node_modules", ".bin")))
   .join(delimiter);
 const systemNode = which.sync("node", { path: PATH });
-const nodes = [systemNode, realpathSync(tool("node"))];
+const nodes = [systemNode, newNode];
 
 /** Installs keep the user's npm and pip settings, but not those that `npm run` adds for this checkout. */
 const installEnv = {
@@ -85,10 +86,10 @@ async function loadInPi(source, settings = {}) {
   const { stdout: registry } = await run`npm config get registry`;
   const npm = { npm_config_cache: cache, npm_config_registry: registry, npm_config_prefer_offline: "true" };
   const env = { HOME, PATH, PI_SKIP_VERSION_CHECK: "1", PI_TELEMETRY: "0", ...npm, ...settings };
-  await run({ env })`${tool("node")} ${tool("pi")} install ${source}`;
+  await run({ env })`${newNode} ${tool("pi")} install ${source}`;
 
   const options = { cwd: HOME, env: { ...env, PI_OFFLINE: "1" }, stdin: "pipe" };
-  const pi = run(options)`${tool("node")} ${tool("pi")} --mode rpc --no-session`;
+  const pi = run(options)`${newNode} ${tool("pi")} --mode rpc --no-session`;
   pi.stdin.write(`${JSON.stringify({ type: "get_commands" })}\n`);
   let names = [];
   for await (const line of pi) {

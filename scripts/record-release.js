@@ -1,4 +1,4 @@
-// npx node scripts/record-release.js: runs every mode, and saves the histories and the files that this version leaves.
+// npm run with-tools node scripts/record-release.js: runs every mode, and saves the histories and the files that this version leaves.
 // test/e2e/upgrades holds every later version to them. A recording that was released is never made again.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";

@@ -3,12 +3,13 @@ import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { brotliDecompressSync } from "node:zlib";
-import { chromium, type Page } from "playwright-core";
 import { onTestFinished } from "vitest";
 import which from "which";
 import { makeFolder } from "../../src/system/files.ts";
 import { withLock } from "../../src/system/lock.ts";
 import { packagePath } from "../../src/system/paths.ts";
+import { chromium, type Page } from "../tools/playwright.ts";
+import { toolsPath } from "./tools.ts";
 
 const OFF_THE_NETWORK = [
   "--disable-quic",
@@ -17,7 +18,7 @@ const OFF_THE_NETWORK = [
   "--disable-sync",
 ];
 
-/** On Linux x86-64, the Chromium that a devDependency carries, with its libraries and a font. Elsewhere, the machine's own. */
+/** On Linux x86-64, the Chromium that a package in test/tools carries, with its libraries and a font. Elsewhere, the machine's own. */
 async function findChromium() {
   if (`${process.platform} ${process.arch}` !== "linux x64") {
     const names = [
@@ -32,8 +33,7 @@ async function findChromium() {
   }
   const dir = packagePath(".cache", "chromium");
   const executablePath = join(dir, "chromium");
-  const packed = (name) =>
-    brotliDecompressSync(readFileSync(packagePath("node_modules/@sparticuz/chromium/bin", `${name}.br`)));
+  const packed = (name) => brotliDecompressSync(readFileSync(toolsPath("@sparticuz/chromium/bin", `${name}.br`)));
   makeFolder(dir);
   await withLock(executablePath, () => {
     if (existsSync(executablePath)) return;

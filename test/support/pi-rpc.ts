@@ -6,8 +6,9 @@ import { readJson, writeJson } from "../../src/system/files.ts";
 import { packagePath } from "../../src/system/paths.ts";
 import { startModelServer } from "./model-server.ts";
 import { piEnv } from "./pi.ts";
+import { NEW_NODE } from "./tools.ts";
 
-export const PI = [packagePath("node_modules/.bin/node"), packagePath("node_modules/.bin/pi")];
+export const PI = [NEW_NODE, packagePath("node_modules/.bin/pi")];
 
 /** A scripted model, and an environment whose Pi has Kapi installed but is not on the PATH. */
 export async function setUpPi(project, script = () => ({ text: "Noted." }), packages = [packagePath()]) {

@@ -6,6 +6,7 @@ import { remove, writeJson } from "../../src/system/files.ts";
 import { type Env, packagePath } from "../../src/system/paths.ts";
 import type { Step } from "./model-server.ts";
 import { TOKENS } from "./model-server-protocols.ts";
+import { toolsPath } from "./tools.ts";
 
 /** Dollars per million tokens. */
 const PRICES = { input: 3, output: 15, cacheRead: 0.3, cacheWrite: 0 };
@@ -32,7 +33,7 @@ export function piEnv(modelUrl: string): Env {
   });
   return {
     HOME: home,
-    PATH: [packagePath("node_modules", ".bin"), "/usr/bin", "/bin"].join(delimiter),
+    PATH: [toolsPath(".bin"), packagePath("node_modules", ".bin"), "/usr/bin", "/bin"].join(delimiter),
     PI_CODING_AGENT_DIR: agentDir,
     PI_OFFLINE: "1",
     PI_SKIP_VERSION_CHECK: "1",

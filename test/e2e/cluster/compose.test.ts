@@ -6,6 +6,7 @@ import { expect, it, onTestFinished } from "vitest";
 import { parse } from "yaml";
 import { remove } from "../../../src/system/files.ts";
 import { packagePath } from "../../../src/system/paths.ts";
+import { toolsPath } from "../../support/tools.ts";
 
 const compose = readFileSync(packagePath("docker-compose.yml"), "utf8");
 const services = Object.values(parse(compose).services);
@@ -14,7 +15,7 @@ async function errorsIn(text) {
   const cwd = mkdtempSync(join(tmpdir(), "kapi-compose-"));
   onTestFinished(() => remove(cwd));
   writeFileSync(join(cwd, "compose.yml"), text);
-  const dclint = packagePath("node_modules/.bin/dclint");
+  const dclint = toolsPath(".bin", "dclint");
   await execa({ cwd, reject: false })`${dclint} compose.yml --formatter json --output-file report.json`;
   const [{ messages }] = JSON.parse(readFileSync(join(cwd, "report.json"), "utf8"));
   return messages.filter(({ type }) => type === "error").map(({ rule }) => rule);

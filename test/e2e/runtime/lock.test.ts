@@ -5,11 +5,12 @@ import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { listFolder, readFile, remove } from "../../../src/system/files.ts";
 import { withLock } from "../../../src/system/lock.ts";
+import { NEW_NODE } from "../../support/tools.ts";
 import { SLOW, tempFolder } from "./homes.ts";
 
 function increment(counter: string, holdMs: number) {
   const program = join(import.meta.dirname, "fixtures/lock-holder.ts");
-  return execa(process.execPath, [program, counter, String(holdMs)], { reject: false });
+  return execa(NEW_NODE, [program, counter, String(holdMs)], { reject: false });
 }
 
 describe("withLock", SLOW, () => {

@@ -11,6 +11,7 @@ import { readRecord } from "../../../src/runtime/records.ts";
 import { runtimeStatus } from "../../../src/runtime/status.ts";
 import { startWorker } from "../../../src/runtime/worker.ts";
 import { readFile, remove, writeFile } from "../../../src/system/files.ts";
+import { NEW_NODE } from "../../support/tools.ts";
 import { activities } from "./fixtures/activities.ts";
 import { eventually, type Home, isRunning, kill, listen, newHome, open, portOf, SLOW } from "./homes.ts";
 
@@ -33,7 +34,7 @@ async function hosted(env: Home) {
 
 function spawnForeground(env: Home) {
   const args = [join(import.meta.dirname, "fixtures/worker.ts"), workflowBundlePath];
-  return execa(process.execPath, args, { env, extendEnv: false, reject: false });
+  return execa(NEW_NODE, args, { env, extendEnv: false, reject: false });
 }
 
 async function foreground(env: Home) {

@@ -9,6 +9,7 @@ import { packagePath } from "../../../src/system/paths.ts";
 import { endProcesses, hasFinished, type ProcessRequest, runProcess } from "../../../src/system/process.ts";
 import { MAX_LINE_LENGTH } from "../../../src/system/process-output.ts";
 import { procTable, psTable } from "../../../src/system/process-table.ts";
+import { NEW_NODE } from "../../support/tools.ts";
 
 vi.setConfig({ testTimeout: 60_000 });
 
@@ -202,7 +203,7 @@ describe("a used spool", () => {
   async function crashDuring(request: ProcessRequest, ready: () => Promise<unknown>): Promise<void> {
     const source = `import { runProcess } from ${JSON.stringify(packagePath("src/system/process.ts"))};
       await runProcess({ ...${JSON.stringify(request)}, signal: new AbortController().signal });`;
-    const parent = spawn(packagePath("node_modules/.bin/node"), ["--input-type=module", "-e", source], { env: {} });
+    const parent = spawn(NEW_NODE, ["--input-type=module", "-e", source], { env: {} });
     await ready().finally(() => parent.kill("SIGKILL"));
     await once(parent, "exit");
   }
