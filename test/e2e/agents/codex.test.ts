@@ -69,7 +69,7 @@ function written(value, shape): unknown {
   return fields.some(([, form]) => form === undefined) ? undefined : Object.fromEntries(fields);
 }
 
-test.each(Object.keys(RESULTS))("the %s's schema reaches the model strict, and its answer comes back", async (role) => {
+test.each(Object.keys(ROLES))("the %s's schema reaches the model strict, and its answer comes back", async (role) => {
   const agent = await realAgent("codex", ({ answerSchema }) => submit(written(SAMPLES[role], answerSchema)));
   const { result } = await agent.call({ resultSchema: jsonSchemaOf(ROLES[role].result) });
   const sent = agent.model.requests[0]?.answerSchema;
