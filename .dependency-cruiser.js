@@ -6,7 +6,7 @@ const own = "^(src|activities|workflows)/";
 const feature = "(checks|review|skills|learning|supervision|modes/[^/]+)";
 const pure = ["^src/(core|text)/", `^src/${feature}/(?!io/|views/)`, "^src/modes/(rules|roles)\\.ts$"];
 const io = [`^src/${feature}/io/`, "^src/modes/clients\\.ts$"];
-const views = [`^src/${feature}/views/`, "^src/modes/views\\.ts$", "^src/(cli|pi|report)/"];
+const views = [`^src/${feature}/views/`, "^src/modes/views\\.ts$", "^src/(cli|pi|report|flags)/"];
 const modeFolder = "^(src/modes/[^/]+|activities/(?!agent/|checks/|git/|run/|pool/)[^/]+|workflows/(?!core/)[^/]+)/";
 const only = (...allowed) => ({ path: own, pathNot: allowed.flat() });
 
@@ -19,7 +19,7 @@ export default {
     rule(
       "shared-code-names-no-mode",
       [
-        "^src/(core|text|checks|review|system|store|agents|project|report)/",
+        "^src/(core|text|checks|review|system|store|agents|project|report|flags)/",
         "^activities/(agent|checks|git|run|pool)/",
         "^workflows/core/",
       ],

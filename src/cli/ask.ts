@@ -6,7 +6,7 @@ import { paintMarkdown } from "../report/style.ts";
 import { printable } from "../text/text.ts";
 import type { Terminal } from "./terminal.ts";
 
-/** Puts the run's question or decision to the person at the terminal. False when they leave it for later. */
+/** Prompts the user with the run's question or decision. False when they leave it for later. */
 export async function askInPlace(terminal: Terminal, kapi: Kapi, run: Snapshot): Promise<boolean> {
   if (run.pendingQuestion) {
     const answer = await askText(terminal, printable(run.pendingQuestion.text), VIEWS[run.mode].answerHint?.terminal);
@@ -46,7 +46,7 @@ async function askText(terminal: Terminal, message: string, placeholder?: string
   return isCancel(answer) ? undefined : answer;
 }
 
-/** An Enter pressed before the screen was there is no answer to it. */
+/** An Enter pressed before the prompt appeared must not answer it. */
 async function dropTypedAhead({ host: { stdin } }: Terminal): Promise<void> {
   const drop = (): void => {};
   stdin.on("data", drop).resume();

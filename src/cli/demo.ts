@@ -19,9 +19,9 @@ export async function runDemo(terminal: Terminal, name: string, { yes = false }:
   const root = await createDemoProject(env, name);
   terminal.say(`${terminal.paint("strong", "Kapi demo")} in ${printable(root)}\n${demo.intro}\n`);
   await withKapi(terminal, root, async (kapi) => {
-    const run = await demo.play((options) => play(terminal, kapi, options, yes), root);
+    const run = await demo.run((options) => runToEnd(terminal, kapi, options, yes), root);
     if (run.status !== "completed") {
-      terminal.progress(`To go on with it, add --from ${shellQuote(root)} to the command below.`);
+      terminal.progress(`To continue it, add --from ${shellQuote(root)} to the command below.`);
       return conclude(terminal, kapi, { run, screenShown: true });
     }
     const diff = await diffOf(env, root, run);
@@ -39,7 +39,7 @@ export async function runDemo(terminal: Terminal, name: string, { yes = false }:
 }
 
 /** Takes a run to its end, approving for the viewer where they cannot be asked. */
-async function play(terminal: Terminal, kapi: Kapi, options: StartOptions, yes: boolean): Promise<Snapshot> {
+async function runToEnd(terminal: Terminal, kapi: Kapi, options: StartOptions, yes: boolean): Promise<Snapshot> {
   const { id } = await kapi.start({ ...options, agent: DEMO_AGENT });
   const unattended = yes || !terminal.canAsk;
   const { run } = await followInteractively(terminal, kapi, id, 0, !unattended);

@@ -5,7 +5,7 @@ import { paintMarkdown } from "../report/style.ts";
 import { watch } from "./live.ts";
 import type { Terminal } from "./terminal.ts";
 
-/** Stays with a run, from the event after `after`, until it ends or needs a person who is not there to be asked. */
+/** Follows a run, from the event after `after`, until it ends or needs input that it cannot prompt for. */
 export async function followInteractively(
   terminal: Terminal,
   kapi: Kapi,
@@ -51,7 +51,7 @@ export function showRun(terminal: Terminal, kapi: Kapi, run: Snapshot, { screenS
   });
 }
 
-/** Shows a run that was followed, and lets the exit status say how it went. */
+/** Shows a run that was followed, and sets the exit status from its outcome. */
 export function conclude(
   terminal: Terminal,
   kapi: Kapi,

@@ -6,7 +6,7 @@ import type { Terminal } from "./terminal.ts";
 
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 
-/** Follows a run, telling its events as they come. On a terminal, what it is doing now stays below them. */
+/** Follows a run, printing its events as they arrive. On a terminal, what it is doing now stays below them. */
 export async function watch(
   terminal: Terminal,
   kapi: Kapi,
@@ -55,9 +55,9 @@ async function liveView(
         paint("faint", `  ${hint}`),
       ];
       const url = kapi.uiUrl(update.run);
-      // Drawn afresh: a block that grows at the foot of the screen would otherwise erase a line above it.
+      // Cleared first: a block that grows at the bottom of the screen would otherwise erase a line above it.
       block.clear();
-      // The link is left whole, since half of one is no use.
+      // The link is not truncated, since that would break it.
       block(
         [
           ...lines.map((line) => truncate(line, (stderr.columns || 80) - 1)),

@@ -1,7 +1,10 @@
 import { Command, CommanderError } from "commander";
 import { KapiError, messageOf } from "../core/errors.ts";
+import { GLOBAL_FLAGS } from "../flags/shared.ts";
 import { readJson } from "../system/files.ts";
 import { packagePath } from "../system/paths.ts";
+import { withFlags } from "./flags.ts";
+import { addModeCommands } from "./mode-commands.ts";
 import { examples } from "./options.ts";
 import { addReview } from "./review.ts";
 import { addRuntime } from "./runtime.ts";
@@ -16,7 +19,7 @@ import { addTrust } from "./trust.ts";
 export async function main(args: readonly string[], host: Host): Promise<number> {
   const flags = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
   const terminal = new Terminal(host, flags.includes("--json") || flags.join("=").includes("--format=json"));
-  const program = createProgram(terminal);
+  const program = createProgram(terminal, args);
   try {
     await program.parseAsync(args.length > 0 ? args : ["--help"], { from: "user" });
   } catch (error) {
@@ -37,13 +40,11 @@ export async function main(args: readonly string[], host: Host): Promise<number>
   return terminal.exitCode;
 }
 
-function createProgram(terminal: Terminal): Command {
+function createProgram(terminal: Terminal, args: readonly string[]): Command {
   const { host } = terminal;
   const program = new Command("kapi")
     .description("Takes a coding agent from a goal to a verified branch, and survives crashes on the way.")
     .version(readJson<{ version: string }>(packagePath("package.json"))?.version ?? "")
-    .option("--from <dir>", "the project (default: the repository around the current folder)")
-    .option("--json", "print one JSON value on stdout; progress goes to stderr")
     .addHelpText(
       "after",
       `\nA <run> is its number, its slug or both: 2, parse-dates, 002-parse-dates.\n${examples("kapi demo", 'kapi start ralph "Accept ISO week dates in the parser"', "kapi status")}`,
@@ -58,11 +59,13 @@ function createProgram(terminal: Terminal): Command {
       outputError: () => {},
     })
     .exitOverride();
-  addSteering(program, terminal);
+  withFlags(program, GLOBAL_FLAGS);
+  addSteering(program, terminal, args);
   addStatusCommands(program, terminal);
   addSupervision(program, terminal);
   addReview(program, terminal);
   addSkills(program, terminal);
+  addModeCommands(program, terminal);
   addTrust(program, terminal);
   addRuntime(program, terminal);
   program

@@ -1,40 +1,6 @@
-import { type Command, InvalidArgumentError } from "commander";
-import { type Budget, Kapi, KapiError } from "../client/index.ts";
-import { parseAmount, parseDuration } from "../text/text.ts";
+import type { Command } from "commander";
+import { Kapi, KapiError } from "../client/index.ts";
 import type { Terminal } from "./terminal.ts";
-
-export function seconds(text: string): number {
-  const parsed = parseDuration(text);
-  if (parsed === undefined) throw new InvalidArgumentError("Give a time such as 90s, 15m or 2h.");
-  return parsed;
-}
-
-export function amount(text: string): number {
-  const parsed = parseAmount(text);
-  if (parsed === undefined) throw new InvalidArgumentError("Give a number such as 5 or 2.50.");
-  return parsed;
-}
-
-export interface BudgetFlags {
-  maxCost?: number;
-  maxTokens?: number;
-  maxTime?: number;
-  maxIterations?: number;
-  maxWorkers?: number;
-}
-
-export function withBudgetFlags(command: Command): Command {
-  return command
-    .option("--max-cost <usd>", "stop before an agent call once this much is spent", amount)
-    .option("--max-tokens <n>", "the same, in tokens", amount)
-    .option("--max-time <time>", "the same, in working time, such as 2h", seconds)
-    .option("--max-iterations <n>", "autoresearch: the most experiments to try", amount)
-    .option("--max-workers <n>", "the most agents to run side by side", amount);
-}
-
-export function budgetOf({ maxCost, maxTokens, maxTime, maxIterations, maxWorkers }: BudgetFlags): Partial<Budget> {
-  return { maxCostUsd: maxCost, maxTokens, maxSeconds: maxTime, maxIterations, maxWorkers };
-}
 
 export function examples(...lines: string[]): string {
   return `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;

@@ -27,7 +27,7 @@ export function addRuntime(program: Command, terminal: Terminal): void {
     .action(async () => show(await startRuntime(env, (message) => terminal.progress(message))));
   runtime
     .command("stop")
-    .description("Stop them; runs pause, and go on with the next command")
+    .description("Stop them; runs pause, and continue with the next command")
     .action(async () => show(await stopRuntime(env)));
   runtime
     .command("status")

@@ -49,7 +49,7 @@ function addLint(skill: Command, terminal: Terminal): void {
     .command("lint <path...>")
     .description("Check and grade skills and agent files; exits 1 on an error")
     .option("--strict", "turn warnings into errors")
-    .option("--fix", "mend what has only one remedy")
+    .option("--fix", "fix the problems that have only one possible fix")
     .addHelpText("after", examples("kapi skill lint .ilchul/skills --strict"))
     .action(async (paths: string[], flags: LintOptions, command: Command) => {
       const { lintSkills } = await import("../skills/io/lint.ts");

@@ -1,12 +1,10 @@
 import type { Command } from "commander";
 import { addLearn } from "./learn.ts";
 import { addAuthoring } from "./skill-authoring.ts";
-import { addEvals } from "./skill-eval.ts";
 import type { Terminal } from "./terminal.ts";
 
 export function addSkills(program: Command, terminal: Terminal): void {
   const skill = program.command("skill").usage("<command>").description("Write, check, share and measure skills");
   addAuthoring(skill, terminal);
-  addEvals(skill, terminal);
   addLearn(skill, terminal);
 }

@@ -3,9 +3,10 @@ import { type Kapi, runtimeStatus } from "../client/index.ts";
 import { hasEnded, isWorking } from "../core/run.ts";
 import { nextStep, runTable, runtimeLine } from "../report/run.ts";
 import { duration } from "../text/text.ts";
+import { seconds } from "./flags.ts";
 import { conclude, showRun } from "./follow.ts";
 import { watch } from "./live.ts";
-import { examples, projectAction, seconds } from "./options.ts";
+import { examples, projectAction } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
 const NO_RUNS = 'No runs yet. Start one with kapi start ralph "<goal>", or watch kapi demo.';
@@ -32,7 +33,7 @@ export function addStatusCommands(program: Command, terminal: Terminal): void {
   program
     .command("wait <run>")
     .description("Follow a run until it needs a person or ends")
-    .option("--timeout <time>", "then print the run as it stands", seconds)
+    .option("--timeout <time>", "then print the run's current state", seconds)
     .addHelpText("after", examples("kapi wait 2 --timeout 5m"))
     .action(
       projectAction<[string], { timeout?: number }>(terminal, async (kapi, [name], { timeout }) => {

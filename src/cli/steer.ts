@@ -2,27 +2,30 @@ import type { Command } from "commander";
 import { type Kapi, KapiError, type Snapshot, type StartOptions } from "../client/index.ts";
 import { keepCompiledCode } from "../client/runtime.ts";
 import { START_MODES } from "../core/modes.ts";
+import type { FlagValues } from "../flags/flag.ts";
+import { resumeOptions } from "../flags/options.ts";
+import { DETACH } from "../flags/shared.ts";
+import { flagsOf, startOptions } from "../flags/table.ts";
 import { mayTakeInterview } from "../modes/deep-interview/io/linking.ts";
 import { paintMarkdown } from "../report/style.ts";
 import { oneLine } from "../text/text.ts";
+import { withFlags, withFreeText } from "./flags.ts";
 import { conclude, followInteractively, showRun } from "./follow.ts";
-import { type BudgetFlags, budgetOf, examples, projectAction, withBudgetFlags } from "./options.ts";
+import { examples, projectAction } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
 interface Detach {
   detach?: boolean;
 }
 
-type StartFlags = Omit<StartOptions, "mode"> & BudgetFlags & Detach & { dryRun?: boolean; source?: string[] };
-
-/** The commands that start a run or change its course. */
-export function addSteering(program: Command, terminal: Terminal): void {
-  const followed = (usage: string, description: string): Command =>
-    program
-      .command(usage)
-      .description(description)
-      .hook("preAction", () => keepCompiledCode(terminal.host.env))
-      .option("--detach", "return once it is recorded, without following the run");
+/** The commands that start or steer a run. `argv` is the whole command line. */
+export function addSteering(program: Command, terminal: Terminal, argv: readonly string[]): void {
+  function followed(usage: string, description: string): Command {
+    const command = program.command(usage).description(description);
+    if (command.registeredArguments.at(-1)?.variadic) withFreeText(command, argv);
+    withFlags(command, [...flagsOf(command.name()), DETACH]);
+    return command.hook("preAction", () => keepCompiledCode(terminal.host.env));
+  }
 
   async function follow(kapi: Kapi, run: Snapshot, after: number, { detach }: Detach): Promise<void> {
     if (detach) showRun(terminal, kapi, run);
@@ -38,23 +41,7 @@ export function addSteering(program: Command, terminal: Terminal): void {
     });
   }
 
-  withBudgetFlags(followed("start <mode> [goal...]", `Start a run: ${START_MODES.join(", ")}`))
-    .option("--goal-file <file>", "read the goal from a file, or from stdin with -")
-    .option("--plan <file>", "ralph: use this plan, prd.json, checklist or task list")
-    .option("--contract <file>", "autoresearch: use this contract, or a pi-autoresearch folder")
-    .option("--source <run>", "integrate: merge this run; may be repeated", (run, runs: string[] = []) => [
-      ...runs,
-      run,
-    ])
-    .option("--interview <run>", "ralph, autoresearch: take over this interview's spec")
-    .option("--depth <depth>", "deep-interview: quick, standard or deep", (text) => text.toLowerCase())
-    .option("--pool <name>", "ralph: have this pool's workers do the tasks")
-    .option("--remote <remote>", "ralph: the git remote that the pool fetches and pushes through")
-    .option("--slug <slug>", "name the run and its branch")
-    .option("--base <ref>", "start from here (default: dev if it exists, else HEAD)")
-    .option("--agent <name>", "the backend for every role")
-    .option("--yes", "approve without asking, if the risk is low or medium")
-    .option("--dry-run", "show what would happen, and change nothing")
+  followed("start <mode> [goal...]", `Start a run: ${START_MODES.join(", ")}`)
     .addHelpText(
       "after",
       examples(
@@ -67,14 +54,8 @@ export function addSteering(program: Command, terminal: Terminal): void {
       ),
     )
     .action(
-      projectAction<[string, string[]], StartFlags>(terminal, async (kapi, [mode, goal], flags) => {
-        const options = {
-          ...flags,
-          mode: mode.toLowerCase() as StartOptions["mode"],
-          goal: goal.join(" "),
-          budget: budgetOf(flags),
-          sources: flags.source,
-        };
+      projectAction<[string, string[]], FlagValues>(terminal, async (kapi, [mode, goal], flags) => {
+        const options = startOptions(mode, goal.join(" "), flags);
         options.interview ??= await offerInterviews(terminal, kapi, options, !flags.dryRun);
         if (!flags.dryRun) return follow(kapi, await kapi.start(options), 0, flags);
         const preview = await kapi.preview(options);
@@ -83,7 +64,6 @@ export function addSteering(program: Command, terminal: Terminal): void {
     );
 
   followed("approve <run>", "Approve the pending decision")
-    .option("--decision <id>", "only if this is still the pending decision")
     .addHelpText("after", examples("kapi approve 2", "kapi approve parse-dates --decision 3f9a1c07be42"))
     .action(
       steer<[string], { decision?: string }>((kapi, [run], { decision }) =>
@@ -99,18 +79,13 @@ export function addSteering(program: Command, terminal: Terminal): void {
     .addHelpText("after", examples('kapi answer 1 "Only ISO 8601, no locale formats"'))
     .action(steer<[string, string[]], unknown>((kapi, [run, text]) => kapi.answer(run, text.join(" "))));
 
-  withBudgetFlags(followed("resume <run>", "Go on after a block, an interrupt or a crash"))
-    .option("--agent <name>", "go on with another backend")
+  followed("resume <run>", "Continue after a block, an interrupt or a crash")
     .addHelpText("after", examples("kapi resume 2", "kapi resume 2 --max-cost 10"))
-    .action(
-      steer<[string], BudgetFlags & { agent?: string }>((kapi, [run], flags) =>
-        kapi.resume(run, { budget: budgetOf(flags), agent: flags.agent }),
-      ),
-    );
+    .action(steer<[string], FlagValues>((kapi, [run], flags) => kapi.resume(run, resumeOptions(flags))));
 
   program
     .command("interrupt <run>")
-    .description("End the current step; resume goes on from there")
+    .description("End the current step; resume continues from there")
     .addHelpText("after", examples("kapi interrupt 2"))
     .action(
       projectAction<[string], unknown>(terminal, async (kapi, [run]) =>

@@ -5,7 +5,7 @@ import { printable } from "../text/text.ts";
 
 type Output = Writable & { isTTY?: boolean; columns?: number };
 
-/** The process, as far as a command needs it. */
+/** The parts of `process` that a command uses. */
 export interface Host {
   env: Env;
   cwd(): string;
@@ -33,7 +33,7 @@ export class Terminal {
     return Boolean(this.host.stderr.isTTY) && this.host.env.TERM !== "dumb";
   }
 
-  /** Whether a person is there to be asked. */
+  /** Whether the user can be prompted. */
   get canAsk(): boolean {
     return this.isLive && Boolean(this.host.stdin.isTTY && this.host.stdout.isTTY) && !this.json;
   }

@@ -9,7 +9,7 @@ import { Widget } from "./widget.ts";
 
 const POLL_MS = 100;
 
-/** Follows one run, whoever moves it, and speaks up when it needs the person or ends. */
+/** Follows one run, whichever client steers it, and posts a message when it needs the user or ends. */
 export class Attachment {
   readonly id: string;
   readonly #kapi: Kapi;
@@ -25,7 +25,7 @@ export class Attachment {
     this.#screen = screen;
     this.#run = kapi.status(id);
     this.#widget = new Widget(context);
-    if (hasEnded(this.#run)) this.#announced = subjectOf(this.#run);
+    if (hasEnded(this.#run)) this.#announced = announcementKey(this.#run);
     const stopListening = onEscape(context, this.#widget, () => this.#interrupt());
     this.#stopped.signal.addEventListener("abort", () => {
       stopListening();
@@ -38,7 +38,7 @@ export class Attachment {
     });
   }
 
-  /** As last seen. */
+  /** The latest snapshot that was read. */
   get run(): Snapshot {
     return this.#run;
   }
@@ -69,8 +69,8 @@ export class Attachment {
   }
 
   #announce(run: Snapshot): void {
-    if (this.#announced === subjectOf(run)) return;
-    this.#announced = subjectOf(run);
+    if (this.#announced === announcementKey(run)) return;
+    this.#announced = announcementKey(run);
     this.#screen.tell(announcement(this.#kapi, run), run);
   }
 
@@ -84,6 +84,6 @@ export class Attachment {
   }
 }
 
-function subjectOf({ status, pendingDecision, pendingQuestion, blocker }: Snapshot): string {
+function announcementKey({ status, pendingDecision, pendingQuestion, blocker }: Snapshot): string {
   return [status, pendingDecision?.id, pendingQuestion?.id, blocker?.message].join();
 }

@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import type { Kapi, Snapshot } from "../client/index.ts";
 import { hasEnded } from "../core/run.ts";
+import { findFlag, flagsOf } from "../flags/table.ts";
 import { statusLabel } from "../report/run.ts";
 import { oneLine, printable } from "../text/text.ts";
-import { FLAGS } from "./flags.ts";
 import { type CommandName, MENTION } from "./names.ts";
 import { VERBS } from "./request.ts";
 import { modeOf } from "./slash.ts";
@@ -18,7 +18,7 @@ export interface Item {
 
 type Choice = Omit<Item, "value">;
 
-/** Pi replaces all the arguments with an item's value, so each value repeats what stands before the last word. */
+/** Pi replaces all the arguments with an item's value, so each value repeats the text before the last word. */
 export function completeArguments(kapi: Kapi, command: CommandName, typed: string): Item[] {
   if (command === "kapi-clear") return [];
   const start = typed.search(/\S*$/);
@@ -26,7 +26,7 @@ export function completeArguments(kapi: Kapi, command: CommandName, typed: strin
   const before = head.split(/\s+/).filter(Boolean);
   const mode = modeOf(command);
   const choices = mode ? afterMode(kapi, mode, before, word) : afterStatus(kapi, before);
-  // With a list open, Enter takes an item. After a word that is already whole, it has to send the command.
+  // With a list open, Enter takes an item. After a word that is already complete, it has to send the command.
   if (choices.some(({ label }) => label === word) || /^[1-9]\d*$/.test(word)) return [];
   return matching(choices, word).map((choice) => ({ ...choice, value: head + choice.label }));
 }
@@ -45,10 +45,17 @@ export function completeMention(kapi: Kapi, typed: string): Item[] {
 
 function afterMode(kapi: Kapi, mode: string, before: string[], word: string): Choice[] {
   const last = before.at(-1);
-  if (word.startsWith("--")) return plain(FLAGS);
-  if (last === "--depth") return plain(["quick", "standard", "deep"]);
-  if (last === "--interview") return runs(kapi.interviewsFor(""));
-  if (last === "--source") return runs(kapi.list().filter(({ status, branch }) => status === "completed" && branch));
+  if (word.startsWith("--")) {
+    const command = VERBS.find((verb) => verb === before[0]);
+    const flags = command && flagsOf(command).length > 0 ? flagsOf(command) : flagsOf("start");
+    return plain(flags.map(({ name }) => name).sort());
+  }
+  const values = findFlag(last ?? "")?.value?.choices?.(kapi);
+  if (values)
+    return [
+      ...plain(values.filter((value) => typeof value === "string")),
+      ...runs(values.filter((value) => typeof value !== "string")),
+    ];
   if (before.length === 0) return plain(VERBS);
   if (before.length > 1 || last === "help" || !VERBS.some((verb) => verb === last)) return [];
   const fits = (run: Snapshot): boolean =>

@@ -1,13 +1,13 @@
 import type { ExtensionAPI } from "@earendil-works/pi-coding-agent";
 import { printable } from "../text/text.ts";
-import { objectionTo } from "./guard.ts";
+import { blockReason } from "./guard.ts";
 import { ENTRY, MENTION } from "./names.ts";
 import type { Session } from "./session.ts";
 import { inPi } from "./slash.ts";
 
-const ON_TOOLS = `Use the kapi_ tools to look at runs and to pass on what the user wants. ${MENTION}<name> names a run.`;
+const TOOL_GUIDANCE = `Use the kapi_ tools to look at runs and to pass on what the user wants. ${MENTION}<name> names a run.`;
 
-/** What an attachment changes in the talk between the person and the session's model. Without one, nothing. */
+/** Hooks into the conversation between the user and the session's model. The hooks do nothing while no run is attached. */
 export function joinConversation(pi: ExtensionAPI, session: Session): void {
   pi.on("input", async ({ text, source }) => {
     const isCommand = pi.getCommands().some(({ name }) => text.split(/\s/, 1)[0] === `/${name}`);
@@ -17,11 +17,11 @@ export function joinConversation(pi: ExtensionAPI, session: Session): void {
 
   pi.on("before_agent_start", ({ systemPromptOptions }) => {
     const run = session.attached?.run;
-    if (run) systemPromptOptions.sections.kapi = `${inPi(session.kapi.guidance(run.id), run.mode)}\n\n${ON_TOOLS}`;
+    if (run) systemPromptOptions.sections.kapi = `${inPi(session.kapi.guidance(run.id), run.mode)}\n\n${TOOL_GUIDANCE}`;
   });
 
   pi.on("tool_call", (call, { cwd }) => {
-    const reason = session.attached && objectionTo(call, session.attached.run, cwd);
+    const reason = session.attached && blockReason(call, session.attached.run, cwd);
     return reason ? { block: true, reason } : undefined;
   });
 

@@ -5,8 +5,8 @@ import type { Widget } from "./widget.ts";
 const ESCAPE = ["\x1b", "\x1b[27u", "\x1b[27;1u", "\x1b[27;1:1u", "\x1b[27;1;27~"];
 
 /**
- * Hears Esc only when Pi has no use for it: its model is idle, nothing is typed and no menu is open.
- * `act` says whether it used the key. Returns what stops the listening.
+ * Handles Esc only when Pi has no use for it: its model is idle, nothing is typed and no menu is open.
+ * `act` says whether it used the key. Returns a function that removes the listener.
  */
 export function onEscape(context: ExtensionContext, widget: Widget, act: () => boolean): () => void {
   return context.ui.onTerminalInput((key) => {

@@ -1,14 +1,15 @@
+import { START_MODES } from "../core/modes.ts";
+import type { Flag } from "../flags/flag.ts";
+import { SHARED_START_FLAGS } from "../flags/shared.ts";
+import { VIEWS } from "../modes/views.ts";
 import { columns } from "../report/style.ts";
 import type { View } from "./layout.ts";
 
 const USAGE = [
-  ["/kapi-deep-interview <goal>", "--depth quick|standard|deep"],
-  ["/kapi-ralph <goal>", "--plan FILE  --interview RUN"],
-  ["/kapi-autoresearch <goal>", "--contract FILE  --interview RUN"],
-  ["/kapi-integrate", "--source RUN, repeated"],
+  ...START_MODES.map((mode) => [`/kapi-${mode} [goal]`, (VIEWS[mode].startFlags ?? []).map(usageOf).join("  ")]),
   ["/kapi-<mode> status [run]", "the mode's runs, or one of them"],
   ["/kapi-<mode> approve [run]", "approve the pending decision"],
-  ["/kapi-<mode> resume [run]", "attach, and go on after a block"],
+  ["/kapi-<mode> resume [run]", "attach, and continue after a block"],
   ["/kapi-<mode> revise|answer <run> <text>", "ask for changes, or answer"],
   ["/kapi-<mode> interrupt|cancel [run]", "end the step, or the run"],
   ["/kapi-status [run]", "every run, or one in detail"],
@@ -22,6 +23,11 @@ const USAGE = [
 export const help: View = (paint) => [
   ...columns(USAGE, paint, (_, column) => (column === 0 ? "code" : "plain")),
   "",
-  "Every start also takes --base, --slug, --agent, --goal-file, --dry-run, --max-cost, --max-time, --max-tokens, --max-iterations and --max-workers before or after the goal, and --yes before it.",
+  `Every start also takes ${SHARED_START_FLAGS.map(({ name }) => name).join(", ")}, before or after the goal.`,
+  "To end a text with something that looks like a flag, put quotes around the text, or -- before it.",
   "A run is 2, its slug, 002-slug or @kapi:002-slug; by default the attached one.",
 ];
+
+function usageOf({ name, value, repeats }: Flag): string {
+  return `${name}${value ? ` ${value.placeholder.toUpperCase()}` : ""}${repeats ? ", repeated" : ""}`;
+}

@@ -1,24 +1,26 @@
 import type { Snapshot, StartOptions } from "../client/index.ts";
+import { resumeOptions } from "../flags/options.ts";
+import { startOptions } from "../flags/table.ts";
 import { paintMarkdown } from "../report/style.ts";
-import { budgetOf } from "./flags.ts";
+import { flagValues } from "./flags.ts";
 import { help } from "./help.ts";
-import { parseRequest, type Request } from "./request.ts";
-import { isRun, runMeant } from "./runs.ts";
+import { parseRequest } from "./request.ts";
+import { isRun, resolveRun } from "./runs.ts";
 import type { Session } from "./session.ts";
 import { approve, ownPi, resume, start } from "./steer.ts";
 import { detail, overview } from "./views.ts";
-import { runName } from "./words.ts";
 
-/** `/kapi-ralph` and its three siblings. */
+/** A mode's slash command, such as `/kapi-ralph`. */
 export async function modeCommand(session: Session, mode: string, typed: string): Promise<void> {
   const { kapi, screen } = session;
   const request = parseRequest(typed, (name) => isRun(kapi, name));
-  const { verb, text, flags } = request;
+  const { verb, text } = request;
+  const flags = flagValues(verb, request.flags);
   if (verb === "help") return screen.show(help);
-  if (verb === "start") return begin(session, startOptions(mode, request), "--dry-run" in flags);
+  if (verb === "start") return begin(session, startOptions(mode, text, flags), flags.dryRun === true);
   if (verb === "status" && !request.run) return screen.show(overview(kapi, session.attached?.id, mode));
 
-  const run = runMeant(session, request.run, mode);
+  const run = resolveRun(session, request.run, mode);
   const report = (after: Snapshot): void => {
     if (session.attached?.id !== after.id) screen.show(detail(kapi, after));
   };
@@ -26,13 +28,13 @@ export async function modeCommand(session: Session, mode: string, typed: string)
     case "status":
       return screen.show(detail(kapi, run), run);
     case "approve": {
-      const decisionId = flags["--decision"]?.at(-1);
+      const decisionId = flags.decision as string | undefined;
       if (decisionId) session.attach(await kapi.approve(run.id, { decisionId }));
       else await approve(session, run, { isTyped: true });
       return screen.show((paint) => [`${paint("good", "✓")} Approved ${run.id}.`]);
     }
     case "resume":
-      await resume(session, run.id, { budget: budgetOf(flags), agent: flags["--agent"]?.at(-1) });
+      await resume(session, run.id, resumeOptions(flags));
       return;
     case "revise":
       return session.attach(await kapi.revise(run.id, text));
@@ -54,25 +56,4 @@ async function begin(session: Session, options: StartOptions, isDryRun: boolean)
   // The first start of the day also starts the runtime, which takes a few seconds.
   context.ui.setStatus("kapi", `Starting ${options.mode}…`);
   await start(session, options).finally(() => context.ui.setStatus("kapi", undefined));
-}
-
-function startOptions(mode: string, { text, flags }: Request): StartOptions {
-  const value = (name: keyof typeof flags): string | undefined => flags[name]?.at(-1);
-  // Pi completes a file as `@path`.
-  const file = (name: keyof typeof flags): string | undefined => value(name)?.replace(/^@/, "");
-  return {
-    mode,
-    goal: text,
-    goalFile: file("--goal-file"),
-    plan: file("--plan"),
-    contract: file("--contract"),
-    interview: flags["--interview"]?.map(runName).at(-1),
-    sources: flags["--source"]?.map(runName),
-    depth: value("--depth")?.toLowerCase(),
-    slug: value("--slug"),
-    base: value("--base"),
-    agent: value("--agent"),
-    yes: "--yes" in flags,
-    budget: budgetOf(flags),
-  } as StartOptions;
 }

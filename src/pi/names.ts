@@ -1,5 +1,5 @@
 export const MODE_COMMANDS = {
-  "kapi-deep-interview": "Be interviewed until a wish is a spec",
+  "kapi-deep-interview": "Be interviewed until an idea is a spec",
   "kapi-ralph": "Plan, build and verify a change on its own branch",
   "kapi-autoresearch": "Improve a metric by measured experiments",
   "kapi-integrate": "Merge finished runs into dev",

@@ -1,5 +1,8 @@
-import { KapiError } from "../client/index.ts";
-import { type Flags, splitFlags } from "./flags.ts";
+import { KapiError } from "../core/errors.ts";
+import { splitFlags, type TypedFlags } from "../flags/parse.ts";
+import { flagWord } from "../flags/spelling.ts";
+import { findFlag, flagsOf } from "../flags/table.ts";
+import { tailStart } from "../flags/tail.ts";
 import { runName, textOf, type Word, wordsOf } from "./words.ts";
 
 export const VERBS = ["status", "approve", "resume", "revise", "answer", "interrupt", "cancel", "help"] as const;
@@ -12,46 +15,45 @@ export interface Request {
   run?: string;
   /** The goal, the changes or the answer. */
   text: string;
-  flags: Flags;
+  flags: TypedFlags;
 }
 
 /** A first word is a verb only when what follows fits it: "status page for admins" is a goal. */
-export function parseRequest(text: string, isRun: (name: string) => boolean): Request {
-  const words = wordsOf(text);
+export function parseRequest(typed: string, isRun: (name: string) => boolean): Request {
+  const words = wordsOf(typed);
   const verb = verbOf(words[0]);
-  const run = words[1] && runName(words[1].text);
+  const run = words[1] && !flagWord(words[1]) ? runName(words[1].text) : undefined;
+  const args = words.slice(run === undefined ? 1 : 2);
   // A mistyped run is refused rather than taken for a goal, which would be paid for.
-  const meansRun = (name: string): boolean =>
-    isRun(name) || /^\d/.test(name) || verb === "resume" || verb === "approve";
-  if ((verb === "revise" || verb === "answer") && (run === undefined || meansRun(run)))
-    return { verb, run, text: textOf(text, words.slice(2)), flags: {} };
+  const meansRun = run === undefined || isRun(run) || /^\d/.test(run) || verb === "resume" || verb === "approve";
+  if ((verb === "revise" || verb === "answer") && meansRun) return { verb, run, ...textAndFlags(typed, args, verb) };
 
-  const { flags, rest } = splitFlags(words);
-  const second = rest[1] && runName(rest[1].text);
-  const stray = rest.slice(1, 3).find((word) => !word.isQuoted && word.text.startsWith("--"));
-  if (verb && stray && (stray === rest[1] || isRun(second ?? ""))) throw takesNo(verb, stray.text);
-  if (verb && (second === undefined || (rest.length === 2 && meansRun(second))))
-    return { verb, run: second, text: "", flags: takenBy(verb, flags) };
-  return { verb: "start", text: textOf(text, rest), flags: takenBy("start", flags) };
+  const isNamed = run === undefined || isRun(run);
+  const hasOnlyFlags = args.length === 0 || (isNamed ? flagWord(args[0]) : tailStart(args, verb ?? "") === 0);
+  if (verb && meansRun && hasOnlyFlags) return withoutText(verb, run, args);
+  return { verb: "start", ...textAndFlags(typed, words, "start") };
 }
 
-const FLAGS_OF: Partial<Record<Request["verb"], RegExp>> = {
-  start: /^--(?!decision)/,
-  approve: /^--decision/,
-  resume: /^--(max-|agent)/,
-};
-
-/** A flag that would do nothing is refused: `cancel 2 --dry-run` must not cancel. */
-function takenBy(verb: Request["verb"], flags: Flags): Flags {
-  const foreign = Object.keys(flags).find((flag) => !FLAGS_OF[verb]?.test(flag));
-  if (foreign) throw takesNo(verb, foreign);
-  return flags;
+function textAndFlags(typed: string, words: Word[], command: string): Pick<Request, "text" | "flags"> {
+  const { flags, text } = splitFlags(words, command);
+  return { text: textOf(typed, text), flags };
 }
 
-function takesNo(verb: string, flag: string): KapiError {
+/** A flag or a word that would do nothing is refused: `cancel 2 --dry-run` must not cancel. */
+function withoutText(verb: Verb, run: string | undefined, args: Word[]): Request {
+  const foreign = args
+    .map(flagWord)
+    .find((word) => word && !word.hasWrongDashes && !findFlag(word.typed.toLowerCase(), flagsOf(verb)));
+  if (foreign) throw takesNo(verb, foreign.typed);
+  const { flags, text } = splitFlags(args, verb);
+  if (text[0]) throw takesNo(verb, `"${text[0].text}" after its flags`);
+  return { verb, run, text: "", flags };
+}
+
+function takesNo(verb: string, what: string): KapiError {
   return new KapiError(
     "usage",
-    `${verb} takes no ${flag}.`,
+    `${verb} takes no ${what}.`,
     "See /kapi-status help. Put quotes around a goal that reads as a command.",
   );
 }

@@ -9,7 +9,7 @@ export function isRun(kapi: Kapi, name: string): boolean {
 }
 
 /** The run that is named, or else the attached one, or else the only one that is unfinished. */
-export function runMeant({ kapi, attached }: Session, name: string | undefined, mode?: string): Snapshot {
+export function resolveRun({ kapi, attached }: Session, name: string | undefined, mode?: string): Snapshot {
   if (name !== undefined) return kapi.status(runName(name));
   const fits = (run: Snapshot): boolean => !mode || run.mode === mode;
   if (attached && fits(attached.run)) return kapi.status(attached.id);

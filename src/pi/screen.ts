@@ -5,7 +5,7 @@ import { type Line, layOut, paintOf, plainText, type View } from "./layout.ts";
 import { ENTRY } from "./names.ts";
 import { refusal } from "./views.ts";
 
-/** Where Kapi speaks in a session. It remembers which questions and decisions the person has been shown. */
+/** Kapi's output in a Pi session. It remembers which questions and decisions the user has been shown. */
 export class Screen {
   readonly #pi: ExtensionAPI;
   readonly #context: ExtensionContext;
@@ -15,18 +15,18 @@ export class Screen {
   constructor(pi: ExtensionAPI, context: ExtensionContext) {
     this.#pi = pi;
     this.#context = context;
-    // Pi's own rendering of Markdown drops characters, and a person must see all that they approve.
+    // Pi's own rendering of Markdown drops characters, and the user must see all that they approve.
     pi.registerMessageRenderer<Line[]>(ENTRY.card, ({ details = [] }) => layOut(() => details));
     pi.registerEntryRenderer<Line[]>(ENTRY.card, ({ data = [] }) => layOut(() => data));
   }
 
-  /** For the person alone. `run` is the run whose question or decision the view holds in full. */
+  /** For the user alone. `run` is the run whose question or decision the view holds in full. */
   show(view: View, run?: Snapshot): void {
     this.#print(view, "info");
     this.#remember(run);
   }
 
-  /** For the person and the session's model. Pi would hold such a message back while the model is at work. */
+  /** For the user and the session's model. Pi would hold such a message back while the model is busy. */
   tell(view: View, run: Snapshot): void {
     if (this.#context.hasUI && this.#context.isIdle()) {
       const details = view(paintOf(this.#context));
@@ -35,7 +35,7 @@ export class Screen {
     this.#remember(run);
   }
 
-  /** Pi lets one such line replace the last. */
+  /** A progress line. Pi replaces the previous one with it. */
   note(progress: string): void {
     if (this.#isOpen) this.#context.ui.notify(printable(progress));
   }
@@ -45,10 +45,10 @@ export class Screen {
   }
 
   hasShown(run: Snapshot): boolean {
-    return this.#shown.has(pendingOf(run));
+    return this.#shown.has(pendingKey(run));
   }
 
-  /** Pi throws at any use of a session that has been left, and a slow call may end after that. */
+  /** Pi throws at any use of a closed session, and a slow call may end after that. */
   close(): void {
     this.#isOpen = false;
   }
@@ -62,10 +62,10 @@ export class Screen {
   }
 
   #remember(run: Snapshot | undefined): void {
-    if (run) this.#shown.add(pendingOf(run));
+    if (run) this.#shown.add(pendingKey(run));
   }
 }
 
-function pendingOf({ id, pendingDecision, pendingQuestion }: Snapshot): string {
+function pendingKey({ id, pendingDecision, pendingQuestion }: Snapshot): string {
   return [id, pendingDecision?.id, pendingQuestion?.id].join();
 }

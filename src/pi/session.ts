@@ -54,7 +54,7 @@ export class Session {
     this.#pi.setActiveTools(this.#pi.getActiveTools().filter((name) => !own.includes(name)));
   }
 
-  /** Takes up the attachment that this session had when it was left. */
+  /** Restores the attachment that this session had when it was closed. */
   restore(): void {
     const { sessionManager } = this.context;
     const last = sessionManager
@@ -63,7 +63,7 @@ export class Session {
       .at(-1) as AttachmentEntry | undefined;
     if (!last?.run || last.session !== sessionManager.getSessionId()) return;
     try {
-      // After `.ilchul` was deleted, another run may have come to bear the same name.
+      // After `.ilchul` was deleted, another run may have the same id.
       if (this.kapi.status(last.run.id).workflowId === last.run.workflowId) this.#follow(last.run.id);
     } catch (error) {
       this.#record(null);

@@ -1,7 +1,7 @@
 import { KapiError, type Snapshot } from "../client/index.ts";
 import { printable } from "../text/text.ts";
 import { help } from "./help.ts";
-import { runMeant } from "./runs.ts";
+import { resolveRun } from "./runs.ts";
 import type { Session } from "./session.ts";
 import { artifactList, detail, evidenceList, overview, validation } from "./views.ts";
 import { textOf, type Word, wordsOf } from "./words.ts";
@@ -22,7 +22,7 @@ export async function statusCommand(session: Session, typed: string): Promise<vo
   const { kapi } = session;
   if (!topic && !name) return screen.show(overview(kapi, session.attached?.id));
 
-  const run = runMeant(session, name);
+  const run = resolveRun(session, name);
   const [action, ...args] = rest;
   const done = (text: string): void => screen.show((paint) => [`${paint("good", "✓")} ${printable(text)}`]);
   switch ([topic, topic === "fail" ? undefined : action?.text.toLowerCase()].filter(Boolean).join(" ")) {
@@ -58,7 +58,7 @@ export async function statusCommand(session: Session, typed: string): Promise<vo
   }
 }
 
-/** The run may stand before or after the topic. */
+/** The run may come before or after the topic. */
 function parse(words: Word[]): { topic?: string; name?: string; rest: Word[] } {
   const [first, second] = words.map(({ text }) => text.toLowerCase());
   const isTopic = (word = ""): boolean => Object.hasOwn(TOPICS, word);

@@ -1,4 +1,4 @@
-// The changes that both the person's commands and the model's tools can ask for.
+// The changes that both the user's commands and the model's tools can ask for.
 
 import { basename } from "node:path";
 import type { ExtensionContext } from "@earendil-works/pi-coding-agent";
@@ -19,16 +19,16 @@ export async function start(session: Session, options: StartOptions): Promise<Sn
   return run;
 }
 
-/** Approves only what the person has been shown. Unless they typed the command after seeing it, they are asked. */
+/** Approves only what the user has been shown. Unless they typed the command after seeing it, they are asked. */
 export async function approve(session: Session, run: Snapshot, { isTyped }: { isTyped: boolean }): Promise<Snapshot> {
   const { kapi, screen, context } = session;
   const decision = run.pendingDecision;
   const wasShown = screen.hasShown(run);
   if (decision && !wasShown) screen.show(detail(kapi, run, { brief: true }), run);
   if (decision && !(wasShown && isTyped)) {
-    const inFull = `Kapi: ${run.id}, decision ${decision.id}, as shown above. Its risk is ${decision.risk}.`;
+    const question = `Kapi: ${run.id}, decision ${decision.id}, as shown above. Its risk is ${decision.risk}.`;
     const next = `kapi approve ${numberOf(run.id)} --decision ${decision.id}`;
-    if (!(await context.ui.confirm("Approve?", inFull)))
+    if (!(await context.ui.confirm("Approve?", question)))
       throw new KapiError("not_confirmed", "The approval was not confirmed, so nothing changed.", next);
   }
   // With no decision pending, the empty id also keeps one that has only just arrived from being approved unseen.
@@ -37,12 +37,13 @@ export async function approve(session: Session, run: Snapshot, { isTyped }: { is
   return approved;
 }
 
-/** A run that waits for the person or has ended needs no push, only an audience. */
+/** A run that waits for the user or has ended is only attached, since there is nothing to resume. */
 export async function resume(session: Session, name: string, options: ResumeOptions = {}): Promise<Snapshot> {
   const { kapi, screen } = session;
   const before = kapi.linked(name);
-  const changesTerms = options.agent !== undefined || Object.values(options.budget ?? {}).some((n) => n !== undefined);
-  const onlyAttach = hasEnded(before) || (before.status === "active" && needsPerson(before) && !changesTerms);
+  const changesSettings =
+    options.agent !== undefined || Object.values(options.budget ?? {}).some((n) => n !== undefined);
+  const onlyAttach = hasEnded(before) || (before.status === "active" && needsPerson(before) && !changesSettings);
   const run = onlyAttach ? before : await kapi.resume(before.id, options);
   if (onlyAttach && (hasEnded(run) || session.attached?.id === run.id)) screen.show(detail(kapi, run), run);
   session.attach(run);

@@ -4,7 +4,7 @@ import { KapiError, type Mode } from "../client/index.ts";
 import { excerpt, oneLine, printable } from "../text/text.ts";
 import { plainText, type View } from "./layout.ts";
 import { MODE_COMMANDS } from "./names.ts";
-import { runMeant } from "./runs.ts";
+import { resolveRun } from "./runs.ts";
 import type { Session } from "./session.ts";
 import { modeOf } from "./slash.ts";
 import { approve, resume, start } from "./steer.ts";
@@ -18,7 +18,7 @@ const mode = z.enum(Object.keys(MODE_COMMANDS).flatMap((command) => modeOf(comma
 
 /** What the session's model may do while a run is attached. */
 export function toolsFor(session: Session): ToolDefinition[] {
-  const meant = (args: { run?: string }) => runMeant(session, args.run);
+  const meant = (args: { run?: string }) => resolveRun(session, args.run);
 
   async function confirm(title: string, message: string): Promise<void> {
     if (await session.context.ui.confirm(title, printable(message))) return;

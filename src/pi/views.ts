@@ -9,14 +9,14 @@ import { count, oneLine, printable, short, unique } from "../text/text.ts";
 import type { Line, View } from "./layout.ts";
 import { inPi } from "./slash.ts";
 
-/** What a run says when it stops for the person, or ends. */
+/** The message for a run that needs the user or has ended. */
 export function announcement(kapi: Kapi, run: Snapshot): View {
   const { pendingQuestion, blocker } = run;
   if (!pendingQuestion || blocker) return detail(kapi, run, { brief: true });
   return (paint) => [paint("code", `${run.id} asks`), paint("strong", printable(pendingQuestion.text))];
 }
 
-/** `brief` lets a pending decision speak for itself. */
+/** With `brief`, a pending decision is shown without the details of the run. */
 export function detail(kapi: Kapi, run: Snapshot, { brief = false } = {}): View {
   const screen = run.pendingDecision && kapi.screen(run.id);
   const next = run.status === "active" && !needsPerson(run) ? undefined : stepFor(run);
@@ -66,8 +66,8 @@ export function artifactList(kapi: Kapi, { id }: Snapshot): View {
 
 export function evidenceList(kapi: Kapi, { id }: Snapshot): View {
   const lines = kapi.evidence(id).map(({ kind, task, verdict, summary, commit, verifiedBy, by }) => {
-    const recordEvidence = verifiedBy === "person" ? `a person's word (${by}), satisfies no check` : "seen by Kapi";
-    const facts = [task && `task ${task}`, verdict, commit && short(commit), recordEvidence].filter(Boolean).join(", ");
+    const origin = verifiedBy === "person" ? `a person's word (${by}), satisfies no check` : "seen by Kapi";
+    const facts = [task && `task ${task}`, verdict, commit && short(commit), origin].filter(Boolean).join(", ");
     return { text: `- ${kind}: ${oneLine(summary, 300)}`, facts: oneLine(facts) };
   });
   return (paint) =>

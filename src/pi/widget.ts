@@ -34,10 +34,10 @@ export class Widget {
 
   update(update: Update): void {
     const paint = paintOf(this.#context);
-    const told = update.events.flatMap((event) => narrate(event, paint));
-    this.#recent = [...this.#recent, ...told].slice(-RECENT_EVENTS);
+    const narrated = update.events.flatMap((event) => narrate(event, paint));
+    this.#recent = [...this.#recent, ...narrated].slice(-RECENT_EVENTS);
     const hint = hintFor(update.run);
-    // A run at rest shows its results alone.
+    // A run that is not working shows its results, and no workers.
     const [headline, ...detail] = liveLines(hint ? { ...update, workers: [] } : update, Date.now(), paint);
     const lines = [
       `${paint("code", "kapi")} ${headline}`,
@@ -61,7 +61,7 @@ export class Widget {
   }
 }
 
-/** What the person can do now, unless the run is at work. */
+/** What the user can do now, unless the run is working. */
 function hintFor(run: Snapshot): string | undefined {
   const command = (verb: string): string => inPi(`kapi ${verb} ${numberOf(run.id)}`, run.mode);
   if (hasEnded(run)) return "/kapi-clear detaches";

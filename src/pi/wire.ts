@@ -14,7 +14,7 @@ export interface Frontend {
   completeMention(word: string): { prefix: string; items: Item[] } | null;
 }
 
-/** Brings Kapi to life in one Pi session. */
+/** Sets up Kapi's commands, hooks and attachment in one Pi session. */
 export function wire(pi: ExtensionAPI, context: ExtensionContext): Frontend {
   const session = new Session(pi, context, toolsFor);
   joinConversation(pi, session);

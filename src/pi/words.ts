@@ -1,9 +1,8 @@
+import type { Token } from "../flags/spelling.ts";
 import { MENTION } from "./names.ts";
 
-export interface Word {
-  /** Without its quotes. */
-  text: string;
-  isQuoted: boolean;
+/** A token with its position in the typed text. */
+export interface Word extends Token {
   start: number;
   end: number;
 }
@@ -12,18 +11,18 @@ export interface Word {
 const WORD = /(--[\w-]+=)?(?:"([^"]*)"|'([^']*)'|“([^”]*)”)(?!\S)|\S+/g;
 
 export function wordsOf(text: string): Word[] {
-  return [...text.matchAll(WORD)].map(({ 0: whole, 1: flag, 2: double, 3: single, 4: curly, index }) => {
+  return [...text.matchAll(WORD)].map(({ 0: match, 1: flag, 2: double, 3: single, 4: curly, index }) => {
     const quoted = double ?? single ?? curly;
     return {
-      text: quoted === undefined ? whole : (flag ?? "") + quoted,
+      text: quoted === undefined ? match : (flag ?? "") + quoted,
       isQuoted: quoted !== undefined && !flag,
       start: index,
-      end: index + whole.length,
+      end: index + match.length,
     };
   });
 }
 
-/** The stretch of `text` that the words cover, as it was typed. Quotes around the whole are dropped. */
+/** The part of `text` that the words cover, as it was typed. Quotes around the whole are dropped. */
 export function textOf(text: string, words: readonly Word[]): string {
   const [first] = words;
   if (!first) return "";

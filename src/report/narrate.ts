@@ -2,12 +2,12 @@ import type { RecordedEvent } from "../core/events.ts";
 import type { Evidence } from "../core/evidence.ts";
 import { VIEWS } from "../modes/views.ts";
 import { dollars, duration, oneLine, someOf } from "../text/text.ts";
-import type { Line } from "./mode-view.ts";
+import type { EventLine } from "./mode-view.ts";
 import type { Paint, Tone } from "./style.ts";
 
 const MARKS: Partial<Record<Tone, string>> = { good: "✓", bad: "✗", warn: "!" };
 
-/** An event in a person's words. Bookkeeping gives no line. */
+/** The progress lines for an event. A bookkeeping event has none. */
 export function narrate(event: RecordedEvent, paint: Paint): string[] {
   return linesOf(event).map(
     ([tone, text]) =>
@@ -15,7 +15,7 @@ export function narrate(event: RecordedEvent, paint: Paint): string[] {
   );
 }
 
-function linesOf(event: RecordedEvent): Line[] {
+function linesOf(event: RecordedEvent): EventLine[] {
   switch (event.type) {
     case "agent_finished":
       return callLines(event);
@@ -42,9 +42,9 @@ export function clockTime(iso: string): string {
   return new Date(iso).toTimeString().slice(0, 8);
 }
 
-function callLines({ label, call }: Extract<RecordedEvent, { type: "agent_finished" }>): Line[] {
+function callLines({ label, call }: Extract<RecordedEvent, { type: "agent_finished" }>): EventLine[] {
   const facts = [call.adapter, duration(call.seconds), ...(call.costUsd ? [dollars(call.costUsd)] : [])].join(", ");
-  const line: Line =
+  const line: EventLine =
     call.outcome === "ok"
       ? ["faint", `${label} (${facts})`]
       : ["warn", `${label}: ${call.outcome.replace("_", " ")} (${facts})`];
@@ -53,23 +53,17 @@ function callLines({ label, call }: Extract<RecordedEvent, { type: "agent_finish
     : [line];
 }
 
-function evidenceLines({ kind, task, summary, verdict }: Evidence): Line[] {
+function evidenceLines(evidence: Evidence): EventLine[] {
+  const { kind, summary, verdict } = evidence;
   const passed = verdict === "pass" || verdict === "approve";
   switch (kind) {
     case "baseline":
       return [[passed ? "good" : "warn", `On the base: ${summary}`]];
-    case "red":
-      return verdict !== "fail" ? [] : [["good", `Task ${task}: red. With the tests alone, ${summary}`]];
-    case "check":
-    case "review":
-      return passed && task ? [["good", `Task ${task}: ${summary}`]] : [];
     case "closeout":
       return [[passed ? "good" : "bad", `On the final commit: ${summary}`]];
-    case "coverage":
-      return passed ? [["good", `Coverage: ${summary}`]] : [];
     case "setup":
       return [[passed ? "faint" : "bad", `Setup: ${summary}`]];
     default:
-      return [];
+      return Object.values(VIEWS).flatMap((view) => view.narrateEvidence?.(evidence) ?? []);
   }
 }

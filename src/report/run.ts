@@ -10,7 +10,7 @@ import { count, dollars, duration, oneLine, printable, short } from "../text/tex
 import { clockTime } from "./narrate.ts";
 import { columns, type Paint, toneOf } from "./style.ts";
 
-/** Where a run stands, in a few words. */
+/** A run's status, in a few words. */
 export function statusLabel(run: RunStatus): string {
   if (run.status !== "active") return run.status;
   if (run.pendingDecision) return "needs approval";
@@ -69,7 +69,7 @@ export function caveatLines({ caveats }: Snapshot, paint: Paint): string[] {
   return caveats.map((caveat) => paint("warn", `! ${oneLine(describeCaveat(caveat), 2000)}`));
 }
 
-/** The command that takes the run further. */
+/** The command to run next. */
 export function nextStep(run: RunStatus): string | undefined {
   const number = numberOf(run.id);
   if (run.blocker) return printable(run.blocker.next);

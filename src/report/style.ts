@@ -27,7 +27,7 @@ type DiffKind = "header" | "added" | "removed" | "context";
 
 const DIFF_TONES: Record<DiffKind, Tone> = { header: "faint", added: "good", removed: "bad", context: "plain" };
 
-/** Only its place tells a file's header from a change: a removed `-- comment` also starts with `--- `. */
+/** Only its position tells a file's header from a change: a removed `-- comment` also starts with `--- `. */
 export function diffLines(diff: string): { kind: DiffKind; line: string }[] {
   let inHunk = false;
   return printable(diff)

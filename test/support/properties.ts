@@ -7,3 +7,10 @@ export function forAll(...args) {
   const property = fc.property(...args, (...values) => void check(...values));
   fc.assert(property, { seed: 20_240_229, numRuns: 300 });
 }
+
+/** The same for an asynchronous check, on fewer cases. */
+export function forAllAsync(...args) {
+  const check = args.pop();
+  const property = fc.asyncProperty(...args, async (...values) => void (await check(...values)));
+  return fc.assert(property, { seed: 20_240_229, numRuns: 60 });
+}

@@ -8,14 +8,15 @@ import { nextStep, progress, statusLabel } from "../run.ts";
 import { badge, diff, evidenceList, folded, prose, section } from "./parts.ts";
 import { shell } from "./shell.ts";
 
-/** One run, as a page that stands alone. */
+/** One run, as a self-contained HTML page. */
 export async function runPage(data: ReportData): Promise<string> {
   const { run, contract, completion, diffs } = data;
-  const ofTheRun = data.evidence.filter(
-    ({ task, kind }) => task === undefined && kind !== "benchmark" && !(data.research && kind === "check"),
+  const view = VIEWS[run.mode];
+  const runEvidence = data.evidence.filter(
+    ({ task, kind }) => task === undefined && !view.evidenceOnOwnPage?.includes(kind),
   );
   const { approved } = contract;
-  const consent = approved ? `approved by ${approved.by}, ${when(approved.at)}` : "not approved";
+  const approval = approved ? `approved by ${approved.by}, ${when(approved.at)}` : "not approved";
   return shell(
     `${run.id} · Kapi`,
     html`<p class="faint">${run.mode} · ${run.id} ${badge(run.status, statusLabel(run))}</p><h1>${oneLine(run.goal, 200)}</h1>`,
@@ -24,14 +25,14 @@ export async function runPage(data: ReportData): Promise<string> {
     run.blocker && html`<p class="alert">${prose(run.blocker.message)}</p>`,
     completion.validation.problems.map((problem) => html`<p class="alert">${prose(problem)}</p>`),
     nextStep(run) && html`<p><span class="faint">Next:</span> <code>${nextStep(run)}</code></p>`,
-    (await VIEWS[run.mode].loadPage?.())?.(data),
-    ofTheRun.length > 0 && section("Evidence for the whole run", evidenceList(ofTheRun, data.outputs)),
+    (await view.loadPage?.())?.(data),
+    runEvidence.length > 0 && section("Evidence for the whole run", evidenceList(runEvidence, data.outputs)),
     diffs[""] && section("The change", diff(diffs[""])),
     contract.text &&
       section(
         "What was agreed",
         folded(
-          html`${contract.name} <span class="faint">${consent}</span>`,
+          html`${contract.name} <span class="faint">${approval}</span>`,
           html`<pre class="prose">${printable(contract.text)}</pre>`,
         ),
       ),

@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { coverageOf, coverageProblems } from "../../../src/modes/integrate/coverage.ts";
-import { applyPlanEdits } from "../../../src/modes/integrate/plan-edits.ts";
 import { fatesOf } from "../../../src/modes/integrate/resolution.ts";
 import { forAll } from "../../support/properties.ts";
 
@@ -50,40 +49,4 @@ it("names a hunk that no source and no resolution accounts for, a duplicate, and
     duplicates: [{ path: "a", sources: ["one", "two"] }],
     excluded: [{ path: "a", excludedBy: "one" }],
   });
-});
-
-it.each([
-  ["without 2", "a c"],
-  ["3 first; drop a", "c b"],
-  ["order 3, 1, 2", "c a b"],
-  ["merge 1 after 3", "b c a"],
-  ["without 2, 3 first", "c a"],
-  ["skip 1 and put 3 first", "c b"],
-  ["without 1 and 2", "c"],
-  ["2 first, 1 last", "b c a"],
-  ["3 first, then 2, then 1", "c b a"],
-  ["do not drop 2", "a b c"],
-  ["mind the 2 flags", "a b c"],
-  ["Drop the debug logging that 2 added", "a b c"],
-  ["Keep only 1 copy of the helper", "a b c"],
-  ["Please leave out run 2, because it is broken.", "a c"],
-  ["without 2; with 2", "a c b"],
-  ["only 1; only 1 and 2", "a b"],
-  ["without 1, 2 and 3", "a b c"],
-])("reads the revision %j as the order %s", (wish, expected) => {
-  expect(
-    applyPlanEdits(["001-a", "002-b", "003-c"], [wish])
-      .order.map((id) => id.slice(4))
-      .join(" "),
-  ).toBe(expected);
-});
-
-it("says what a revision left out, and which wish it did not follow", () => {
-  const revisions = ["without 9", "without 2", "without 1", "Drop the logging that 1 added", "Mind the first step"];
-  expect(applyPlanEdits(["001-a", "002-b"], revisions).notes).toEqual([
-    "`without 9` changes neither the sources nor their order.",
-    "`without 1` would leave nothing to merge, so it was not followed.",
-    "`drop the logging that 1 added` changes neither the sources nor their order.",
-    '002-b is left out, as you asked. "with 2" brings it back.',
-  ]);
 });

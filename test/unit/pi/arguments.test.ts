@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { budgetOf } from "../../../src/pi/flags.ts";
-import { objectionTo } from "../../../src/pi/guard.ts";
+import { flagValues } from "../../../src/pi/flags.ts";
+import { blockReason } from "../../../src/pi/guard.ts";
 import { layOut } from "../../../src/pi/layout.ts";
 import { parseRequest } from "../../../src/pi/request.ts";
 
@@ -41,8 +41,8 @@ it.each([
 it("refuses a flag that is unknown, has no value or has a bad one", () => {
   expect(() => parse("--plna x")).toThrow("There is no flag --plna");
   expect(() => parse("--plan")).toThrow("--plan needs a value");
-  expect(() => budgetOf(parse("Go --max-cost lots").flags)).toThrow('--max-cost cannot be "lots"');
-  expect(budgetOf(parse("Go --max-time 1h30m").flags).maxSeconds).toBe(5400);
+  expect(() => flagValues("start", parse("Go --max-cost lots").flags)).toThrow('--max-cost cannot be "lots"');
+  expect(flagValues("start", parse("Go --max-time 1h30m").flags).maxSeconds).toBe(5400);
 });
 
 it("wraps within the terminal's width, and drops nothing", () => {
@@ -60,7 +60,7 @@ it.each([
   ["kapi skill learn && apt-get --yes install jq", false],
 ])("keeps the session's model from %j: %s", (command, isKept) => {
   const run = { id: "001-a", mode: "ralph", dir: "/run", worktree: "/001-a-uid" };
-  expect(objectionTo({ toolName: "bash", input: { command } }, run, "/") !== undefined).toBe(isKept);
+  expect(blockReason({ toolName: "bash", input: { command } }, run, "/") !== undefined).toBe(isKept);
 });
 
 it.each([

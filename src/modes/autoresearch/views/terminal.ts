@@ -1,6 +1,8 @@
 import type { RecordedEvent } from "../../../core/events.ts";
 import type { Snapshot } from "../../../core/snapshot.ts";
-import type { Line, ModeView } from "../../../report/mode-view.ts";
+import { FILE } from "../../../flags/flag.ts";
+import { INTERVIEW } from "../../../flags/shared.ts";
+import type { EventLine, ModeView } from "../../../report/mode-view.ts";
 import { columns, type Paint, type Tone } from "../../../report/style.ts";
 import { count, oneLine } from "../../../text/text.ts";
 import { describeGain, formatMetric } from "../metrics.ts";
@@ -16,16 +18,18 @@ const OUTCOME_TONES: Record<string, Tone> = {
 };
 
 export const researchView: ModeView = {
+  startFlags: [{ name: "--contract", value: FILE, help: "use this contract, or a pi-autoresearch folder" }, INTERVIEW],
   progress: ({ experiments }) =>
     experiments ? `${experiments.total}/${count(experiments.limit, "experiment")}, ${experiments.kept} kept` : "",
   detail: researchLines,
   showsDetailLive: true,
   narrate,
+  evidenceOnOwnPage: ["benchmark", "check"],
   loadPage: async () => (await import("./page.ts")).researchSections,
   demo: {
     intro:
       "This is a real search, and it needs no model.\nIt tunes zlib's settings for the smallest output under a time guard.",
-    play: (start, root) =>
+    run: (start, root) =>
       start({ mode: "autoresearch", goal: "Shrink the packed log", contract: `${root}/contract.md` }),
     yourTurn: 'kapi start autoresearch "<what to make faster or smaller>"',
   },
@@ -64,7 +68,7 @@ export function researchLines(run: Snapshot, rows: number, paint: Paint): string
   ];
 }
 
-function narrate(event: RecordedEvent): Line[] {
+function narrate(event: RecordedEvent): EventLine[] {
   switch (event.type) {
     case "round_finished":
       return event.experiments.map(({ run, status, metric, description, reason }) => [

@@ -27,9 +27,9 @@ export function interviewSections({ interview }: ReportData): Html[] {
       Plot.text(rounds, { x: "round", y: "ambiguity", dy: -12, text: ({ ambiguity }) => ambiguity.toFixed(2) }),
     ],
   }));
-  const said = answers.map(
+  const transcript = answers.map(
     ({ question, answer }, index) =>
       html`<p><b>${index + 1}.</b> ${prose(question)}</p><pre class="prose">${printable(answer)}</pre>`,
   );
-  return [section("Ambiguity by round", plot), section("Questions and answers", said)];
+  return [section("Ambiguity by round", plot), section("Questions and answers", transcript)];
 }

@@ -1,18 +1,33 @@
 import type { RecordedEvent } from "../../../core/events.ts";
-import type { Line, ModeView } from "../../../report/mode-view.ts";
+import { RUN } from "../../../flags/flag.ts";
+import type { EventLine, ModeView } from "../../../report/mode-view.ts";
 import { count, short, someOf } from "../../../text/text.ts";
 import { TARGET } from "../state.ts";
 
 export const integrateView: ModeView = {
+  startFlags: [
+    {
+      name: "--source",
+      option: "sources",
+      repeats: true,
+      value: {
+        ...RUN,
+        choices: (kapi) => kapi.list().filter(({ status, branch }) => status === "completed" && branch),
+      },
+      help: "merge this run; may be repeated",
+    },
+  ],
   progress: ({ sources = [] }) => `${sources.filter(({ merged }) => merged).length}/${count(sources.length, "source")}`,
   facts: ({ sources = [] }) => ({ Sources: sources.map(({ id }) => id).join(", ") }),
   afterCompletion: () => `git log --first-parent ${TARGET}`,
   narrate,
+  narrateEvidence: ({ kind, verdict, summary }) =>
+    kind === "coverage" && verdict === "pass" ? [["good", `Coverage: ${summary}`]] : [],
   loadPage: async () => (await import("./page.ts")).integrateSections,
   demo: {
     intro:
       'The agent in this demo is a script, not a model, so you need no key.\nTwo runs change the same line. The first resolution drops one of them, and\nsays "both changes are kept". Watch Kapi catch it.',
-    async play(start) {
+    async run(start) {
       for (const goal of ["Trim titles", "Spell out ampersands"]) await start({ mode: "ralph", goal, yes: true });
       return start({ mode: "integrate" });
     },
@@ -20,7 +35,7 @@ export const integrateView: ModeView = {
   },
 };
 
-function narrate(event: RecordedEvent): Line[] {
+function narrate(event: RecordedEvent): EventLine[] {
   switch (event.type) {
     case "source_merged":
       return [

@@ -1,9 +1,22 @@
 import type { RecordedEvent } from "../../../core/events.ts";
-import type { Line, ModeView } from "../../../report/mode-view.ts";
+import type { Evidence } from "../../../core/evidence.ts";
+import { FILE } from "../../../flags/flag.ts";
+import { INTERVIEW } from "../../../flags/shared.ts";
+import type { EventLine, ModeView } from "../../../report/mode-view.ts";
 import { columns, toneOf } from "../../../report/style.ts";
 import { count, printable, short } from "../../../text/text.ts";
 
 export const ralphView: ModeView = {
+  startFlags: [
+    { name: "--plan", value: FILE, help: "use this plan, prd.json, checklist or task list" },
+    INTERVIEW,
+    { name: "--pool", value: { placeholder: "name" }, help: "have this pool's workers do the tasks" },
+    {
+      name: "--remote",
+      value: { placeholder: "remote" },
+      help: "the git remote that the pool fetches and pushes through",
+    },
+  ],
   progress: ({ tasks = [] }) =>
     tasks.length > 0
       ? `${tasks.filter(({ status }) => status === "completed").length}/${count(tasks.length, "task")}`
@@ -15,17 +28,24 @@ export const ralphView: ModeView = {
     return columns(rows, paint, (cell, column) => (column === 1 ? toneOf(cell) : "plain"));
   },
   narrate,
+  narrateEvidence,
   loadPage: async () => (await import("./page.ts")).ralphSections,
   demo: {
     intro:
       "The agent in this demo is a script, not a model, so you need no key.\nThe repository, its bug, git, the tests and Temporal are real.\n" +
       'The script\'s first try is wrong, and it says "done" all the same.\nWatch Kapi reject it.',
-    play: (start) => start({ mode: "ralph", goal: "Fix median: it gives 100 for [9, 10, 100]" }),
+    run: (start) => start({ mode: "ralph", goal: "Fix median: it gives 100 for [9, 10, 100]" }),
     yourTurn: 'kapi start ralph "<what you want>"',
   },
 };
 
-function narrate(event: RecordedEvent): Line[] {
+function narrateEvidence({ kind, task, summary, verdict }: Evidence): EventLine[] {
+  if (kind === "red" && verdict === "fail") return [["good", `Task ${task}: red. With the tests alone, ${summary}`]];
+  const passed = verdict === "pass" || verdict === "approve";
+  return (kind === "check" || kind === "review") && passed && task ? [["good", `Task ${task}: ${summary}`]] : [];
+}
+
+function narrate(event: RecordedEvent): EventLine[] {
   switch (event.type) {
     case "planning_ended":
       return event.objections.length > 0

@@ -1,9 +1,10 @@
 import type { RecordedEvent } from "../../../core/events.ts";
-import type { Line, ModeView } from "../../../report/mode-view.ts";
+import type { EventLine, ModeView } from "../../../report/mode-view.ts";
+import { EVAL_COMMANDS } from "./commands.ts";
 
-export const evalView: ModeView = { narrate };
+export const evalView: ModeView = { commands: EVAL_COMMANDS, narrate };
 
-function narrate(event: RecordedEvent): Line[] {
+function narrate(event: RecordedEvent): EventLine[] {
   switch (event.type) {
     case "revision_judged": {
       const { version, score, toBeat, kept } = event.round;
