@@ -24,7 +24,8 @@ export interface Policy extends Pick<Budget, "maxWorkers" | "maxAttempts"> {
 
 /** Fewer runs than this are anecdotes. */
 const ENOUGH_RUNS = 3;
-const WORTH_SWITCHING = 0.2;
+/** 20 points, less floating-point error: 1 - 0.8 comes out just under 0.2. */
+const WORTH_SWITCHING = 0.2 - 1e-9;
 
 export function endedRuns(ledger: readonly Reward[]): RunOutcome[] {
   return ledger.filter((line) => line.type === "ended");
