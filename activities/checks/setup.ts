@@ -1,11 +1,11 @@
 import { existsSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { findSetup } from "../../src/checks/detect/commands.ts";
-import { projectFilesAt } from "../../src/checks/io/project-files.ts";
 import type { Placement } from "../../src/core/calls.ts";
 import { type Evidence, failures } from "../../src/core/evidence.ts";
 import { sha256 } from "../../src/system/files.ts";
 import { copyFiles, untrackedFiles } from "../../src/system/git-worktree.ts";
+import { cachedProjectFiles } from "../git/project-files.ts";
 import type { Worktree } from "../git/worktree.ts";
 import { type ActivityContext, approvedCommands } from "../run/context.ts";
 import { runCommands } from "./command.ts";
@@ -27,7 +27,7 @@ export async function makeReady(
   await tree.checkout(commit);
   const { root } = ctx.project;
   const commands = approvedCommands(ctx);
-  const setup = commands.setup ?? findSetup(await projectFilesAt(tree.git, commit, ctx.env));
+  const setup = commands.setup ?? findSetup(await cachedProjectFiles(tree, commit, ctx.env));
   const copies = await untrackedFiles(ctx.git, root, commands.copy);
   const before = tree.setupOutputs;
   if (setup.length + copies.length === 0 && !before) return [];

@@ -10,7 +10,10 @@ export interface RefUpdate {
   from?: string | null;
 }
 
-/** Moves refs all together. Git waits a while for a lock, so one that is still on these refs is a killed process's, and goes. */
+/**
+ * Moves refs in one transaction. A cancel does not stop it, or the caller could not tell whether they moved. Git waits a
+ * while for a lock, so one that is still on these refs was left by a killed process, and is removed.
+ */
 export async function moveOwnRefs(git: Git, updates: readonly RefUpdate[], reason = "kapi"): Promise<void> {
   const input = updates
     .map(({ ref, to, from }) =>
@@ -18,7 +21,9 @@ export async function moveOwnRefs(git: Git, updates: readonly RefUpdate[], reaso
     )
     .join("");
   for (let removed = 0; ; removed++) {
-    const { ok, stderr } = await git.attempt(["update-ref", "--no-deref", "-m", reason, "--stdin"], { input });
+    const { ok, stderr } = await git
+      .uninterruptible()
+      .attempt(["update-ref", "--no-deref", "-m", reason, "--stdin"], { input });
     if (ok) return;
     const lock = lockIn(stderr);
     if (!lock || removed === updates.length || !updates.some(({ ref }) => lock.endsWith(`/${ref}.lock`))) {

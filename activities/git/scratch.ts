@@ -37,7 +37,7 @@ function scratchSlots({ state }: ActivityContext): number[] {
 
 async function removeScratch(ctx: ActivityContext, { path, owner }: Workplace): Promise<void> {
   await endProcesses(owner);
-  await removeWorktree(ctx.git, path);
+  await removeWorktree(ctx.git.uninterruptible(), path);
   for (const name of listFolder(dirname(path))) {
     if (name.startsWith(`${basename(path)}.`)) remove(`${dirname(path)}/${name}`);
   }

@@ -100,7 +100,7 @@ async function ignoredByUserAlone(
 
 /** What a role that only reads has changed since `commit` was checked out. Call it after `resetIndex`. */
 export async function strayChanges(ctx: ActivityContext, tree: Worktree, commit: string): Promise<string[]> {
-  const [head, entries] = await Promise.all([tree.git.commitOf("HEAD"), readStatus(tree.git)]);
+  const [head, entries] = await Promise.all([tree.head(), readStatus(tree.git)]);
   const leftovers = await findLeftovers(ctx, tree, entries, { base: commit, scope: [] });
   return [...(head === commit ? [] : ["HEAD"]), ...pathsOf(entries).filter((path) => !leftovers.has(path))];
 }

@@ -1,6 +1,6 @@
 import { existsSync, renameSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { readJson, remove, unlessMissing, writeJson } from "../../src/system/files.ts";
+import { readFile, readJson, remove, unlessMissing, writeJson } from "../../src/system/files.ts";
 import { Git, gitDirOf } from "../../src/system/git.ts";
 import { worktreeConfig } from "../../src/system/git-config.ts";
 import { addEmptyWorktree, dropSparsePatterns } from "../../src/system/git-worktree.ts";
@@ -44,7 +44,7 @@ export class Worktree {
       GIT_CEILING_DIRECTORIES: dirname(this.path),
     };
     // Marked, because a git that outlives its worker would write here under the retry.
-    this.git = new Git(this.path, env, ownerMark(this.owner), config);
+    this.git = new Git(this.path, { ...env, ...ownerMark(this.owner) }, { config, signal: ctx.signal });
   }
 
   /** The worktree as the last step left it, or a new and empty one, with nothing still running in it. */
@@ -81,6 +81,12 @@ export class Worktree {
   /** Changes whenever git writes this worktree's index. */
   indexStamp(): number | undefined {
     return unlessMissing(() => statSync(join(gitDirOf(this.path) ?? this.path, "index")).mtimeMs);
+  }
+
+  /** The commit that is checked out. A detached HEAD is read from its file, which saves a git process. */
+  async head(): Promise<string | undefined> {
+    const text = readFile(join(gitDirOf(this.path) ?? join(this.path, ".git"), "HEAD"))?.trim() ?? "";
+    return /^[0-9a-f]{40,64}$/.test(text) ? text : this.git.commitOf("HEAD");
   }
 
   get setupOutputs(): SetupOutputs | undefined {

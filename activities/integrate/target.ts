@@ -4,6 +4,7 @@ import { recordAfterEnd } from "../../src/store/inventory.ts";
 import { addReward } from "../../src/store/rewards.ts";
 import { Git, refuseIfLocked } from "../../src/system/git.ts";
 import { oneLine } from "../../src/text/text.ts";
+import { uninterruptible } from "../git/uninterruptible.ts";
 import type { IntegrateContext } from "./plan.ts";
 
 const REF = `refs/heads/${TARGET}`;
@@ -20,7 +21,8 @@ export async function readTarget({ git }: IntegrateContext): Promise<string | nu
 }
 
 /** Moves `dev` to the verified commit, and marks the sources. False when `dev` is no longer where merging began. Safe to repeat. */
-export async function moveTarget(ctx: IntegrateContext): Promise<boolean> {
+export async function moveTarget(context: IntegrateContext): Promise<boolean> {
+  const ctx = uninterruptible(context);
   const { git, state, project } = ctx;
   const now = await readTarget(ctx);
   const isDone = now !== null && (await git.contains(now, state.head));

@@ -9,7 +9,7 @@ import { projectBrief } from "../agent/brief.ts";
 import { type ActivityContext, approvedCommands, storedCommands } from "../run/context.ts";
 import { fetchJob, filesBelow, jobRef, pushJob, refsOn, runOnRemote } from "./remote-job.ts";
 
-/** The step itself is in the parcel, so only someone who may push to the remote can give a pool work. */
+/** The step itself is in the job, so only someone who may push to the remote can give a pool work. */
 export interface JobRequest {
   name: string;
   input: Placement;
@@ -20,13 +20,16 @@ export interface JobRequest {
 /** What a pool worker may add to the run's folder. */
 export const RESULTS = /^(calls|evidence|logs|patches)\/[^/]+$/;
 
+/** `kapi cancel` waits for the clean-up, so a remote that hangs gets little time. */
+const CLEANUP = { timeoutMs: 10_000 };
+
 function poolOf(ctx: ActivityContext): Pool {
   const { pool } = approvedCommands(ctx);
   if (!pool) throw new Error("The run has no pool.");
   return pool;
 }
 
-/** Pushes a step, with the commits and the files that it reads. Returns the parcel's name. */
+/** Pushes a step, with the commits and the files that it reads. Returns the job's name. */
 export async function sendJob(
   ctx: ActivityContext,
   { name, input }: Pick<JobRequest, "name" | "input">,
@@ -55,7 +58,7 @@ export async function sendJob(
   return job;
 }
 
-/** Fetches what a pool worker made of a parcel, and files it. Only the project's own worker writes the run's folder. */
+/** Fetches a job's result from the remote, and stores its files. Only the project's own worker writes the run's folder. */
 export async function collect(ctx: ActivityContext, job: string): Promise<unknown> {
   const { folder, state } = ctx;
   const { content, files } = await fetchJob<object>(ctx.git, poolOf(ctx).remote, jobRef(state.uid, `${job}-done`));
@@ -64,12 +67,12 @@ export async function collect(ctx: ActivityContext, job: string): Promise<unknow
   return "total" in content ? { ...content, total: totalUsage(folder) } : content;
 }
 
-/** Takes the run's parcels off the remote. They are of no use once it has ended, and no reason to fail. */
+/** Deletes an ended run's jobs from the remote. A failure is ignored, since they only take up space. */
 export async function deleteRemoteJobs(ctx: ActivityContext): Promise<void> {
   const remote = ctx.state.approvals.length > 0 ? storedCommands(ctx).pool?.remote : undefined;
   if (!remote) return;
   try {
-    const refs = await refsOn(ctx.git, poolOf(ctx).remote, jobRef(ctx.state.uid, "*"));
-    if (refs.length > 0) await runOnRemote(ctx.git, ["push", "--quiet", "--delete", "--", remote, ...refs]);
+    const refs = await refsOn(ctx.git, poolOf(ctx).remote, jobRef(ctx.state.uid, "*"), CLEANUP);
+    if (refs.length > 0) await runOnRemote(ctx.git, ["push", "--quiet", "--delete", "--", remote, ...refs], CLEANUP);
   } catch {}
 }

@@ -3,10 +3,10 @@ import { join, relative } from "node:path";
 import type { Settings } from "../../src/core/config.ts";
 import { KapiError } from "../../src/core/errors.ts";
 import { readFile, unlessMissing } from "../../src/system/files.ts";
-import type { Git } from "../../src/system/git.ts";
+import type { Git, GitOptions } from "../../src/system/git.ts";
 import { oneLine } from "../../src/text/text.ts";
 
-/** What travels between the project's worker and a pool's: a commit that holds one JSON file, on top of the commits that it speaks of. */
+/** What travels between the project's worker and a pool's: a commit that holds one JSON file, on top of the commits that it names. */
 export interface RemoteJob<Content> {
   content: Content;
   /** Text by path. */
@@ -29,15 +29,7 @@ export async function pushJob<Content>(
   const blob = await git.run(["hash-object", "-w", "--stdin"], { input: JSON.stringify(job) });
   const tree = await git.run(["mktree"], { input: `100644 blob ${blob}\tparcel.json\n` });
   const author = ["-c", `user.name=${identity.name}`, "-c", `user.email=${identity.email}`];
-  const commit = await git.run([
-    ...author,
-    "commit-tree",
-    "--no-gpg-sign",
-    "-m",
-    "A parcel of Kapi's",
-    ...parents,
-    tree,
-  ]);
+  const commit = await git.run([...author, "commit-tree", "--no-gpg-sign", "-m", "Kapi pool job", ...parents, tree]);
   await runOnRemote(git, [
     "push",
     "--quiet",
@@ -64,19 +56,19 @@ export async function fetchJob<Content>(git: Git, remote: string, ref: string): 
   return JSON.parse(await git.run(["cat-file", "blob", `${ref}:parcel.json`]));
 }
 
-export async function refsOn(git: Git, remote: string, pattern: string): Promise<string[]> {
-  return (await runOnRemote(git, ["ls-remote", "--", remote, pattern]))
+export async function refsOn(git: Git, remote: string, pattern: string, options?: GitOptions): Promise<string[]> {
+  return (await runOnRemote(git, ["ls-remote", "--", remote, pattern], options))
     .split("\n")
     .flatMap((line) => line.split("\t")[1] ?? []);
 }
 
-export async function runOnRemote(git: Git, args: readonly string[]): Promise<string> {
-  const { ok, stdout, stderr } = await git.attempt(args);
+export async function runOnRemote(git: Git, args: readonly string[], options?: GitOptions): Promise<string> {
+  const { ok, stdout, stderr } = await git.attempt(args, options);
   if (ok) return stdout;
   throw new KapiError(
     "remote_failed",
     `git ${args[0]} failed on the pool's remote: ${oneLine(stderr, 600)}`,
-    "See that every worker can fetch from it and push to it without a prompt.",
+    "Make sure that every worker can fetch from it and push to it without a prompt.",
   );
 }
 

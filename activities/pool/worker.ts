@@ -39,9 +39,9 @@ export function createPoolActivities(deps: PoolDependencies, steps: Record<strin
 }
 
 async function runJob(deps: PoolWorker, context: Context, run: string, name: string): Promise<void> {
-  if (!/^[a-z0-9]+\/[\w-]+$/.test(`${run}/${name}`)) throw new Error("That is no parcel's name.");
+  if (!/^[a-z0-9]+\/[\w-]+$/.test(`${run}/${name}`)) throw new Error("That is not a valid job name.");
   const dir = join(deps.home, "pool", run);
-  const git = await mirrorIn(dir, deps.env);
+  const git = await mirrorIn(dir, deps.env, context.cancellationSignal);
   const reply = jobRef(run, `${name}-done`);
   // Another worker may have finished it, and died before it could say so.
   if ((await refsOn(git, deps.remote, reply)).length > 0) return;
@@ -60,14 +60,17 @@ async function runJob(deps: PoolWorker, context: Context, run: string, name: str
   remove(ctx.project.root);
 }
 
-async function mirrorIn(dir: string, env: Env): Promise<Git> {
-  const git = new Git(join(dir, "repository"), env);
+async function mirrorIn(dir: string, env: Env, signal: AbortSignal): Promise<Git> {
+  const git = new Git(join(dir, "repository"), env, { signal });
   makeFolder(git.cwd);
-  await withLock(join(dir, "mirror"), async () => existsSync(join(git.cwd, ".git")) || git.run(["init", "--quiet"]));
+  await withLock(
+    join(dir, "mirror"),
+    async () => existsSync(join(git.cwd, ".git")) || git.uninterruptible().run(["init", "--quiet"]),
+  );
   return git;
 }
 
-/** A site like the one at home, made of the parcel's files and this machine's folders and environment. */
+/** A context like that of the project's worker, built from the job's files and this machine's folders and environment. */
 function unpack(
   { home, env: given, roles, scheduler }: PoolWorker,
   context: Context,

@@ -137,7 +137,7 @@ function openContext(
   if (state.uid !== uid || !settings)
     throw ApplicationFailure.nonRetryable("The run's folder has been replaced.", SUPERSEDED);
   const env = withoutCheckout(privateDir.env() ?? {});
-  const git = new Git(place.project.root, env);
+  const git = new Git(place.project.root, env, { signal: context.cancellationSignal });
   return {
     home,
     ...place,

@@ -9,6 +9,7 @@ import { remove } from "../../src/system/files.ts";
 import { endProcesses } from "../../src/system/process.ts";
 import { parkWorktrees } from "../git/branch.ts";
 import { removeScratchWorktrees } from "../git/scratch.ts";
+import { uninterruptible } from "../git/uninterruptible.ts";
 import { deleteRemoteJobs } from "../pool/dispatch.ts";
 import type { ActivityContext } from "./context.ts";
 import { recordOutcome } from "./learning.ts";
@@ -32,7 +33,7 @@ export function hashFiles({ folder }: ActivityContext, names: string[]): Record<
 }
 
 export function createSettle(modes: ReportWriters): (ctx: ActivityContext, stop: Stop) => Promise<AgentSpend> {
-  return (ctx, stop) => settle(ctx, stop, modes);
+  return (ctx, stop) => settle(uninterruptible(ctx), stop, modes);
 }
 
 /** Leaves nothing running and writes the reports, so that all is in place by the time the run is seen to stop. */

@@ -41,7 +41,7 @@ export async function copyFixtures(ctx: EvalContext, item: Case, cwd: string): P
 
 /** One commit and no history, in which the task's solution might lie. */
 async function fetchRepository(ctx: EvalContext, { repo_url = "", repo_commit }: EvalTask, cwd: string): Promise<void> {
-  const git = new Git(cwd, ctx.env);
+  const git = new Git(cwd, ctx.env, { signal: ctx.signal });
   await git.run(["init", "--quiet"]);
   const beside = resolve(dirname(ctx.state.work.path), repo_url);
   const remote = existsSync(beside) ? beside : repo_url;

@@ -1,7 +1,8 @@
-import { simpleGit } from "simple-git";
+import { GitPluginError, simpleGit } from "simple-git";
 import { isGenerated, packageJson } from "../checks/file-kinds.ts";
 import { LIMITS } from "../core/limits.ts";
 import type { Git } from "../system/git.ts";
+import { gitTimeoutError, PLUMBING_TIMEOUT_MS } from "../system/git-process.ts";
 import type { Env } from "../system/paths.ts";
 import { blocks, bullets, code, fenced } from "../text/markdown.ts";
 import { clip, count, oneLine, short, someOf } from "../text/text.ts";
@@ -32,7 +33,7 @@ export async function gatherBrief(git: Git, env: Env, subject: Subject): Promise
   const guides = [...paths.filter((path) => GUIDANCE.test(path) || README.test(path)), ...guidesDownTo(folder, paths)];
   const [manifest, history, ...texts] = await Promise.all([
     paths.includes("package.json") ? show("package.json") : undefined,
-    recentCommits(git.cwd, env, base.commit),
+    recentCommits(git, env, base.commit),
     ...guides.map(async (path) => {
       const text = clip(await show(path), README.test(path) ? README_CHARS : LIMITS.guidanceChars);
       return blocks(`### ${path}`, fenced(text, "markdown"));
@@ -67,12 +68,21 @@ function guidesDownTo(folder: string | undefined, paths: readonly string[]): str
   });
 }
 
-async function recentCommits(root: string, env: Env, commit: string): Promise<string> {
+async function recentCommits({ cwd: root, signal }: Git, env: Env, commit: string): Promise<string> {
   // simple-git refuses some of the variables that locate the user's config. Git has just accepted this folder with them.
   const config = [`safe.directory=${root}`];
   const { PATH = "", HOME = "", XDG_CONFIG_HOME = "" } = env;
-  const git = simpleGit(root, { config, allowConfig: ["safe.directory"] }).env({ PATH, HOME, XDG_CONFIG_HOME });
-  const log = await git.log({ maxCount: 5, [commit]: null, "--no-show-signature": null });
+  const limits = { abort: signal, timeout: { block: PLUMBING_TIMEOUT_MS } };
+  const git = simpleGit(root, { config, allowConfig: ["safe.directory"], ...limits }).env({
+    PATH,
+    HOME,
+    XDG_CONFIG_HOME,
+  });
+  const log = await git.log({ maxCount: 5, [commit]: null, "--no-show-signature": null }).catch((error: unknown) => {
+    signal?.throwIfAborted();
+    const timedOut = error instanceof GitPluginError && error.plugin === "timeout";
+    throw timedOut ? gitTimeoutError("log", root, PLUMBING_TIMEOUT_MS) : error;
+  });
   return log.all.map(({ message }) => oneLine(message, 80)).join("; ");
 }
 

@@ -19,7 +19,7 @@ export async function withExport<T>(
   try {
     const cwd = join(dir, "project");
     makeFolder(cwd);
-    await checkOut(source, new Git(cwd, { ...env, GIT_LFS_SKIP_SMUDGE: "1" }), commit);
+    await checkOut(source, new Git(cwd, { ...env, GIT_LFS_SKIP_SMUDGE: "1" }, { signal: source.signal }), commit);
     return await work({ cwd, spool: join(dir, "spool") });
   } finally {
     remove(dir);

@@ -2,8 +2,10 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Config } from "../core/config.ts";
+import { codeOf } from "../core/errors.ts";
 import { sha256, writeFile } from "../system/files.ts";
 import { withoutCheckout } from "../system/git.ts";
+import { gitTimeoutError, PLUMBING_TIMEOUT_MS } from "../system/git-process.ts";
 import { shellQuote } from "../text/text.ts";
 import type { Context } from "./context.ts";
 
@@ -20,7 +22,10 @@ export function isTracked({ project, env }: TrustScope, ...paths: string[]): boo
 function git(cwd: string, env: TrustScope["env"], args: string[]): string {
   // A listing that was cut short would make a tracked file look like the user's own.
   const options = { cwd, env: withoutCheckout(env), encoding: "utf8", maxBuffer: Infinity } as const;
-  return spawnSync("git", ["-c", "core.fsmonitor=false", ...args], options).stdout ?? "";
+  const limits = { timeout: PLUMBING_TIMEOUT_MS, killSignal: "SIGKILL" } as const;
+  const { stdout, error } = spawnSync("git", ["-c", "core.fsmonitor=false", ...args], { ...options, ...limits });
+  if (codeOf(error) === "ETIMEDOUT") throw gitTimeoutError(args[0] ?? "", cwd, PLUMBING_TIMEOUT_MS);
+  return stdout ?? "";
 }
 
 /** All that a config can make Kapi run, or send somewhere. */

@@ -1,7 +1,11 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { listFolder, unlessMissing } from "./files.ts";
 import { type Git, gitDirOf } from "./git.ts";
 import { GITLINK_MODE } from "./git-status.ts";
+
+/** The mode 160000, as a big-endian 32-bit number. */
+const GITLINK_MODE_BYTES = Buffer.from([0x00, 0x00, 0xe0, 0x00]);
 
 export interface Submodule {
   path: string;
@@ -19,11 +23,19 @@ export function repositoryAt(git: Git, path: string): Git | undefined {
 
 /** The index's pointers to other repositories, whether or not .gitmodules declares them. */
 export async function gitlinks(git: Git): Promise<Submodule[]> {
+  if (!mayHaveGitlinks(git.cwd)) return [];
   const lines = await git.list(["ls-files", "--stage", "-z"]);
   return lines.flatMap((line) => {
     const [, commit, path] = (line.startsWith(GITLINK_MODE) && /^\d+ (\w+) [02]\t(.*)$/s.exec(line)) || [];
     return commit && path ? [{ path, commit, git: repositoryAt(git, path) }] : [];
   });
+}
+
+/** Saves a git process on most tasks: every index format stores an entry's mode as the same four bytes. */
+function mayHaveGitlinks(worktree: string): boolean {
+  const dir = gitDirOf(worktree);
+  if (!dir || listFolder(dir).some((name) => name.startsWith("sharedindex."))) return true;
+  return unlessMissing(() => readFileSync(join(dir, "index")))?.includes(GITLINK_MODE_BYTES) ?? false;
 }
 
 /** Starts no process in a project without submodules. */

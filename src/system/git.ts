@@ -4,7 +4,7 @@ import { KapiError } from "../core/errors.ts";
 import { oneLine } from "../text/text.ts";
 import { readFile } from "./files.ts";
 import { FIXED_CONFIG } from "./git-config.ts";
-import { launch, NO_FOLDER, NO_PROGRAM } from "./launcher.ts";
+import { runGit } from "./git-process.ts";
 import type { Env } from "./paths.ts";
 
 export interface GitOptions {
@@ -14,6 +14,15 @@ export interface GitOptions {
   hooks?: boolean;
   /** Keeps only this much of the output, and counts that as success. */
   maxChars?: number;
+  /** Replaces the subcommand's default time-out. */
+  timeoutMs?: number;
+}
+
+export interface GitSettings {
+  /** Entries of the form `name=value`. */
+  config?: readonly string[];
+  /** Ends the running command, and makes it and every later one reject. */
+  signal?: AbortSignal;
 }
 
 export interface GitResult {
@@ -67,23 +76,19 @@ export function gitDirOf(worktree: string): string | undefined {
 /** Only the flag outranks `submodule.<name>.ignore`, which .gitmodules can set too. */
 export const SUBMODULES_TOO = "--ignore-submodules=none";
 
-const MOST_OUTPUT_BYTES = 256 * 2 ** 20;
+const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
 
-/**
- * Runs git without prompts, hooks or background work. This does not go through simple-git, which waits 50 ms
- * after a command that prints nothing and takes a silent failure for a success. Most plumbing is silent.
- */
+/** Runs git with a time-out, and without prompts, hooks or background work. */
 export class Git {
   readonly cwd: string;
+  readonly signal: AbortSignal | undefined;
   readonly #env: Env;
-  readonly #mark: Env;
   readonly #config: readonly string[];
 
-  /** `mark` is for git alone, not for the shell that starts it. `config` has entries of the form `name=value`. */
-  constructor(cwd: string, env: Env, mark: Env = {}, config: readonly string[] = []) {
-    this.#config = config;
+  constructor(cwd: string, env: Env, { config = [], signal }: GitSettings = {}) {
     this.cwd = cwd;
-    this.#mark = mark;
+    this.signal = signal;
+    this.#config = config;
     this.#env = {
       ...withoutCheckout(env),
       GIT_TERMINAL_PROMPT: "0",
@@ -95,25 +100,28 @@ export class Git {
 
   /** The same git in another folder, with more config. */
   at(cwd: string, config: readonly string[] = []): Git {
-    return new Git(cwd, this.#env, this.#mark, [...this.#config, ...config]);
+    return new Git(cwd, this.#env, { config: [...this.#config, ...config], signal: this.signal });
+  }
+
+  /** The same git without the abort signal, for clean-up and for a change that must not stop halfway. */
+  uninterruptible(): Git {
+    return new Git(this.cwd, this.#env, { config: this.#config });
   }
 
   async attempt(args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
     const config = [...FIXED_CONFIG, ...this.#config, ...(options.hooks ? [] : ["core.hooksPath=/dev/null"])].flatMap(
       (entry) => ["-c", entry],
     );
-    const { input, env, maxChars } = options;
-    const argv = ["git", ...config, ...args];
-    const { exitCode, stdout, stderr, truncated } = await launch({
-      argv,
+    const { input, env, maxChars, timeoutMs } = options;
+    const { exitCode, stdout, stderr, truncated } = await runGit({
+      args: [...config, ...args],
       cwd: this.cwd,
-      env: this.#env,
-      more: { ...this.#mark, ...env },
+      env: { ...this.#env, ...env },
       input,
-      maxBytes: maxChars ?? MOST_OUTPUT_BYTES,
+      maxBytes: maxChars ?? MAX_OUTPUT_BYTES,
+      timeoutMs,
+      signal: this.signal,
     });
-    if (exitCode === NO_FOLDER) throw new Error(`The folder ${this.cwd} is gone.`);
-    if (exitCode === NO_PROGRAM) throw new KapiError("no_git", "git is not installed, or not on PATH.", "Install git.");
     return { ok: exitCode === 0 && (!truncated || maxChars !== undefined), stdout: stdout.replace(/\n$/, ""), stderr };
   }
 
@@ -124,7 +132,7 @@ export class Git {
     return stdout;
   }
 
-  /** The output, or undefined when git says no. */
+  /** The output, or undefined when git exits with an error. */
   async ask(args: readonly string[]): Promise<string | undefined> {
     const { ok, stdout } = await this.attempt(args);
     return ok ? stdout : undefined;

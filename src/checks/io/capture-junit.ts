@@ -1,7 +1,7 @@
 import { createReadStream, statSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
-import { execa } from "execa";
+import { Git } from "../../system/git.ts";
 import type { Env } from "../../system/paths.ts";
 import { type Account, type Collector, LIMITS } from "../runners/collector.ts";
 import { addAccounts } from "../runners/secondary.ts";
@@ -28,14 +28,15 @@ async function freshXmlFiles(root: string, folder: string, since: bigint): Promi
 
 /** A committed file or a copy of one is a fixture, whenever it was written. */
 async function withoutCommitted(paths: string[], cwd: string, env: Env): Promise<string[]> {
-  const options = { cwd, env, extendEnv: false, reject: false, lines: true } as const;
+  const git = new Git(cwd, env);
   const [index, hashes] = await Promise.all([
-    execa("git", ["ls-files", "--stage", "--", "*.xml"], options),
-    execa("git", ["hash-object", "--no-filters", "--stdin-paths"], { ...options, input: paths.join("\n") }),
+    git.attempt(["ls-files", "--stage", "--", "*.xml"]),
+    git.attempt(["hash-object", "--no-filters", "--stdin-paths"], { input: paths.join("\n") }),
   ]);
-  if (index.failed || hashes.failed) return paths;
-  const committed = new Set(index.stdout.map((line) => line.split(" ")[1]));
-  return paths.filter((_, at) => !committed.has(hashes.stdout[at]));
+  if (!index.ok || !hashes.ok) return paths;
+  const committed = new Set(index.stdout.split("\n").flatMap((line) => line.split(" ")[1] ?? []));
+  const ids = hashes.stdout.split("\n");
+  return paths.filter((_, at) => !committed.has(ids[at] ?? ""));
 }
 
 async function readAccount(root: string, path: string): Promise<Account | undefined> {

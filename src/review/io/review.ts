@@ -36,7 +36,7 @@ export async function review(context: Context, options: ReviewOptions): Promise<
   refuseContradictions(options);
   const { pr, agent, signal = new AbortController().signal } = options;
   // In a partial clone, a diff would otherwise fetch the blobs that it lacks into .git.
-  const git = new Git(context.project.root, { ...context.env, GIT_NO_LAZY_FETCH: "1" });
+  const git = new Git(context.project.root, { ...context.env, GIT_NO_LAZY_FETCH: "1" }, { signal: options.signal });
   const pull = pr === undefined ? undefined : await readPullRequest(context, pr, signal);
   const range = await findRange(git, options, pull);
   const files = await changedFiles(git, range);

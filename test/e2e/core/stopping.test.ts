@@ -1,6 +1,6 @@
-import { readdirSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { eventsOf, isRunning, task, useWorld } from "../../support/world.ts";
 
 const world = useWorld();
@@ -54,6 +54,25 @@ describe("stopping leaves no descendant", () => {
     expect(await project.kapi("cancel", "1")).toMatchObject({ status: "cancelled", tasks: [{ status: "failed" }] });
     expect(await survivors(project)).toEqual([]);
     expect((await project.kapi("wait", "1")).exit).toBe(1);
+  });
+
+  it("of a pre-commit hook that hangs, after an interrupt and after a cancel", async () => {
+    const project = world.project({ config: { git: { hooks: true } } });
+    const pids = join(project.stage, "hook-pids");
+    project.write({ ".git/hooks/pre-commit": `#!/bin/sh\nsleep 600 &\necho $$ $! > '${pids}'\nwait\n` });
+    chmodSync(join(project.root, ".git/hooks/pre-commit"), 0o755);
+    const stopInHook = async (command: string) => {
+      const hook = () => readFileSync(pids, "utf8").trim().split(" ");
+      await vi.waitFor(() => expect(hook().filter(isRunning)).toHaveLength(2), 60_000);
+      const stopped = await project.kapi(command, "1");
+      expect(hook().filter(isRunning)).toEqual([]);
+      rmSync(pids);
+      return stopped;
+    };
+    await project.build([task("a")], "--detach");
+    expect(await stopInHook("interrupt")).toMatchObject({ exit: 0, blocker: { reason: "interrupted" } });
+    await project.kapi("resume", "1", "--detach");
+    expect(await stopInHook("cancel")).toMatchObject({ exit: 0, status: "cancelled" });
   });
 
   it("after Ctrl-C in a followed command", async () => {
