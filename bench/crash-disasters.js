@@ -1,7 +1,7 @@
 // npm run with-tools node bench/crash-disasters.js [pattern]
 // Puts one ralph run through each disaster, and times the recovery from a killed worker. A full disk needs root, for tmpfs.
 import { temporalBinary } from "../test/support/temporal.ts";
-import { DISASTERS, faultsOf, SLOW_DISASTERS, secondsToRecover, weather } from "./crash/disasters.js";
+import { DISASTERS, faultsOf, runThrough, SLOW_DISASTERS, secondsToRecover } from "./crash/disasters.js";
 import { removeStagesOnInterrupt, withStage } from "./crash/stage.js";
 import { median, table } from "./support.js";
 
@@ -9,10 +9,10 @@ const RECOVERIES = 10;
 const wanted = new RegExp(process.argv[2] ?? "");
 removeStagesOnInterrupt();
 const temporal = await temporalBinary();
-const undisturbed = await withStage(temporal, weather);
+const undisturbed = await withStage(temporal, runThrough);
 
 async function endure([name, disaster]) {
-  const row = await withStage(temporal, (stage) => weather(stage, disaster)).then(
+  const row = await withStage(temporal, (stage) => runThrough(stage, disaster)).then(
     (outcome) => [
       faultsOf(undisturbed, outcome, disaster).join("; ") || "none",
       outcome.finishedCalls.length - undisturbed.finishedCalls.length,

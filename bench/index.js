@@ -1,6 +1,8 @@
 // npm run bench [scenario…]: Kapi beside its peers and bare baselines. docs/benchmarks.md has the method.
 import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { availableParallelism, cpus, loadavg, release, totalmem, type } from "node:os";
+import { join } from "node:path";
 import { temporalBinary } from "../test/support/temporal.ts";
 import { withArena } from "./rig/arena.js";
 import { QUICK } from "./rig/figures.js";
@@ -10,6 +12,7 @@ import { table } from "./support.js";
 const SCENARIOS = {
   graph: "A graph of tasks",
   overhead: "Time outside agents and checks",
+  compare: "Time per task against another checkout",
   scale: "Long plans and large repositories",
   rust: "A second Rust task's check",
   status: "kapi status",
@@ -18,9 +21,13 @@ const SCENARIOS = {
   behaviour: "When things go wrong",
 };
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCENARIOS);
+const { AGAINST } = process.env;
+const defaults = Object.keys(SCENARIOS).filter((name) => name !== "compare" || AGAINST);
+const names = process.argv.length > 2 ? process.argv.slice(2) : defaults;
 const unknown = names.find((name) => !Object.hasOwn(SCENARIOS, name));
 if (unknown) refuse(`There is no scenario "${unknown}". Choose from ${Object.keys(SCENARIOS).join(", ")}.`);
+if (names.includes("compare") && !(AGAINST && existsSync(join(AGAINST, "dist/index.js"))))
+  refuse("Set AGAINST to the folder of another checkout of Kapi, and run npm run build there first.");
 if (process.platform !== "linux") refuse("The benchmarks read /proc, so they need Linux.");
 if (!/^([1-9]\d*)?$/.test(process.env.REPEATS ?? "")) refuse("Set REPEATS to a whole number above 0, or unset it.");
 

@@ -3,7 +3,7 @@ import { execFileSync, spawn } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { Kapi, startRuntime, stopRuntime } from "kapi";
+import * as thisBuild from "kapi";
 import { temporalBinary } from "../test/support/temporal.ts";
 
 export { median } from "../src/core/statistics.ts";
@@ -14,16 +14,16 @@ export function table(header, rows) {
 
 /**
  * Gives `measure` a home and a runtime of its own, and removes both afterwards, also on Ctrl-C.
- * `furnish` may change the sandbox before the runtime starts.
+ * `prepare` may change the sandbox before the runtime starts. `api` is the package whose runtime that is.
  */
-export async function withSandbox(measure, furnish = () => {}) {
-  const sandbox = new Sandbox(await temporalBinary());
+export async function withSandbox(measure, prepare = () => {}, api = thisBuild) {
+  const sandbox = new Sandbox(await temporalBinary(), api);
   const interrupted = new Promise((_, reject) => {
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => reject(new Error(`Stopped by ${signal}.`)));
   });
   try {
-    furnish(sandbox);
-    sandbox.runtime = await startRuntime(sandbox.env);
+    prepare(sandbox);
+    sandbox.runtime = await api.startRuntime(sandbox.env);
     return await Promise.race([measure(sandbox), interrupted]);
   } catch (error) {
     console.error(error);
@@ -41,7 +41,8 @@ class Sandbox {
   #children = [];
   #removed = false;
 
-  constructor(temporal) {
+  constructor(temporal, api) {
+    this.api = api;
     this.env = {
       PATH: process.env.PATH,
       HOME: this.dir,
@@ -68,22 +69,22 @@ class Sandbox {
     git("init", "--quiet", "--initial-branch=main");
     git("add", ".");
     git("-c", "user.name=Bench", "-c", "user.email=bench@localhost", "commit", "--quiet", "--message=Start");
-    const kapi = new Kapi({ cwd, env: this.env });
+    const kapi = new this.api.Kapi({ cwd, env: this.env });
     this.#clients.push(kapi);
     return kapi;
   }
 
   /**
-   * Makes `play` the agent of every role. It gets `{role, task, attempt, prompt, fs}` and returns the role's result.
+   * Makes `respond` the agent of every role. It gets `{role, task, attempt, prompt, fs}` and returns the role's result.
    * Its source runs in another process, so it can use nothing from around it.
    */
-  agent(play) {
+  agent(respond) {
     const script = this.file(
       "agent.mjs",
       `import fs from "node:fs";
       const { KAPI_ROLE: role, KAPI_TASK: task, KAPI_ATTEMPT, KAPI_RESULT_FILE } = process.env;
       const call = { role, task, attempt: Number(KAPI_ATTEMPT), prompt: fs.readFileSync(0, "utf8"), fs };
-      fs.writeFileSync(KAPI_RESULT_FILE, JSON.stringify((await (${play})(call)) ?? {}));`,
+      fs.writeFileSync(KAPI_RESULT_FILE, JSON.stringify((await (${respond})(call)) ?? {}));`,
     );
     this.file("kapi/config.json", {
       adapters: { scripted: { command: [process.execPath, script] } },
@@ -103,7 +104,7 @@ class Sandbox {
     this.#removed = true;
     for (const child of this.#children) child.kill("SIGKILL");
     await Promise.all(this.#clients.map((kapi) => kapi.close()));
-    await stopRuntime(this.env);
+    await this.api.stopRuntime(this.env);
     rmSync(this.dir, { recursive: true, force: true, maxRetries: 5 });
   }
 }

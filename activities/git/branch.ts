@@ -15,7 +15,7 @@ function branchOf({ state }: ActivityContext): string {
   return state.branch;
 }
 
-/** Its presence says that Kapi made the branch. */
+/** This ref exists only if Kapi made the branch. */
 function ownershipRef({ state }: ActivityContext): string {
   return `refs/kapi/${state.uid}/branch`;
 }

@@ -24,8 +24,8 @@ export async function rememberLeftovers(ctx: ActivityContext, tree: Worktree): P
   const files = (await readStatus(tree.git)).map(({ path }) => path).filter((path) => !isAmong(fromSetup, path));
   if (files.length === 0) return;
   const folders = (await untrackedEntries(tree.git)).filter((entry) => entry.endsWith("/"));
-  const whole = new Set(folders);
-  const paths = [...measuredLeftovers(ctx), ...folders, ...files.filter((path) => !isAmong(whole, path))];
+  const listedFolders = new Set(folders);
+  const paths = [...measuredLeftovers(ctx), ...folders, ...files.filter((path) => !isAmong(listedFolders, path))];
   ctx.folder.writeJson(LEFTOVERS_FILE, [...new Set(paths)]);
 }
 

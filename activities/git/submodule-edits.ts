@@ -15,18 +15,18 @@ import type { Worktree } from "./worktree.ts";
 
 export interface SubmoduleFault {
   path: string;
-  /** What was done, as it goes on from "The builder". */
-  deed: string;
+  /** Completes a sentence that starts with "The builder". */
+  description: string;
 }
 
 export const SUBMODULE_ADVICE =
   "A submodule is another repository, so that work cannot be on this branch, and was undone. Change this repository's own files, or move the submodule to a commit that its remote has.";
 
 export function describeFaults(faults: readonly SubmoduleFault[]): string {
-  return someOf(faults.map(({ deed }) => deed));
+  return someOf(faults.map(({ description }) => description));
 }
 
-/** What was done in submodules that a clone of the branch would not get. `added` are the paths of new ones. */
+/** The changes in submodules that a clone of the branch would not get. `added` are the paths of new ones. */
 export async function submoduleFaults(
   tree: Worktree,
   submodules: readonly Submodule[],
@@ -35,13 +35,13 @@ export async function submoduleFaults(
   const all = [...submodules, ...added.map((path) => ({ path, commit: "", git: repositoryAt(tree.git, path) }))];
   const faults: SubmoduleFault[] = [];
   for (const submodule of all) {
-    const deed = await deedIn(tree, submodule);
-    if (deed) faults.push({ path: submodule.path, deed });
+    const description = await describeChange(tree, submodule);
+    if (description) faults.push({ path: submodule.path, description });
   }
   return faults;
 }
 
-async function deedIn(tree: Worktree, { path, commit, git }: Submodule): Promise<string | undefined> {
+async function describeChange(tree: Worktree, { path, commit, git }: Submodule): Promise<string | undefined> {
   const edits = await editsIn(tree, git, `${path}/`);
   if (edits.length > 0) return `changed ${someOf(edits)} inside the submodule ${path}`;
   if (!git) {

@@ -81,7 +81,7 @@ export function resolveSource(
       const { submoduleFaults } = await stageWork(ctx, tree, onto, []);
       const { commit } = await commitStaged(ctx, tree, [onto, source.commit], messageFor(source, summary));
       const { files, dropped, faults } = await audit(ctx, tree, { onto, source, commit });
-      faults.push(...submoduleFaults.map(({ deed }) => deed));
+      faults.push(...submoduleFaults.map(({ description }) => description));
       if (faults.length === 0)
         return {
           merge: {

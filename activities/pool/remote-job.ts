@@ -6,7 +6,7 @@ import { readFile, unlessMissing } from "../../src/system/files.ts";
 import type { Git, GitOptions } from "../../src/system/git.ts";
 import { oneLine } from "../../src/text/text.ts";
 
-/** What travels between the project's worker and a pool's: a commit that holds one JSON file, on top of the commits that it names. */
+/** A message between the project's worker and a pool's: a commit that holds one JSON file, on top of the commits that it names. */
 export interface RemoteJob<Content> {
   content: Content;
   /** Text by path. */

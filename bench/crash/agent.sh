@@ -1,4 +1,4 @@
-# Plays every role. Its edits append, so work that is done twice on one worktree shows in the tree.
+# The agent of every role. Its edits append, so work that is done twice on one worktree shows in the tree.
 . "${0%/*}/hold.sh"
 # Stands for a server that an agent forgot to stop.
 sleep 600 &

@@ -38,7 +38,7 @@ export function journey(temporal, strikes = [], reference = undefined) {
     const report = { effects: {}, kills: [], failedCommands: [], faults: [] };
     stage.createProject();
     try {
-      for (const mode of MODES) await underFire(stage, mode, strikes, report);
+      for (const mode of MODES) await runWithKills(stage, mode, strikes, report);
       report.outcomes = Object.fromEntries(MODES.map((mode) => [mode, outcomeOf(stage, mode)]));
       for (const [mode, expected] of Object.entries(reference?.outcomes ?? {}))
         report.faults.push(...differences(expected, report.outcomes[mode]).map((text) => `${mode}, ${text}`));
@@ -50,7 +50,7 @@ export function journey(temporal, strikes = [], reference = undefined) {
   });
 }
 
-async function underFire(stage, mode, strikes, report) {
+async function runWithKills(stage, mode, strikes, report) {
   const seen = {};
   report.effects[mode] = seen;
   const delayed = [];
@@ -73,7 +73,7 @@ async function underFire(stage, mode, strikes, report) {
   };
   void watchWrites();
   try {
-    await seeThrough(stage, mode, report.failedCommands);
+    await driveToEnd(stage, mode, report.failedCommands);
   } finally {
     over = true;
     delayed.forEach(clearTimeout);
@@ -81,7 +81,7 @@ async function underFire(stage, mode, strikes, report) {
 }
 
 /** Does what a person would: looks at the run, and gives the command that it needs, until it has ended. */
-async function seeThrough(stage, mode, failedCommands) {
+async function driveToEnd(stage, mode, failedCommands) {
   let printed;
   for (let commands = 0; commands < MOST_COMMANDS; commands++) {
     const run = stage.folder(mode)?.snapshot();

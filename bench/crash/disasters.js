@@ -12,34 +12,34 @@ import { resetWorkflow } from "./reset.js";
 const LONGER_THAN_A_HEARTBEAT_MS = 35_000;
 
 /**
- * Each befalls a ralph run while the builder of its second task is at work. `release` lets that builder finish, and
+ * Each happens to a ralph run while the builder of its second task is at work. `release` lets that builder finish, and
  * follows by itself. `repeats` says that its work is lost, `resume` that a person must step in; otherwise they only wait.
  */
 export const DISASTERS = {
   "a torn last line in events.jsonl": {
-    async befall({ stage, run }) {
+    async inject({ stage, run }) {
       stage.signal("worker");
       appendFileSync(join(run.dir, "events.jsonl"), '{"seq":99,"at":"20');
     },
   },
   "stale git locks on the run's branch and worktree": {
-    async befall({ stage, run }) {
+    async inject({ stage, run }) {
       writeFile(join(stage.root, ".git/refs/heads", `${run.branch}.lock`), "");
       writeFile(join(stage.git("-C", run.worktree, "rev-parse", "--absolute-git-dir"), "index.lock"), "");
     },
   },
   "a worktree deleted under its agent": {
     repeats: true,
-    befall: async ({ run }) => remove(run.worktree),
+    inject: async ({ run }) => remove(run.worktree),
   },
   "a worktree deleted under its check": {
     at: "check",
-    befall: async ({ run }) => remove(run.worktree),
+    inject: async ({ run }) => remove(run.worktree),
   },
   "a block between an agent's end and its commit": {
     repeats: true,
     resume: true,
-    async befall({ stage, release }) {
+    async inject({ stage, release }) {
       const [objects, aside] = [join(stage.root, ".git/objects"), join(stage.dir, "objects")];
       renameSync(objects, aside);
       writeFile(objects, "");
@@ -51,7 +51,7 @@ export const DISASTERS = {
   },
   "a moved project": {
     resume: true,
-    async befall({ stage }) {
+    async inject({ stage }) {
       const elsewhere = join(stage.dir, "disk", "moved");
       renameSync(stage.root, elsewhere);
       stage.root = elsewhere;
@@ -61,7 +61,7 @@ export const DISASTERS = {
   "a wiped server database": {
     resume: true,
     repeats: true,
-    async befall({ stage }) {
+    async inject({ stage }) {
       await stopRuntime(stage.env);
       const files = listFolder(runtimePath(stage.env, ".")).filter((name) => /\.(db|sqlite)/.test(name));
       if (files.length === 0) throw new Error("The database was not found.");
@@ -71,7 +71,7 @@ export const DISASTERS = {
   "a wiped KAPI_HOME": {
     resume: true,
     repeats: true,
-    async befall({ stage }) {
+    async inject({ stage }) {
       await stopRuntime(stage.env);
       remove(stage.env.KAPI_HOME);
     },
@@ -79,22 +79,22 @@ export const DISASTERS = {
   Terminate: {
     resume: true,
     repeats: true,
-    befall: ({ stage, run }) => withTemporal(stage, (client) => client.workflow.getHandle(run.workflowId).terminate()),
+    inject: ({ stage, run }) => withTemporal(stage, (client) => client.workflow.getHandle(run.workflowId).terminate()),
   },
   "Reset to the start": {
     repeats: true,
-    befall: ({ stage, run }) => withTemporal(stage, (client) => resetWorkflow(client, run.workflowId, "start")),
+    inject: ({ stage, run }) => withTemporal(stage, (client) => resetWorkflow(client, run.workflowId, "start")),
   },
   "Reset to the wait for approval": {
     repeats: true,
-    befall: ({ stage, run }) => withTemporal(stage, (client) => resetWorkflow(client, run.workflowId, "approval")),
+    inject: ({ stage, run }) => withTemporal(stage, (client) => resetWorkflow(client, run.workflowId, "approval")),
   },
 };
 
 /** These need minutes, or the right to mount. */
 export const SLOW_DISASTERS = {
   "a sleep of 35 s": {
-    async befall({ stage, release }) {
+    async inject({ stage, release }) {
       for (const part of ["worker", "server"]) stage.signal(part, "SIGSTOP");
       release();
       await sleep(LONGER_THAN_A_HEARTBEAT_MS);
@@ -102,7 +102,7 @@ export const SLOW_DISASTERS = {
     },
   },
   "a server that is silent for 35 s": {
-    async befall({ stage, release }) {
+    async inject({ stage, release }) {
       stage.signal("server", "SIGSTOP");
       release();
       await sleep(LONGER_THAN_A_HEARTBEAT_MS);
@@ -118,7 +118,7 @@ function fullDisk(folder) {
     mount: folder,
     resume: true,
     repeats: true,
-    async befall({ stage, release }) {
+    async inject({ stage, release }) {
       const ballast = join(stage.dir, folder, "ballast");
       try {
         for (;;) appendFileSync(ballast, Buffer.alloc(2 ** 20));
@@ -133,7 +133,7 @@ function fullDisk(folder) {
 }
 
 /** Runs ralph through a disaster, or through none, and gives its outcome. */
-export async function weather(stage, { befall, at = "edit", resume, mount } = {}) {
+export async function runThrough(stage, { inject, at = "edit", resume, mount } = {}) {
   if (mount) stage.mount(mount);
   stage.createProject();
   await stage.kapi("start", "ralph", "--plan", "../../plan.json", "--slug", "files");
@@ -147,7 +147,7 @@ export async function weather(stage, { befall, at = "edit", resume, mount } = {}
       .some(({ type, task }) => type === "attempt_started" && task === "b")
   )
     await sleep(50);
-  await befall?.({ stage, run: stage.folder("ralph").state(), release });
+  await inject?.({ stage, run: stage.folder("ralph").state(), release });
   release();
   let printed = await stage.kapi("wait", "1");
   if (resume && printed.status !== "completed") printed = await stage.kapi("resume", "1");

@@ -55,7 +55,7 @@ const INPUTS = {
 export class Stage {
   dir = realpathSync(mkdtempSync(join(tmpdir(), "kapi-crash-")));
   root = join(this.dir, "disk", "project");
-  /** Hears of each side effect, which is held until this resolves. */
+  /** Called for each side effect, which is held until this resolves. */
   onEffect = async () => {};
   #client;
   #mounted;

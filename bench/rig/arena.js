@@ -1,5 +1,6 @@
 import { mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import which from "which";
 import { packagePath } from "../../src/system/paths.ts";
 import { withSandbox } from "../support.js";
@@ -7,14 +8,15 @@ import { PEER_PROGRAMS } from "./peers.js";
 
 const TOOLS = "bash cat df env flock git grep head mkdir ps sh sleep uname which yes".split(" ");
 
-/** A sandbox whose PATH is one folder of chosen programs, so that no contender can reach a real agent. */
-export function withArena(measure) {
-  return withSandbox(measure, (sandbox) => {
+/** A sandbox whose PATH is one folder of chosen programs, so that no contender can reach a real agent. Its Kapi is the one built in `checkout`. */
+export async function withArena(measure, checkout = packagePath(".")) {
+  const api = await import(pathToFileURL(join(checkout, "dist/index.js")));
+  const prepare = (sandbox) => {
     const programs = {
       ...Object.fromEntries(TOOLS.map((name) => [name, which.sync(name, { nothrow: true })])),
       ...PEER_PROGRAMS,
       node: process.execPath,
-      kapi: packagePath("bin/kapi.js"),
+      kapi: join(checkout, "bin/kapi.js"),
       claude: join(import.meta.dirname, "agent.sh"),
     };
     const bin = join(sandbox.dir, "bin");
@@ -25,5 +27,6 @@ export function withArena(measure) {
       adapters: { scripted: { command: ["claude"] } },
       roles: { default: { adapter: "scripted" } },
     });
-  });
+  };
+  return withSandbox(measure, prepare, api);
 }

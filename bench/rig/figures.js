@@ -49,3 +49,12 @@ export function targets(rows) {
     rows.map(([what, ratio, limit]) => [what, `${ratio.toFixed(2)}×`, ...verdict(ratio, limit)]),
   );
 }
+
+/** How often each name occurs, the most frequent first. */
+export function tally(names) {
+  return [...new Set(names)]
+    .map((name) => [name, names.filter((other) => other === name)])
+    .sort(([, a], [, b]) => b.length - a.length)
+    .map(([name, { length }]) => `${name} ${length}`)
+    .join(", ");
+}

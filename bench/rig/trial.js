@@ -2,7 +2,6 @@ import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, copyFileSync, mkdtempSync, openSync } from "node:fs";
 import { join, relative } from "node:path";
-import { Kapi } from "kapi";
 import { readFile } from "../../src/system/files.ts";
 import { median } from "../support.js";
 import { KAPI } from "./contenders.js";
@@ -131,7 +130,7 @@ export class Trial {
 
   /** Kapi's record of the run. */
   snapshot() {
-    return new Kapi({ cwd: this.repository, env: this.env }).status("1");
+    return new this.#sandbox.api.Kapi({ cwd: this.repository, env: this.env }).status("1");
   }
 
   /** How many tasks have their file on the branch that holds the result. */

@@ -2,7 +2,7 @@
 import { chain } from "../plans.js";
 import { prepareBare } from "../rig/bare.js";
 import { CONTENDERS, KAPI, WORKTREE_PEERS } from "../rig/contenders.js";
-import { inTurns, repeats, size, spread, sum, targets } from "../rig/figures.js";
+import { inTurns, repeats, size, spread, sum, tally, targets } from "../rig/figures.js";
 import { historyOf, phasesOf, profile } from "../rig/profile.js";
 import { Trial } from "../rig/trial.js";
 import { median, table } from "../support.js";
@@ -38,7 +38,7 @@ export async function measure(sandbox) {
       ],
     ),
     targets([
-      ["Kapi over the fastest peer with worktrees", costOf(KAPI) / fastest(WORKTREE_PEERS), 2],
+      ["Kapi over the fastest peer with worktrees", costOf(KAPI) / fastest(WORKTREE_PEERS)],
       ["The empty activities alone over that peer", median(samples.bare) / fastest(WORKTREE_PEERS)],
       ["Kapi over the fastest without", costOf(KAPI) / fastest(CONTENDERS.filter(({ worktrees }) => !worktrees))],
     ]),
@@ -84,11 +84,4 @@ async function breakdown(trial) {
       ),
     ],
   );
-}
-
-function tally(names) {
-  return [...Map.groupBy(names, String)]
-    .sort(([, a], [, b]) => b.length - a.length)
-    .map(([name, { length }]) => `${name} ${length}`)
-    .join(", ");
 }

@@ -29,7 +29,12 @@ case $kapi_tool in
       *) export PYTHONPATH="$kapi_reporters/python${PYTHONPATH:+:$PYTHONPATH}" ;;
     esac
     ;;
-  go | cargo)
+  cargo)
+    case " $* " in
+      *" test "* | *" t "*) . "$kapi_reporters/shims/cargo.sh" ;;
+    esac
+    ;;
+  go)
     case " $* " in
       *" test "* | *" t "*) exec "$KAPI_TEST_NODE" "$kapi_reporters/tools/run.cjs" "$kapi_tool" "$@" ;;
     esac

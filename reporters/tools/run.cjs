@@ -1,7 +1,6 @@
 // Runs a build tool for its shim: with the flags that make it name each test and run past failures, and without Kapi's
 // variables, so that a runner which a test starts is left alone.
 const { spawn, spawnSync } = require("node:child_process");
-const fs = require("node:fs");
 const { constants } = require("node:os");
 const path = require("node:path");
 const { removeCapture } = require("../node/recorder.cjs");
@@ -10,23 +9,11 @@ const { maven } = require("./maven.cjs");
 
 const without = (args, ...flags) => args.filter((arg) => !flags.includes(arg));
 
-function cargo(args) {
-  const at = args.findIndex((arg) => !/^[-+]/.test(arg));
-  if (args[at] !== "test" && args[at] !== "t") return undefined;
-  // Cargo prints paths from this folder.
-  fs.appendFileSync(path.join(process.env.KAPI_TEST_RECORDS, "../cargo-folders"), `${process.cwd()}\n`);
-  // A quiet run prints a dot in place of each name.
-  const after = without(args.slice(at + 1), "--no-fail-fast", "-q", "--quiet");
-  const before = without(args.slice(0, at), "-q", "--quiet");
-  return { args: [...before, args[at], "--no-fail-fast", ...after], env: { CARGO_TERM_QUIET: "false" } };
-}
-
 const gradle = (args) => ({ args: [...without(args, "--continue", "--fail-fast"), "--continue"] });
 
 /** Each returns how to run the tool, or undefined to run it as it was called. */
 const PLANS = {
   go: goTest,
-  cargo,
   mvn: maven,
   mvnw: maven,
   gradle,

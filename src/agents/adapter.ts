@@ -23,7 +23,7 @@ export interface AgentRequest {
   /** The most tool calls that a built-in agent may make. */
   maxIterations?: number;
   cwd: string;
-  /** The whole environment, with KAPI_ROLE, KAPI_RUN, KAPI_TASK and KAPI_ATTEMPT. */
+  /** The complete environment, with KAPI_ROLE, KAPI_RUN, KAPI_TASK and KAPI_ATTEMPT. */
   env: Env;
   /** A private folder for this one call. The caller removes it once it has stored the reply. */
   spool: string;

@@ -21,7 +21,7 @@ interface Subject {
   startFolder?: string;
 }
 
-/** What a role is told of the project first, as the project stands at `base`. */
+/** The description of the project at `base` that starts every role's prompt. */
 export async function gatherBrief(git: Git, env: Env, subject: Subject): Promise<string> {
   const { name: project, base, checks } = subject;
   const show = (path: string): Promise<string> =>

@@ -1,6 +1,6 @@
 import { fold } from "../text/conform.ts";
 
-/** What to tell a user about an agent that Kapi knows. */
+/** Names and hints for a built-in agent. */
 export interface BuiltIn {
   title: string;
   program: string;
@@ -46,7 +46,7 @@ export function isBuiltIn(name: string): name is BuiltInName {
   return Object.hasOwn(BUILT_IN, name);
 }
 
-/** A built-in agent also answers to its program's name, and to any spelling of its own. */
+/** A built-in agent is also found by its program's name, and by any spelling of its own. */
 export function canonicalName(given: string): string {
   const known = Object.entries(BUILT_IN).find(([name, { program }]) => [fold(name), program].includes(fold(given)));
   return known?.[0] ?? given;

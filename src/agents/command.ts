@@ -9,7 +9,7 @@ const RATE_LIMITED = 75;
 
 const amount = z.number().nonnegative();
 
-/** What a program may add to its result. A slip here is no reason to throw its work away. */
+/** Optional fields of a program's result. A mistake here is no reason to throw its work away. */
 const Extras = z.object({
   usage: z
     .object({ costUsd: amount.nullable().catch(null), inputTokens: amount.catch(0), outputTokens: amount.catch(0) })

@@ -75,7 +75,7 @@ function diagnose({ text, status: given }: ModelError): Diagnosis {
   const status = given ?? Number(STATUS.exec(text)?.[1]);
   const byStatus = status >= 500 ? SERVER : BY_STATUS[status];
   const byWords = BY_WORDS.find(([pattern]) => pattern.test(text))?.[1];
-  // With no status at all, the request never got a whole answer.
+  // With no status at all, the request never got a complete response.
   return byStatus ?? byWords ?? (status ? BAD_REQUEST : SERVER);
 }
 

@@ -6,7 +6,7 @@ import { Git } from "../system/git.ts";
 import type { Env } from "../system/paths.ts";
 
 /**
- * Lends `work` a temporary repository with a commit checked out, and a spool beside it. A worktree would be recorded in
+ * Gives `work` a temporary repository with a commit checked out, and a spool beside it. A worktree would be recorded in
  * the project's .git, and a clone would have the project as a remote to push to. This only borrows the objects.
  */
 export async function withExport<T>(

@@ -51,7 +51,7 @@ export class PiEvents extends EventReader<PiEvent> {
     const rejection = this.#rejections.at(-1);
     const gaveUp = this.#rejections.length >= MAX_REJECTED_RESULTS;
     if (this.#modelError && !gaveUp) return { failure: modelFailure(BUILT_IN.pi, { text: this.#modelError }) };
-    // Pi appends the whole of the rejected arguments.
+    // Pi appends all of the rejected arguments.
     return rejection ? { failure: { kind: "malformed", message: rejection.replace(/\n\nReceived.*/s, "") } } : {};
   }
 

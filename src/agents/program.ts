@@ -37,7 +37,7 @@ export function runProgram(
   });
 }
 
-/** What the way a program ended says, whichever backend it is. */
+/** Interprets a program's exit, for any backend. */
 export function exitFailure(
   { name, argv }: AgentProgram,
   request: AgentRequest,

@@ -23,19 +23,19 @@ type StandaloneResult<R extends Role> = Answer<R> & { adapter: string; usages: U
 
 const FIRST_WAIT_SECONDS = 30;
 
-/** Plays a role outside any run. Nothing is stored, so a rate limit is waited out only if it ends soon. */
+/** Calls a role's agent outside any run. Nothing is stored, so a rate limit is waited out only if it ends soon. */
 export async function callWithFallback<R extends Role>(call: StandaloneCall<R>): Promise<StandaloneResult<R>> {
   const usages: Usage[] = [];
   for (let waits = 0, waited = 0; ; waits++) {
-    const played = await askInTurn(call, usages);
-    const { failure, adapter } = played;
-    if (failure?.kind !== "rate_limit") return played;
+    const outcome = await tryEachBackend(call, usages);
+    const { failure, adapter } = outcome;
+    if (failure?.kind !== "rate_limit") return outcome;
     const seconds = failure.retryAfterSeconds ?? FIRST_WAIT_SECONDS * 2 ** waits;
     waited += seconds;
     if (waits >= LIMITS.standaloneWaits || waited > LIMITS.standaloneWaitSeconds) {
       const when = failure.retryAfterSeconds ? `in ${duration(seconds)}` : "later";
       return {
-        ...played,
+        ...outcome,
         result: undefined,
         failure: { ...failure, next: `Try again ${when}, or choose another with --agent.` },
       };
@@ -47,7 +47,7 @@ export async function callWithFallback<R extends Role>(call: StandaloneCall<R>):
 }
 
 /** Goes through the backends once, and adds what each call spent to `usages`. */
-async function askInTurn<R extends Role>(call: StandaloneCall<R>, usages: Usage[]): Promise<StandaloneResult<R>> {
+async function tryEachBackend<R extends Role>(call: StandaloneCall<R>, usages: Usage[]): Promise<StandaloneResult<R>> {
   const { role, backends, prompt, cwd, env, timeoutMs, signal, onProgress } = call;
   const owner = { run: randomBytes(8).toString("hex"), step: role };
 

@@ -12,7 +12,7 @@ export function withRuntimeLock<T>(env: Env, work: () => Promise<T>, signal?: Ab
   return withLock(runtimePath(env, "processes"), work, signal);
 }
 
-/** Stored whole, because a laptop's host name changes with its network and open runs stay on their queue. */
+/** Stored in full, because a laptop's host name changes with its network and open runs stay on their queue. */
 export function taskQueueOf(env: Env): string {
   const path = runtimePath(env, "task-queue");
   const stored = readFile(path);

@@ -18,7 +18,7 @@ const INSTALLERS = [
 
 const Download = z.object({ archiveUrl: z.url(), fileToExtract: z.string().regex(/^\w[\w.-]*$/) });
 
-/** The caller holds the lock on `destination`, which appears whole or not at all. */
+/** The caller holds the lock on `destination`, which is created atomically. */
 export async function installTemporal(env: Env, destination: string): Promise<void> {
   const staging = `${destination}.staging`;
   try {

@@ -25,7 +25,7 @@ export async function servePool(
       "Set TEMPORAL_ADDRESS, or a Temporal profile.",
     );
   const connection = await connectWorker(target);
-  // What a killed worker left running here has been given to another by now.
+  // The jobs that a killed worker left running here have been given to another worker by now.
   for (const run of listFolder(join(deps.home, "pool"))) await endProcesses({ run });
   const worker = await Worker.create({
     ...TUNING,

@@ -4,7 +4,7 @@ import { PrivateRunDir } from "../store/private-run-dir.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
 import { runWorker, type WorkerOptions } from "./worker.ts";
 
-/** Where Kapi's activities meet the worker that runs them. */
+/** Connects Kapi's activities to the worker that runs them. */
 export function workerOptions(env: Env): WorkerOptions {
   const home = kapiHome(env);
   return {
@@ -18,7 +18,7 @@ export function serve(env: Env): Promise<void> {
   return runWorker(workerOptions(env));
 }
 
-/** Whether a run is at work, though no activity of it runs here: it sleeps on a rate limit, or its tasks are with a pool. */
+/** Whether a run is active, though no activity of it runs here: it sleeps on a rate limit, or its tasks are with a pool. */
 function isBusyElsewhere(privateDir: PrivateRunDir): boolean {
   try {
     const state = privateDir.place()?.folder.state();

@@ -26,7 +26,7 @@ export function embeddedTarget(port: number): Target {
   return { address: `${LOOPBACK}:${port}`, namespace: DEFAULT_NAMESPACE, embedded: true, credentials: {} };
 }
 
-/** Spares the many who have no Temporal settings from loading the library that reads them. */
+/** Avoids loading the library that reads Temporal's settings when there are none. */
 function mayNameCluster(env: Env): boolean {
   const home = env.HOME || homedir();
   const folders = [env.XDG_CONFIG_HOME ?? "", join(home, ".config"), join(home, "Library", "Application Support")];

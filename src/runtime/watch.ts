@@ -14,7 +14,7 @@ export interface Watched {
   env: Env;
   worker: RunningWorker;
   target: Target;
-  /** As it was when the worker took over. By the first tick its record may be deleted. */
+  /** The server when the worker took over. By the first tick its record may be deleted. */
   server: ServerRecord | undefined;
   isIdle: () => boolean;
   signal: AbortSignal;

@@ -73,7 +73,7 @@ async function takeOver(
 
   const target = (await configuredCluster(env)) ?? (await ensureServer(env));
   if (rival) {
-    // The rival keeps its place if the cluster turns out to be unreachable.
+    // The running worker is kept if the cluster turns out to be unreachable.
     await probe(target);
     await stopWorker(env);
   }

@@ -4,18 +4,18 @@ import { appendFile, readFile, unlessMissing } from "../system/files.ts";
 
 const TAIL_BYTES = 64 * 1024;
 
-/** The whole lines of a JSON Lines file. A line that a crash cut short is left out. */
+/** The complete lines of a JSON Lines file. A line that a crash cut short is left out. */
 export function readLines<T>(path: string): T[] {
   return parseLines(readFile(path) ?? "");
 }
 
-/** The last whole line, without reading the rest of a long file. */
+/** The last complete line, without reading the rest of a long file. */
 export function lastLine<T>(path: string): T | undefined {
   const lines = tailOf(path).text.split("\n");
   return parseLine<T>(lines.at(-1) || (lines.at(-2) ?? "")) ?? readLines<T>(path).at(-1);
 }
 
-/** Appends lines, after mending an end that a crash cut short. */
+/** Appends lines, after repairing a last line that a crash cut short. */
 export function appendLines(path: string, values: readonly unknown[]): void {
   if (values.length === 0) return;
   const { text, size } = tailOf(path);
@@ -39,9 +39,9 @@ export function appendEvents(path: string, events: readonly RecordedEvent[]): vo
 
 function repairEnd(path: string, size: number): void {
   const text = readFile(path) ?? "";
-  const whole = text.slice(0, text.lastIndexOf("\n") + 1);
-  if (parseLine(text.slice(whole.length)) !== undefined) appendFile(path, "\n");
-  else truncateSync(path, Math.min(size, Buffer.byteLength(whole)));
+  const complete = text.slice(0, text.lastIndexOf("\n") + 1);
+  if (parseLine(text.slice(complete.length)) !== undefined) appendFile(path, "\n");
+  else truncateSync(path, Math.min(size, Buffer.byteLength(complete)));
 }
 
 export function parseLines<T>(text: string): T[] {
@@ -61,9 +61,9 @@ export function followLines<T>(path: string): () => T[] {
   let offset = 0;
   return () => {
     const { bytes } = readEnd(path, () => offset);
-    const whole = bytes.subarray(0, bytes.lastIndexOf("\n") + 1);
-    offset += whole.length;
-    return parseLines(whole.toString());
+    const complete = bytes.subarray(0, bytes.lastIndexOf("\n") + 1);
+    offset += complete.length;
+    return parseLines(complete.toString());
   };
 }
 

@@ -73,12 +73,12 @@ function rebuilt(project: Project): Inventory {
   return { schemaVersion: SCHEMA_VERSION, nextNumber: 1, runs };
 }
 
-/** An ended run has no workflow to write for it, so what it still learns, such as a link, is added under the project's lock. */
+/** An ended run has no workflow to write for it, so a later event, such as a link, is added under the project's lock. */
 export function recordAfterEnd(project: Project, folder: RunFolder, event: RunEvent): Promise<void> {
   return changeInventory(project, (inventory) => addEvent(inventory, folder, event));
 }
 
-/** What an interview records when a run takes it over. */
+/** The event that an interview records when a run takes it over. */
 export function linkTo({ mode, id }: Listed): RunEvent {
   return { type: "linked", links: { [mode]: id }, step: "linked" };
 }

@@ -19,8 +19,8 @@ interface RunLocation extends RunEntry {
 }
 
 /**
- * `$KAPI_HOME/runs/<uid>`: what the client hands to the worker without going through Temporal,
- * and what the worker keeps out of the project. Only the owner can read it.
+ * `$KAPI_HOME/runs/<uid>`: the data that the client passes to the worker without going through Temporal,
+ * and the files that the worker keeps out of the project. Only the owner can read it.
  */
 export class PrivateRunDir {
   readonly #dir: string;
@@ -30,7 +30,7 @@ export class PrivateRunDir {
     this.#dir = join(home, "runs", uid);
   }
 
-  /** The lockers of runs that have not ended. */
+  /** The private folders of runs that have not ended. */
   static open(home: string): PrivateRunDir[] {
     return listFolder(join(home, "runs"))
       .filter((uid) => existsSync(join(home, "runs", uid, "env.json")))

@@ -8,7 +8,7 @@ import type { RunFolder } from "./run-folder.ts";
 
 export type Resolved = { status: "ok" | "stale"; text: string } | { status: "missing" | "external"; text?: undefined };
 
-/** What a reference points to, and whether that is still what it was when it was cited. */
+/** A reference's target, and whether it has changed since it was cited. */
 export function resolveReference(folder: RunFolder, cited: string | Reference): Resolved {
   const { ref, sha256: expected } = typeof cited === "string" ? { ref: cited, sha256: undefined } : cited;
   const [, scheme, target = ""] = /^(\w+):\/\/(.*)$/s.exec(ref) ?? [];

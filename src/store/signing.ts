@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Signature } from "../core/commands.ts";
 import { readFile, writeFileOnce } from "../system/files.ts";
 
-/** What is signed: a message means something for one workflow and under one name only. */
+/** The signed content: a signature is valid for one workflow and under one name only. */
 export interface Message {
   workflowId: string;
   name: string;

@@ -26,7 +26,7 @@ export function skillFileIn(dir: string): string | undefined {
   return name && join(dir, name);
 }
 
-/** Takes any SKILL.md that is text. What is wrong with it is for lint to say. */
+/** Accepts any SKILL.md that is text. Lint reports its problems. */
 export function readSkill(dir: string): Skill {
   const path = skillFileIn(dir);
   if (!path) throw new KapiError("missing_skill", `There is no SKILL.md in ${dir}.`, "Name a skill's folder.");

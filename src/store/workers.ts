@@ -22,7 +22,7 @@ export function readWorkers(folder: RunFolder): WorkerRecord[] {
     .sort((a, b) => a.slot - b.slot);
 }
 
-/** What marks a worker's tmux session as Kapi's own. */
+/** The mark that identifies a worker's tmux session as Kapi's own. */
 export function sessionMark(uid: string, slot: number): string {
   return `${uid}/${slot}`;
 }

@@ -23,7 +23,7 @@ export function badDocument(
   return new KapiError(`bad_${kind.replaceAll(" ", "_")}`, `The ${kind} ${path} cannot be used: ${problem}.`, next);
 }
 
-/** The one reader of people's files. Whatever the editor did to the encoding and the line ends, the text is the same. */
+/** Reads every file that a user writes. Whatever the editor did to the encoding and the line ends, the text is the same. */
 export function readText(source: Source, maxBytes: number = LIMITS.documentBytes): string {
   try {
     const isStdin = source.path === STDIN;

@@ -65,7 +65,7 @@ export function readFile(path: string): string | undefined {
   return unlessMissing(() => readFileSync(path, "utf8"));
 }
 
-/** For JSON that Kapi wrote. What people write goes through `src/system/documents.ts`. */
+/** For JSON that Kapi wrote. Files that a user writes go through `src/system/documents.ts`. */
 export function readJson<T>(path: string): T | undefined {
   const text = readFile(path);
   return text === undefined ? undefined : (JSON.parse(text) as T);

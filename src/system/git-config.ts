@@ -26,7 +26,7 @@ export const FIXED_CONFIG: readonly string[] = [
   "merge.autoStash=false",
 ];
 
-/** For Kapi's own worktrees: every edit is seen, the index is one whole file, and a merge is git's usual one. */
+/** For Kapi's own worktrees: every edit is seen, the index is a single file, and a merge is git's usual one. */
 const WORKTREE_CONFIG: readonly string[] = [
   "core.sparseCheckout=false",
   "core.ignoreStat=false",
@@ -63,15 +63,15 @@ function probeFileSystem(parent: string): string[] {
     };
     return [
       `core.ignorecase=${existsSync(join(dir, "FILE"))}`,
-      `core.fileMode=${holds(() => isExecutableAt(0o700) && !isExecutableAt(0o600))}`,
-      `core.symlinks=${holds(canLink)}`,
+      `core.fileMode=${succeeds(() => isExecutableAt(0o700) && !isExecutableAt(0o600))}`,
+      `core.symlinks=${succeeds(canLink)}`,
     ];
   } finally {
     remove(dir);
   }
 }
 
-function holds(test: () => boolean): boolean {
+function succeeds(test: () => boolean): boolean {
   try {
     return test();
   } catch {

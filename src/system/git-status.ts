@@ -2,7 +2,7 @@ import type { Git } from "./git.ts";
 
 export const GITLINK_MODE = "160000";
 
-/** A path whose file differs from the index. A folder that git lists whole ends in a slash. */
+/** A path whose file differs from the index. A folder that git lists as one entry ends in a slash. */
 export interface StatusEntry {
   path: string;
   state: "modified" | "deleted" | "untracked" | "ignored";
@@ -23,7 +23,7 @@ export async function readStatus(git: Git, flags: readonly string[] = []): Promi
   });
 }
 
-/** What git neither tracks nor ignores. A folder with no tracked file in it is listed whole. */
+/** The paths that git neither tracks nor ignores. A folder with no tracked file in it is one entry. */
 export function untrackedEntries(git: Git): Promise<string[]> {
   return git.list(["ls-files", "--others", "--exclude-standard", "--directory", "--no-empty-directory", "-z"]);
 }

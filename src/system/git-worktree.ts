@@ -25,7 +25,7 @@ export async function addEmptyWorktree(git: Git, path: string, commit: string, e
   await shareFilterKeys(git, path);
 }
 
-/** Git copies the user's sparse patterns into a new worktree. Without any, it is whole, whatever the config says. */
+/** Git copies the user's sparse patterns into a new worktree. Without any, it has every file, whatever the config says. */
 export function dropSparsePatterns(path: string): boolean {
   const dir = gitDirOf(path);
   if (!dir || !existsSync(join(dir, "info/sparse-checkout"))) return false;

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { bootId, procStat } from "./proc.ts";
 
-/** Names one process for good: ids are reused, but not by a process that started at the same moment. */
+/** Identifies one process: pids are reused, but not by a process that started at the same moment. */
 export interface ProcessMark {
   pid: number;
   /** Null when the process had already ended. */

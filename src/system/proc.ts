@@ -1,6 +1,6 @@
 import { readFileSync, readlinkSync } from "node:fs";
 
-/** What Linux says of a live process. */
+/** Fields of a live process's /proc/<pid>/stat. */
 export interface ProcStat {
   parent: number;
   session: number;

@@ -11,8 +11,8 @@ const GIVE_UP_AFTER_MS = 10_000;
 const RECHECK_MS = 15;
 
 /**
- * A program and all that it started. No one sign finds them all, since a descendant can be orphaned, start a session,
- * clear its environment or redirect its output. So any sign will do, and a member once seen is remembered.
+ * A program and all that it started. No single test finds them all, since a descendant can be orphaned, start a session,
+ * clear its environment or redirect its output. So any one match counts, and a member once seen is remembered.
  */
 export class ProcessFamily {
   readonly #table = openProcessTable();
@@ -35,7 +35,7 @@ export class ProcessFamily {
     return new ProcessFamily(marker);
   }
 
-  /** What remains of an earlier attempt. */
+  /** The processes that an earlier attempt left running. */
   static leftIn(spool: Spool, marker: string): ProcessFamily {
     const family = new ProcessFamily(marker, spool);
     family.#known = new Set(spool.descendants());
@@ -43,7 +43,7 @@ export class ProcessFamily {
   }
 
   /** For a program that is about to start. */
-  static unborn(spool: Spool, marker: string): ProcessFamily {
+  static beforeStart(spool: Spool, marker: string): ProcessFamily {
     const family = new ProcessFamily(marker, spool);
     family.#table.ignoreExisting();
     return family;

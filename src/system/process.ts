@@ -13,7 +13,7 @@ import { Spool } from "./process-spool.ts";
 export interface ProcessRequest {
   argv: readonly string[];
   cwd: string;
-  /** The whole environment: nothing is inherited. */
+  /** The complete environment: nothing is inherited. */
   env: Env;
   input?: string;
   /** A private folder for this one execution. The caller removes it once it has stored the outcome. */
@@ -92,7 +92,7 @@ async function execute(request: ProcessRequest, spool: Spool): Promise<ProcessRe
   spool.reset(request.input ?? "");
   request.prepare?.();
   const output = new ProcessOutput(spool, request.onLine);
-  const family = ProcessFamily.unborn(spool, markerOf(request));
+  const family = ProcessFamily.beforeStart(spool, markerOf(request));
   try {
     const ending = await supervise(request, spool, family, output).finally(() => family.end());
     if (ending !== "exit") output.skipBacklog();

@@ -30,7 +30,7 @@ export class Tmux {
     this.#options = { env: harmless, cwd: "/", timeout: Math.ceil(timeoutMs), signal };
   }
 
-  /** By its mark, since anyone can give a session any name. */
+  /** Finds a session by its mark, since anyone can give a session any name. */
   async find(mark: string): Promise<Session | undefined> {
     const listing = await this.#run(["list-sessions", "-F", SESSION_FORMAT]).catch(() => "");
     const line = listing.split("\n").find((entry) => entry.startsWith(`${mark}:`));
@@ -61,7 +61,7 @@ function explain(error: { killed?: boolean; stderr?: string }): never {
   throw new Error(error.killed ? "tmux did not answer in time" : oneLine(error.stderr || messageOf(error)));
 }
 
-/** What puts a terminal into a session. One that is already inside the same server switches, and does not nest. */
+/** The command that attaches a terminal to a session. A terminal that is already inside the same server switches, and does not nest. */
 export function joinCommand({ socket, session }: TmuxHandle, env: Env): string[] {
   const verb = env.TMUX?.startsWith(`${socket},`) ? "switch-client" : "attach-session";
   return ["tmux", "-S", socket, verb, "-t", `=${session}`];

@@ -90,7 +90,7 @@ export async function openWorktree(project, { setup = undefined, copy = [], mode
       await tree.resetIndex(base);
       const { changes, submoduleFaults } = await stageWork(site, tree, base, scope);
       const { commit } = await commitStaged(site, tree, [base], { subject: "Work", trailers: {} });
-      const faults = submoduleFaults.map(({ deed }) => deed);
+      const faults = submoduleFaults.map(({ description }) => description);
       return { commit, changes: changes.map(({ status, path }) => `${status} ${path}`), faults };
     },
   };
