@@ -6,6 +6,7 @@ COPY package.json package-lock.json tsconfig.json ./
 COPY activities activities
 COPY bin bin
 COPY examples examples
+COPY reporters reporters
 COPY scripts scripts
 COPY skills skills
 COPY src src

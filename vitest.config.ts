@@ -2,12 +2,18 @@ import { defineConfig } from "vitest/config";
 import { SlowFilesFirst } from "./test/support/sequencer.ts";
 
 /** The folders of test/ that each `--mode` runs. CONTRIBUTING.md says what belongs in each. */
-const SUITES: Record<string, string[]> = { unit: ["unit"], toolchains: ["toolchains"], test: ["unit", "e2e"] };
+const SUITES: Record<string, string[]> = {
+  test: ["unit", "e2e"],
+  unit: ["unit"],
+  toolchains: ["toolchains"],
+  extended: ["toolchains", "slow"],
+};
 
 export default defineConfig(({ mode }) => {
   const isUnit = mode === "unit";
-  const namesToolchainFile = process.argv.some((argument) => argument.includes("test/toolchains"));
-  const folders = [...(SUITES[mode] ?? []), ...(namesToolchainFile ? ["toolchains"] : [])];
+  // A file that is named on the command line runs in any mode.
+  const named = process.argv.flatMap((argument) => /\btest\/(toolchains|slow)\b/.exec(argument)?.[1] ?? []);
+  const folders = [...(SUITES[mode] ?? []), ...named];
   return {
     test: {
       include: folders.map((folder) => `test/${folder}/**/*.test.ts`),
@@ -17,7 +23,7 @@ export default defineConfig(({ mode }) => {
       maxWorkers: isUnit ? 2 : 3,
       sequence: { sequencer: SlowFilesFirst },
       // Limits for a hang, not for speed: no test asserts on time.
-      testTimeout: mode === "toolchains" ? 300_000 : 120_000,
+      testTimeout: folders.includes("toolchains") ? 300_000 : 120_000,
       hookTimeout: 120_000,
       expect: { poll: { timeout: 60_000, interval: 25 } },
       coverage: {

@@ -1,4 +1,4 @@
-// Builds dist/. This also runs where devDependencies are absent (`pi install` from git), so only types may need one.
+// Builds dist/. This also runs where devDependencies are absent (`pi install` from git), so only the type declarations may use one.
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -26,7 +26,7 @@ const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 /** Nearly every command needs these, and loading their hundreds of files took longer than the command did. */
 const INLINED = ["commander", "jsonc-parser", "picomatch", "yaml", "zod"];
 
-async function programs() {
+async function bundlePrograms() {
   await build({
     entryPoints,
     outdir: out,
@@ -43,7 +43,7 @@ async function programs() {
   });
 }
 
-async function workflows() {
+async function bundleWorkflows() {
   const workflowsPath = join(process.cwd(), "workflows/index.ts");
   const { code } = await bundleWorkflowCode({ workflowsPath, logger: new DefaultLogger("WARN") });
   // The worker holds the source map in memory, and stack traces need none of the source text in it.
@@ -56,22 +56,22 @@ async function workflows() {
 }
 
 /** A running worker is replaced when this id differs from its own. */
-function stamp() {
+function writeBuildId() {
   const hash = createHash("sha256").update(process.cwd());
   for (const file of readdirSync(out).sort()) hash.update(readFileSync(join(out, file)));
   const { version } = manifest;
   writeFileSync(join(out, "build.json"), JSON.stringify({ version, id: hash.digest("hex").slice(0, 12) }));
 }
 
-async function types() {
+async function emitTypes() {
   const tsc = "node_modules/typescript/bin/tsc";
   if (!existsSync(tsc) || process.argv.includes("--no-types")) return;
   const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--outDir", join(out, "types")];
   await execa(process.execPath, [tsc, ...flags], { stdio: "inherit" });
 }
 
-await Promise.all([programs(), workflows()]);
-stamp();
-await types();
+await Promise.all([bundlePrograms(), bundleWorkflows()]);
+writeBuildId();
+await emitTypes();
 rmSync("dist", { recursive: true, force: true });
 renameSync(out, "dist");

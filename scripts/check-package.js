@@ -1,7 +1,7 @@
 // Installs Kapi outside the checkout in each way that a user can, and uses what was installed.
 // The tarball holds the working tree; the git URL gives the last commit.
 import assert from "node:assert/strict";
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -52,18 +52,38 @@ async function install(name, source) {
   return project;
 }
 
+async function installGlobally(source) {
+  const prefix = join(scratch, "global");
+  await run`npm install --global --prefix ${prefix} ${source}`;
+  return prefix;
+}
+
 async function pack() {
   const { stdout } = await run({ cwd: root })`npm pack --silent --pack-destination ${scratch}`;
   return join(scratch, stdout.split("\n").at(-1));
 }
 
-async function demo(project, node) {
-  const kapi = join(project, "node_modules", ".bin", "kapi");
+/** Node's own output does not give a test's file, so this text shows that Kapi's reporter was loaded. */
+const REPORTED_TEST = "test/median.test.js > orders by value";
+
+async function demo(kapi, node) {
   const onNode = run({ env: { ...installEnv, PATH: dirname(node) + delimiter + PATH } });
   try {
-    await onNode`${kapi} demo`;
+    const { all } = await onNode({ all: true })`${kapi} demo`;
+    assert(all.includes(REPORTED_TEST), `The demo did not report "${REPORTED_TEST}":\n${all}`);
   } finally {
     await onNode`${kapi} runtime stop`;
+  }
+}
+
+/** The demo runs only the reporter for Node. The others must at least be there, and the shims executable. */
+async function checkReporters(installed) {
+  const isExecutable = (path) => Boolean(statSync(path).mode & 0o100);
+  const { stdout: names } = await run({ cwd: root, lines: true })`git ls-files reporters`;
+  for (const name of names) {
+    const path = join(installed, name);
+    assert(existsSync(path), `The package lacks ${name}.`);
+    assert.equal(isExecutable(path), isExecutable(join(root, name)), `The mode of ${name} changed in the package.`);
   }
 }
 
@@ -115,17 +135,32 @@ function loadInPiFromGit() {
 async function use(name, project) {
   for (const node of nodes) {
     const { stdout: version } = await run`${node} --version`;
-    await step(`${name}: kapi demo on Node ${version}`, () => demo(project, node));
+    await step(`${name}: kapi demo on Node ${version}`, () =>
+      demo(join(project, "node_modules", ".bin", "kapi"), node),
+    );
   }
+  await step(`${name}: reporters`, () => checkReporters(join(project, "node_modules", "kapi")));
   await step(`${name}: types`, () => typeCheck(project));
   await step(`${name}: Pi`, () => loadInPi(join(project, "node_modules", "kapi")));
 }
 
+async function useGlobal(prefix) {
+  await step("global: kapi demo", () => demo(join(prefix, "bin", "kapi"), systemNode));
+  await step("global: reporters", () => checkReporters(join(prefix, "lib", "node_modules", "kapi")));
+}
+
 try {
-  const fromGit = step("npm install from git", () => install("git", `git+${pathToFileURL(root)}`));
+  const gitUrl = `git+${pathToFileURL(root)}`;
+  const fromGit = step("npm install from git", () => install("git", gitUrl));
+  const globalFromGit = step("npm install --global from git", () => installGlobally(gitUrl));
   const fromTarball = step("npm pack and install", async () => install("tarball", await pack()));
   const outcomes = await Promise.allSettled([
-    fromTarball.then((project) => use("tarball", project)).then(async () => use("git", await fromGit)),
+    // The demos share a Kapi home, so they run one after another.
+    fromTarball
+      .then((project) => use("tarball", project))
+      .then(async () => use("git", await fromGit))
+      .then(async () => useGlobal(await globalFromGit)),
+    globalFromGit,
     fromGit.then(() => step("pi install from git", loadInPiFromGit)),
   ]);
   for (const { reason } of outcomes.filter(({ status }) => status === "rejected")) {

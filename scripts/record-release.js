@@ -1,5 +1,5 @@
 // npm run with-tools node scripts/record-release.js: runs every mode, and saves the histories and the files that this version leaves.
-// test/e2e/upgrades holds every later version to them. A recording that was released is never made again.
+// test/e2e/upgrades checks every later version against them. Never record a released version again.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
@@ -21,7 +21,7 @@ const CONTRACT = {
   maxIterations: 2,
 };
 
-async function playEveryMode(sandbox, kapi) {
+async function runEveryMode(sandbox, kapi) {
   const start = async (options) => kapi.wait((await kapi.start(options)).id);
   const then = async (change) => kapi.wait((await change).id);
   const plan = (...tasks) => sandbox.file("plan.json", { tasks });
@@ -75,7 +75,7 @@ await withSandbox(async (sandbox) => {
     roles: { default: { adapter: "scripted" } },
   });
   const kapi = sandbox.repository({ value: "100\n" });
-  await playEveryMode(sandbox, kapi);
+  await runEveryMode(sandbox, kapi);
 
   const entries = readdirSync(join(kapi.root, ".ilchul"), { recursive: true, withFileTypes: true }).filter((entry) =>
     entry.isFile(),

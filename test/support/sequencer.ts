@@ -1,7 +1,7 @@
 import { BaseSequencer, type TestSpecification } from "vitest/node";
 
 /** Short files that run for long. */
-const SLOW = /campaign|crash|upgrades\/|report\/page|pi\/journey|agents\/ralph/;
+const SLOW = /crash|runners-(python|npm|jvm)|upgrades\/|report\/page|pi\/journey|agents\/ralph/;
 
 function rank({ moduleId }: TestSpecification): number {
   if (moduleId.includes("/test/unit/")) return 2;

@@ -1,5 +1,5 @@
 import { expect, inject, it } from "vitest";
-import { journey, strikesFor, take } from "../../../bench/crash/campaign.js";
+import { journey, strikesFor, take } from "../../bench/crash/campaign.js";
 
 const SEED = 1;
 

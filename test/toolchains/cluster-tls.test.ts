@@ -1,6 +1,6 @@
 import { afterAll, expect, inject, it } from "vitest";
-import { task, useWorld } from "../../support/world.ts";
-import { startTlsProxy } from "./tls-proxy.ts";
+import { startTlsProxy } from "../support/tls-proxy.ts";
+import { task, useWorld } from "../support/world.ts";
 
 const API_KEY = "dummy-cluster-key";
 const world = useWorld({ embedded: true });

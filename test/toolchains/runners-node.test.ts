@@ -2,10 +2,10 @@ import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { captureTests } from "../../../src/checks/io/capture.ts";
-import { packagePath } from "../../../src/system/paths.ts";
-import { capture, project } from "../../support/runners.ts";
-import { expectNodeTestResults } from "../../support/runners-node.ts";
+import { captureTests } from "../../src/checks/io/capture.ts";
+import { packagePath } from "../../src/system/paths.ts";
+import { capture, project } from "../support/runners.ts";
+import { expectNodeTestResults } from "../support/runners-node.ts";
 
 const passing = (name: string) => `require("node:test").test(${JSON.stringify(name)}, () => {});`;
 const junit = (name: string) => `<testsuite name="s"><testcase name="${name}"><failure/></testcase></testsuite>`;

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { openInBrowser } from "../../support/browser.ts";
-import { task, useWorld } from "../../support/world.ts";
+import { openInBrowser } from "../support/browser.ts";
+import { task, useWorld } from "../support/world.ts";
 
 const world = useWorld({ embedded: true });
 

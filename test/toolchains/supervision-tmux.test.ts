@@ -3,10 +3,10 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, utimesSy
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import which from "which";
-import { liveLines } from "../../../src/report/run.ts";
-import { unpainted } from "../../../src/report/style.ts";
-import { appendLines } from "../../../src/store/event-log.ts";
-import { isRunning, task, useWorld } from "../../support/world.ts";
+import { liveLines } from "../../src/report/run.ts";
+import { unpainted } from "../../src/report/style.ts";
+import { appendLines } from "../../src/store/event-log.ts";
+import { isRunning, task, useWorld } from "../support/world.ts";
 
 const world = useWorld();
 const IN_TMUX = { adapters: { scripted: { defaultSubstrate: "tmux" } } };
