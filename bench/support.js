@@ -8,6 +8,9 @@ import { temporalBinary } from "../test/support/temporal.ts";
 
 export { median } from "../src/core/statistics.ts";
 
+/** Sandboxes can be nested, and the process must not exit until the last one is removed. */
+let openSandboxes = 0;
+
 export function table(header, rows) {
   return [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
@@ -18,6 +21,7 @@ export function table(header, rows) {
  */
 export async function withSandbox(measure, prepare = () => {}, api = thisBuild) {
   const sandbox = new Sandbox(await temporalBinary(), api);
+  openSandboxes++;
   const interrupted = new Promise((_, reject) => {
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => reject(new Error(`Stopped by ${signal}.`)));
   });
@@ -31,7 +35,7 @@ export async function withSandbox(measure, prepare = () => {}, api = thisBuild) 
     process.exitCode = 1;
   } finally {
     await sandbox.remove();
-    if (process.exitCode) process.exit();
+    if (--openSandboxes === 0 && process.exitCode) process.exit();
   }
 }
 

@@ -50,7 +50,7 @@ export async function openWorktree(project, { setup = undefined, copy = [], mode
     home: env.HOME,
     project: new Project(root),
     folder,
-    locker: new PrivateRunDir(env.HOME, uid),
+    privateDir: new PrivateRunDir(env.HOME, uid),
     state: {
       id: "001-test",
       uid,
