@@ -18,6 +18,7 @@ const SCENARIOS = {
   status: "kapi status",
   startup: "From a stopped runtime",
   memory: "Memory",
+  "wrong-work": "Wrong work that passes its checks",
   behaviour: "When things go wrong",
 };
 

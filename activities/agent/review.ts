@@ -11,6 +11,7 @@ export function reviewEvidence(
   ctx: ActivityContext,
   call: Placement & { commit: string },
   review: Result<"reviewer">,
+  more: Pick<Evidence, "criteria"> = {},
 ): Evidence {
   const verdict = effectiveVerdict(review);
   const findings = review.findings.length > 0 ? `: ${someOf(review.findings.map(describeFinding), 3)}` : "";
@@ -25,7 +26,7 @@ export function reviewEvidence(
   return writeEvidence(
     ctx,
     call.step,
-    { ...observation, summary: `the reviewer says ${verdict}${findings}` },
+    { ...observation, ...more, summary: `the reviewer says ${verdict}${findings}` },
     listFindings(review.findings),
   );
 }

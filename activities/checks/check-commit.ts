@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { commandsNotRun } from "../../src/checks/command-chain.ts";
 import {
   type CheckResult,
   failedTests,
@@ -9,7 +10,6 @@ import {
   regressions,
   steadyResult,
 } from "../../src/checks/compare.ts";
-import { commandsNotRun } from "../../src/checks/never-ran.ts";
 import { type Evidence, failures } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
 import type { RunFolder } from "../../src/store/run-folder.ts";

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { isTestFile } from "../../src/checks/file-kinds.ts";
-import { mayHoldTests, mixesCodeAndTests, spliceTests } from "../../src/checks/inline-tests.ts";
+import { mayHoldTests, mixesCodeAndTests, spliceTests, type Versions } from "../../src/checks/inline-tests.ts";
+import { isTestConfig, mayHoldTestConfig, spliceTestConfig } from "../../src/checks/test-config.ts";
 import { LIMITS } from "../../src/core/limits.ts";
 import { makeFolder, remove } from "../../src/system/files.ts";
 import type { Git } from "../../src/system/git.ts";
@@ -15,54 +16,82 @@ export interface Overlay {
   tests: string;
   /** Selects the files that are copied in full. Of other source files, only the tests inside them are. */
   isTest(path: string): boolean;
+  /** Whether a manifest's test settings are taken too. */
+  withSettings?: boolean;
   subject: string;
 }
 
-/** A commit with one commit's code and another's tests. It is `code` itself when their tests are the same. */
-export async function overlayTests(ctx: ActivityContext, tree: Worktree, overlay: Overlay): Promise<string> {
-  const { git } = tree;
-  const fields = await git.list(["diff-tree", "-r", "--no-renames", "-z", overlay.code, overlay.tests]);
-  const entries: string[] = [];
-  for (let index = 0; index < fields.length; index += 2) {
-    const [, mode = "", ours = "", theirs = ""] = (fields[index] ?? "").split(" ");
-    const path = fields[index + 1] ?? "";
-    const isNamed = overlay.isTest(path) || /(^|\/)tests?\.rs$/.test(path);
-    const mayHoldCode = mayHoldTests(path) && !isTestFile(path) && mode !== SUBMODULE;
-    const spliced = mayHoldCode ? await splicedBlob(git, { path, isNamed }, ours, theirs) : undefined;
-    if (spliced) entries.push(`${isAbsent(theirs) ? "100644" : mode} ${spliced}\t${path}\0`);
-    else if (isNamed) entries.push(`${mode} ${theirs}\t${path}\0`);
-  }
-  if (entries.length === 0) return overlay.code;
-  makeFolder(ctx.privateDir.spool);
-  const env = { GIT_INDEX_FILE: join(ctx.privateDir.spool, `overlay-${ctx.invocation}`) };
-  await git.run(["read-tree", overlay.code], { env });
-  await git.run(["update-index", "-z", "--index-info"], { env, input: entries.join("") });
-  const commit = await keepIndex(ctx, tree, overlay.code, { subject: overlay.subject, trailers: {} }, env);
-  remove(env.GIT_INDEX_FILE);
-  return commit;
+export interface OverlayCommit {
+  commit: string;
+  /** The files that differ from `code`, less the test files that only `code` has. */
+  replaced: string[];
+}
+
+interface TreeEntry {
+  path: string;
+  /** Zeros remove the path. */
+  mode: string;
+  blob: string;
 }
 
 const SUBMODULE = "160000";
+const RUST_PROGRAM = /(^|\/)(bin|examples|benches)\/|(^|\/)(main|build)\.rs$/;
+
+/** A commit with one commit's code and another's tests. It is `code` itself when their tests are the same. */
+export async function overlayTests(ctx: ActivityContext, tree: Worktree, overlay: Overlay): Promise<OverlayCommit> {
+  const fields = await tree.git.list(["diff-tree", "-r", "--no-renames", "-z", overlay.code, overlay.tests]);
+  const entries: TreeEntry[] = [];
+  const replaced: string[] = [];
+  for (let index = 0; index < fields.length; index += 2) {
+    const [, mode = "", ours = "", blob = ""] = (fields[index] ?? "").split(" ");
+    const entry = await entryFor(tree.git, overlay, { path: fields[index + 1] ?? "", mode, blob }, ours);
+    if (entry) entries.push(entry);
+    if (entry && (!isAbsent(blob) || isTestConfig(entry.path))) replaced.push(entry.path);
+  }
+  const commit =
+    entries.length > 0 ? await commitWith(ctx, tree, overlay.code, entries, overlay.subject) : overlay.code;
+  return { commit, replaced };
+}
+
+/** A commit on top of `parent` with these entries. No folder is touched. */
+export async function commitWith(
+  ctx: ActivityContext,
+  tree: Worktree,
+  parent: string,
+  entries: readonly TreeEntry[],
+  subject: string,
+): Promise<string> {
+  makeFolder(ctx.privateDir.spool);
+  const env = { GIT_INDEX_FILE: join(ctx.privateDir.spool, `overlay-${ctx.invocation}`) };
+  const input = entries.map(({ path, mode, blob }) => `${mode} ${blob}\t${path}\0`).join("");
+  await tree.git.run(["read-tree", parent], { env });
+  await tree.git.run(["update-index", "-z", "--index-info"], { env, input });
+  const commit = await keepIndex(ctx, tree, parent, { subject, trailers: {} }, env);
+  remove(env.GIT_INDEX_FILE);
+  return commit;
+}
 
 function isAbsent(blob: string): boolean {
   return /^0+$/.test(blob);
 }
 
-async function splicedBlob(
-  git: Git,
-  { path, isNamed }: { path: string; isNamed: boolean },
-  ours: string,
-  theirs: string,
-): Promise<string | undefined> {
-  const read = async (blob: string): Promise<string> =>
-    isAbsent(blob) ? "" : `${await git.run(["cat-file", "blob", blob], { maxChars: LIMITS.documentBytes })}\n`;
-  const [code, tests] = await Promise.all([read(ours), read(theirs)]);
-  if (isNamed && !mixesCodeAndTests(tests)) return undefined;
-  const input = spliceTests(path, { code, tests });
-  // Rust's new modules are declared, so each needs its file, if only an empty one.
-  const isNeeded =
-    isNamed ||
-    input !== code ||
-    (isAbsent(ours) && path.endsWith(".rs") && !/(^|\/)(bin|examples|benches)\/|(^|\/)(main|build)\.rs$/.test(path));
-  return isNeeded ? git.run(["hash-object", "-w", "--stdin"], { input }) : undefined;
+/** What the overlay has at a path that differs between the two commits, or undefined to keep the code's version. */
+async function entryFor(git: Git, overlay: Overlay, theirs: TreeEntry, ours: string): Promise<TreeEntry | undefined> {
+  const { path, mode, blob } = theirs;
+  const whole = overlay.isTest(path) ? theirs : undefined;
+  const holdsSettings = overlay.withSettings && !whole && mayHoldTestConfig(path);
+  if (mode === SUBMODULE || !(holdsSettings || (mayHoldTests(path) && !isTestFile(path)))) return whole;
+  const read = async (id: string): Promise<string> =>
+    isAbsent(id) ? "" : `${await git.run(["cat-file", "blob", id], { maxChars: LIMITS.documentBytes })}\n`;
+  const versions: Versions = { code: await read(ours), tests: await read(blob) };
+  if (whole && !mixesCodeAndTests(versions.tests)) return whole;
+  const input = (holdsSettings ? spliceTestConfig : spliceTests)(path, versions);
+  // A Rust module that only the tests' commit has is declared, so it needs a file, if only an empty one.
+  const isDeclared = isAbsent(ours) && path.endsWith(".rs") && !RUST_PROGRAM.test(path);
+  if (input === versions.code && !isDeclared) return undefined;
+  return {
+    path,
+    mode: isAbsent(blob) ? "100644" : mode,
+    blob: await git.run(["hash-object", "-w", "--stdin"], { input }),
+  };
 }

@@ -24,7 +24,14 @@ export async function runCheck(
   const dir = join(ctx.privateDir.spool, `${evidenceId(ctx, run.step)}-tests`);
   const { value, overlapped } = await ctx.scheduler.run({ alone, signal: ctx.signal }, () =>
     observeCheck({ command, cwd: tree.path, env: roleEnv(ctx, "check", tree, run), dir }, (instrumented, onLine) =>
-      execute(ctx, tree, instrumented, { ...run, title: run.title ?? command, onLine }),
+      execute(ctx, tree, instrumented, {
+        ...run,
+        title: run.title ?? command,
+        onLine(line, stream) {
+          onLine(line, stream);
+          run.onLine?.(line, stream);
+        },
+      }),
     ),
   );
   const { report, startFailure } = value;

@@ -1,6 +1,9 @@
 import { type CheckResult, passedIds } from "../../src/checks/compare.ts";
+import type { TestResult } from "../../src/checks/test-report.ts";
+import { LIMITS } from "../../src/core/limits.ts";
 import { digest } from "../../src/core/names.ts";
 import type { RunFolder } from "../../src/store/run-folder.ts";
+import { listFolder } from "../../src/system/files.ts";
 import type { ActivityContext } from "../run/context.ts";
 
 /** How the names of a commit's result files start. */
@@ -35,4 +38,48 @@ export async function passedSince(
   const ancestors = (await git.run(["rev-list", `${base}..${commit}`])).split("\n").slice(1);
   const results = folders.flatMap((folder) => ancestors.flatMap((each) => storedResult(folder, each, command) ?? []));
   return new Set(results.flatMap((result) => [...passedIds(result)]));
+}
+
+function retiredFile(commit: string): string {
+  return `${resultsPrefix(commit)}retired.json`;
+}
+
+/** Records the tests that a commit renamed, removed or was allowed to silence, so that later commits need not run them. */
+export function storeRetired({ folder }: ActivityContext, commit: string, ids: readonly string[]): void {
+  if (ids.length > 0) folder.writeJson(retiredFile(commit), ids);
+}
+
+/** What a command reported on earlier commits. */
+export interface TestHistory {
+  /** The tests that passed, less those that were retired. */
+  passed: TestResult[];
+  reported: Set<string>;
+}
+
+/** Each commit had to keep the tests of those before it, so the newest few and the base have them all. */
+const RECENT_RESULTS = LIMITS.workers;
+
+/** The history of each command from `runBase` up to `commit`, without the results of `except`. */
+export async function loadHistory(
+  { git, folder }: ActivityContext,
+  { runBase, commit, except }: { runBase: string; commit: string; except: string },
+): Promise<(command: string) => TestHistory> {
+  const later =
+    commit === runBase ? [] : (await git.run(["rev-list", "--topo-order", `${runBase}..${commit}`])).split("\n");
+  const stored = new Set(listFolder(folder.path("evidence")).map((name) => `evidence/${name}`));
+  const read = <T>(name: string): T[] => (stored.has(name) ? [folder.readJson<T>(name) as T] : []);
+  const retired = new Set(later.flatMap((each) => read<string[]>(retiredFile(each)).flat()));
+  return (command) => {
+    const recent = later
+      .filter((each) => each !== except && stored.has(fileOf(each, command)))
+      .slice(0, RECENT_RESULTS);
+    const tests = [runBase, ...recent]
+      .flatMap((each) => read<CheckResult>(fileOf(each, command)))
+      .flatMap(({ report }) => report?.tests ?? []);
+    const passed = tests.filter(({ id, status }) => status === "passed" && !retired.has(id));
+    return {
+      passed: [...new Map(passed.map((test) => [test.id, test])).values()],
+      reported: new Set(tests.map(({ id }) => id)),
+    };
+  };
 }

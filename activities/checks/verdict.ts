@@ -2,6 +2,7 @@ import { failedTests } from "../../src/checks/compare.ts";
 import { describeCounts, listTests, summarize } from "../../src/checks/summary.ts";
 import type { Caveat } from "../../src/core/caveats.ts";
 import type { Evidence } from "../../src/core/evidence.ts";
+import { LIMITS } from "../../src/core/limits.ts";
 import { code } from "../../src/text/markdown.ts";
 import { count, oneLine, someOf } from "../../src/text/text.ts";
 import type { ActivityContext } from "../run/context.ts";
@@ -21,8 +22,6 @@ export interface Verdict {
   /** Set when the check failed once before this run, and why that did not count. */
   rerun?: { cause: "flaky" | "overlap"; tests: string[]; first: Evidence };
 }
-
-const NAMED_IN_CAVEAT = 20;
 
 export function storeVerdict(ctx: ActivityContext, verdict: Verdict, run: CommandRun): Evidence {
   const { check, passed, oldFailures, rerun, notRed } = verdict;
@@ -70,11 +69,11 @@ function caveatsOf({ check, passed, oldFailures, notRun, rerun }: Verdict, { kin
     const tests = `${count(oldFailures.length, "test")} of ${command} failed before the run and still ${oldFailures.length === 1 ? "does" : "do"}`;
     caveats.push({
       kind: "failing_on_base",
-      message: `${tests}: ${listTests(oldFailures, NAMED_IN_CAVEAT)}${describeNotRun(notRun)}.`,
+      message: `${tests}: ${listTests(oldFailures, LIMITS.namedInCaveat)}${describeNotRun(notRun)}.`,
     });
   }
   if (rerun?.cause === "flaky") {
-    const subject = rerun.tests.length > 0 ? `${listTests(rerun.tests, NAMED_IN_CAVEAT)} in ${command}` : command;
+    const subject = rerun.tests.length > 0 ? `${listTests(rerun.tests, LIMITS.namedInCaveat)} in ${command}` : command;
     caveats.push({ kind: "flaky", message: `${subject} failed, and then passed on the same commit.`, task });
   }
   return caveats;

@@ -1,5 +1,6 @@
 import { existsSync, renameSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { rulesOf } from "../../src/core/modes.ts";
 import { readFile, readJson, remove, unlessMissing, writeJson } from "../../src/system/files.ts";
 import { Git, gitDirOf } from "../../src/system/git.ts";
 import { worktreeConfig } from "../../src/system/git-config.ts";
@@ -31,7 +32,7 @@ export class Worktree {
     const { name, email } = ctx.settings.identity;
     this.path = path;
     this.owner = owner;
-    this.keepsCaches = ctx.state.mode === "ralph";
+    this.keepsCaches = rulesOf(ctx.state.mode).keepsBuildCaches ?? false;
     const config = worktreeConfig(dirname(path));
     this.ignoresCase = config.includes("core.ignorecase=true");
     const env = {

@@ -1,6 +1,12 @@
 import { type Decision, FILES } from "../../src/core/run.ts";
 import { inspectSources } from "../../src/modes/integrate/io/sources.ts";
-import { describeSources, matrixPage, mergePlanPage, mergeScreen } from "../../src/modes/integrate/screens.ts";
+import {
+  describeSources,
+  hasChangedTests,
+  matrixPage,
+  mergePlanPage,
+  mergeScreen,
+} from "../../src/modes/integrate/screens.ts";
 import { INTEGRATE_FILES, type MergePlan, type Source } from "../../src/modes/integrate/state.ts";
 import { blocks, section } from "../../src/text/markdown.ts";
 import { textOf } from "../agent/prompt.ts";
@@ -50,7 +56,7 @@ export async function presentMergePlan(ctx: IntegrateContext): Promise<{ decisio
       objections,
     }),
     risk: inspection.risk,
-    contested: inspection.carriesMore || objections !== "",
+    contested: inspection.carriesMore || hasChangedTests(inspection.plan) || objections !== "",
     files: [FILES.goal, FILES.commands, INTEGRATE_FILES.plan, INTEGRATE_FILES.page],
   });
   return { decision, order: inspection.plan.sources.map(({ id }) => id) };

@@ -1,11 +1,13 @@
 import type { Placement } from "../../src/core/calls.ts";
+import { describeCaveat } from "../../src/core/caveats.ts";
 import { type Evidence, type EvidenceKind, failures } from "../../src/core/evidence.ts";
 import { describeGain } from "../../src/modes/autoresearch/metrics.ts";
 import { coverageOf, coverageProblems, type SourceDeltas } from "../../src/modes/integrate/coverage.ts";
 import { deltas, mergeTree } from "../../src/modes/integrate/io/git-merge.ts";
-import { checksOfPlan, describeCoverage } from "../../src/modes/integrate/screens.ts";
+import { checksOfPlan, describeCoverage, inheritedCaveats } from "../../src/modes/integrate/screens.ts";
 import { INTEGRATE_FILES, type Source, TARGET } from "../../src/modes/integrate/state.ts";
-import { someOf, unique } from "../../src/text/text.ts";
+import { bullets } from "../../src/text/markdown.ts";
+import { count, someOf, unique } from "../../src/text/text.ts";
 import { Bench, crashOf } from "../autoresearch/bench.ts";
 import { checkCommit } from "../checks/check-commit.ts";
 import { Worktree } from "../git/worktree.ts";
@@ -67,8 +69,22 @@ async function judge(
   return evidence;
 }
 
-export function verifyMerge(ctx: IntegrateContext, place: Placement): Promise<Evidence[]> {
-  return judge(ctx, place, ctx.state.head, approvedMergePlan(ctx).sources, "closeout");
+export async function verifyMerge(ctx: IntegrateContext, place: Placement): Promise<Evidence[]> {
+  const plan = approvedMergePlan(ctx);
+  const { head } = ctx.state;
+  const evidence = await judge(ctx, place, head, plan.sources, "closeout");
+  const caveats = inheritedCaveats(plan);
+  if (caveats.length === 0 || failures(evidence).length > 0) return evidence;
+  const summary = `the sources bring ${count(caveats.length, "caveat")}`;
+  return [
+    ...evidence,
+    writeEvidence(
+      ctx,
+      `${place.step}-caveats`,
+      { kind: "caveats", commit: head, summary, caveats },
+      bullets(caveats.map(describeCaveat)),
+    ),
+  ];
 }
 
 /** The fewest sources that fail together. `last` is the one whose merge first made the checks fail. */

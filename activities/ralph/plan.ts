@@ -3,6 +3,9 @@ import type { Reference } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
 import { safeName } from "../../src/core/names.ts";
 import { type Decision, FILES } from "../../src/core/run.ts";
+import { INTERVIEW_FILES } from "../../src/modes/deep-interview/rules.ts";
+import type { Spec } from "../../src/modes/deep-interview/spec.ts";
+import { criteriaOf, criteriaProblems, numbered } from "../../src/modes/ralph/criteria.ts";
 import { afterFinished, outlineOf, type Plan, planProblems, planSchema } from "../../src/modes/ralph/plan.ts";
 import { planPage, planScreen } from "../../src/modes/ralph/screens.ts";
 import { RALPH_FILES, type TaskOutline } from "../../src/modes/ralph/state.ts";
@@ -23,6 +26,10 @@ export function storedPlan({ folder }: RalphContext): Plan | undefined {
   return folder.readJson<Plan>(RALPH_FILES.plan);
 }
 
+export function criteriaFor({ folder }: RalphContext, plan: Plan | undefined): string[] {
+  return criteriaOf(folder.readJson<Spec>(INTERVIEW_FILES.spec)?.successCriteria ?? [], plan);
+}
+
 function mergedIds({ state }: RalphContext): Set<string> {
   return new Set(state.work.tasks.filter(({ status }) => status === "completed").map(({ id }) => id));
 }
@@ -35,7 +42,15 @@ export function draftPlan(
   return callRole(ctx, call, {
     role: "planner",
     commit: call.commit,
-    inputs: () => blocks(renderSections(ctx, call.given), progress(ctx)),
+    inputs: () =>
+      blocks(
+        section(
+          "Numbered criteria. Say in each task's `covers` which it serves, and leave none out",
+          numbered(criteriaFor(ctx, undefined)),
+        ),
+        renderSections(ctx, call.given),
+        progress(ctx),
+      ),
     conclude: ({ question, ...result }): ProposalOutcome => {
       const mayAsk = ctx.state.answers.length < LIMITS.plannerQuestions;
       if (question && result.tasks.length === 0 && mayAsk) return { question: forHistory(ctx, question) };
@@ -43,7 +58,7 @@ export function draftPlan(
       const plan = afterFinished(storedPlan(ctx)?.tasks.filter(({ id }) => merged.has(id)) ?? [], result);
       const problems =
         result.tasks.length > 0
-          ? planProblems(plan, storedCommands(ctx).verify)
+          ? [...planProblems(plan, storedCommands(ctx).verify), ...criteriaProblems(plan, criteriaFor(ctx, plan))]
           : ["no more questions can be asked, so plan with what you know"];
       const name = `drafts/${safeName(call.step)}`;
       if (problems.length === 0) return { proposal: ctx.folder.writeJson(`${name}.json`, plan) };
@@ -90,7 +105,18 @@ export function presentPlan(ctx: RalphContext): { decision: Decision; tasks: Tas
   if (problems.length > 0) throw badDocument(source, problems.join("; "), "Correct the file.");
   folder.writeJson(RALPH_FILES.plan, plan);
 
-  writePage(ctx, RALPH_FILES.page, ctx.redact.certain(planPage(plan, commands.verify)));
+  // The page of a plan that refers to no criteria stays as version 0.1 wrote it, and so keeps its approval.
+  writePage(
+    ctx,
+    RALPH_FILES.page,
+    ctx.redact.certain(
+      planPage(
+        plan,
+        commands.verify,
+        plan.criteria || plan.tasks.some(({ covers }) => covers) ? criteriaFor(ctx, plan) : [],
+      ),
+    ),
+  );
   const screen = planScreen({
     title: `Plan for ${state.id}`,
     goal: state.goal,
@@ -100,6 +126,7 @@ export function presentPlan(ctx: RalphContext): { decision: Decision; tasks: Tas
     plan,
     edited: editedPage(ctx, RALPH_FILES.page),
     interview: state.links.interview,
+    criteria: criteriaFor(ctx, plan),
     merged: mergedIds(ctx),
     revisions: state.revisions.map((revision) => textOf(ctx, revision)),
     objections: describeObjections(ctx, state.work.objections),

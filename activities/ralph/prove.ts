@@ -11,8 +11,10 @@ import { type CheckRun, runCheck } from "../checks/run-check.ts";
 import { makeReady } from "../checks/setup.ts";
 import { storeVerdict } from "../checks/verdict.ts";
 import { Worktree } from "../git/worktree.ts";
+import { approvedCommands } from "../run/context.ts";
 import type { RalphContext } from "./plan.ts";
 import { type Attempt, taskOf } from "./task.ts";
+import { auditAttempt } from "./test-audit.ts";
 import { comparisonFor } from "./verify.ts";
 
 /** The checks as they ran on a task's base plus its tests alone. */
@@ -22,16 +24,21 @@ interface RedRun {
   checks: CheckRun[];
 }
 
-/** Runs the task's checks on its commit; with `red`, first on the base plus its tests alone. */
+/** Runs the task's checks on its commit; with `red`, first on the base plus its tests alone. Then audits what it did to existing tests. */
 export async function proveTask(ctx: RalphContext, input: Placement & Attempt & { red: boolean }): Promise<Evidence[]> {
   const { task, checks, excusable } = taskOf(ctx, input.task);
   const tree = await Worktree.open(ctx, input.slot);
   const red = input.red ? await runRed(ctx, tree, { task, checks }, input) : undefined;
-  const green = await checkIn(ctx, tree, checks, {
-    ...input,
-    kind: "check",
-    comparison: comparisonFor(ctx, excusable),
-  });
+  const run = { ...input, kind: "check", comparison: comparisonFor(ctx, excusable) } as const;
+  const green = await checkIn(ctx, tree, checks, run);
+  const audit = {
+    range: { runBase: run.comparison.base, from: input.base, to: input.commit },
+    checks: green.verdicts.map(({ check }) => check),
+    reasons: ctx.state.work.tasks.find(({ id }) => id === task.id)?.testChanges ?? [],
+    // Only the task's own checks can reject it, so an old failure in any other is no reason to run that again.
+    run: { ...run, step: `${input.step}-tests`, comparison: comparisonFor(ctx, approvedCommands(ctx).verify) },
+  };
+  const audited = failures(green.evidence).length > 0 ? [] : await auditAttempt(ctx, tree, audit);
   const redEvidence = red?.checks.map((check, index) =>
     storeRedEvidence(ctx, red.run, check, green.verdicts[index]?.check),
   );
@@ -39,6 +46,7 @@ export async function proveTask(ctx: RalphContext, input: Placement & Attempt & 
     ...(red?.setup ?? []),
     ...(redEvidence ?? []),
     ...green.evidence.map((item) => dropFixableStartFailure(ctx, task, item)),
+    ...audited,
   ];
 }
 
@@ -66,10 +74,10 @@ async function runRed(
     }
     return { run, setup, checks: runs };
   };
-  const red = await runOn(await overlayTests(ctx, tree, { ...overlay, isTest }), `${input.step}-red`);
+  const red = await runOn((await overlayTests(ctx, tree, { ...overlay, isTest })).commit, `${input.step}-red`);
   if (!red.checks.some(({ startFailure }) => startFailure)) return red;
   // The change may bring the runner with it, as a new dependency or script.
-  const equipped = await overlayTests(ctx, tree, {
+  const { commit: equipped } = await overlayTests(ctx, tree, {
     ...overlay,
     isTest: (path) => isTest(path) || isDependencyFile(path),
   });

@@ -1,14 +1,14 @@
 import type { ModeReport } from "../../src/core/reports.ts";
 import { SCHEMA_VERSION } from "../../src/core/run.ts";
-import { INTERVIEW_FILES } from "../../src/modes/deep-interview/rules.ts";
-import type { Spec } from "../../src/modes/deep-interview/spec.ts";
+import { tasksCovering } from "../../src/modes/ralph/criteria.ts";
+import type { Task } from "../../src/modes/ralph/plan.ts";
 import { closingChecks, type Plan, planRisk } from "../../src/modes/ralph/plan.ts";
 import { RALPH_FILES } from "../../src/modes/ralph/state.ts";
-import { blocks, bullets, code, table } from "../../src/text/markdown.ts";
+import { blocks, bullets, code, section, table } from "../../src/text/markdown.ts";
 import { count, short } from "../../src/text/text.ts";
 import { storedCommands } from "../run/context.ts";
 import { describeObjections } from "../run/decision.ts";
-import { type RalphContext, storedPlan } from "./plan.ts";
+import { criteriaFor, type RalphContext, storedPlan } from "./plan.ts";
 
 function checksOf(ctx: RalphContext, plan: Plan | undefined): string[] {
   return plan ? closingChecks(plan, storedCommands(ctx).verify, ctx.state.evidence) : [];
@@ -25,10 +25,7 @@ export function writeHandoff(ctx: RalphContext, plan: Plan): void {
     branch,
     head,
     plan,
-    criteria: [
-      ...(ctx.folder.readJson<Spec>(INTERVIEW_FILES.spec)?.successCriteria ?? []),
-      ...plan.tasks.flatMap(({ acceptance }) => acceptance),
-    ],
+    criteria: [...criteriaFor(ctx, plan), ...plan.tasks.flatMap(({ acceptance }) => acceptance)],
     checks: checksOf(ctx, plan),
     approvals,
     sources: links,
@@ -71,6 +68,7 @@ export function ralphReport(ctx: RalphContext): ModeReport {
         .filter(({ red, status }) => red && status === "completed")
         .map(({ id }) => `Task ${id}: its checks failed with the tests alone`),
       ...checks.map((check) => `Required of the final commit: ${code(check)}`),
+      ...state.evidence.filter(({ kind }) => kind === "probe").map(({ summary }) => `Probed: ${summary}`),
     ]),
     options: bullets(
       rejected.map(
@@ -81,11 +79,55 @@ export function ralphReport(ctx: RalphContext): ModeReport {
       state.status === "completed"
         ? `${count(tasks.length, "task")} merged, and every closing check passed at ${short(state.head)}.`
         : "",
+    more: plan && section("Criteria", criteriaTable(ctx, plan)),
     risks: blocks(bullets(plan ? planRisk(plan, checks).reasons : []), describeObjections(ctx, state.work.objections)),
     followUp: bullets([
       state.status === "completed" &&
         `Read the change: ${code(`git diff ${short(state.base.commit)} ${state.branch}`)}`,
-      ...remarks.map(({ task, summary }) => `Task ${task}: ${summary}`),
+      ...remarks.map(({ task, summary }) => `${task ? `Task ${task}` : "The whole change"}: ${summary}`),
     ]),
   };
+}
+
+/** A row for each numbered criterion, and for each task's own. */
+function criteriaTable(ctx: RalphContext, plan: Plan): string {
+  const { head, work } = ctx.state;
+  const evidence = ctx.folder.evidence();
+  const review =
+    evidence.findLast(({ kind, commit }) => kind === "review" && commit === head && work.tasks.length === 1) ??
+    evidence.findLast(({ kind, task }) => kind === "review" && task === undefined);
+  const proofOf = ({ id }: Task): string => {
+    const { status, commit } = work.tasks.find((task) => task.id === id) ?? {};
+    if (status !== "completed") return `task ${id} is not merged`;
+    const checks = evidence.filter((item) => item.task === id && item.commit === commit && item.kind === "check");
+    return `task ${id}: ${checks.map(({ summary, ref }) => `${summary} (${ref})`).join(", ")}`;
+  };
+  const rulingOn = (number: number): string => {
+    const ruling = review?.criteria?.find((each) => each.number === number);
+    if (!review) return "not reviewed";
+    if (ruling) return `${ruling.met ? "met" : "not met"}: ${ruling.evidence} (${review.ref})`;
+    return `${review.verdict === "approve" ? "approved with the whole" : "no ruling"} (${review.ref})`;
+  };
+  return table(
+    ["Number", "Criterion", "Checks", "Review"],
+    [
+      ...criteriaFor(ctx, plan).map((criterion, index) => [
+        String(index + 1),
+        criterion,
+        tasksCovering(plan, index + 1)
+          .map(proofOf)
+          .join("; ") || "no task names it",
+        rulingOn(index + 1),
+      ]),
+      ...plan.tasks.flatMap((task) => {
+        const own = evidence.findLast(({ kind, task: id }) => kind === "review" && id === task.id);
+        return task.acceptance.map((criterion) => [
+          "",
+          criterion,
+          proofOf(task),
+          own ? `${own.verdict} (${own.ref})` : "not reviewed",
+        ]);
+      }),
+    ],
+  );
 }

@@ -1,9 +1,9 @@
 import { renderDiff } from "../../src/agents/prompt.ts";
-import { isTestFile } from "../../src/checks/file-kinds.ts";
+import type { TestChange } from "../../src/checks/lost-tests.ts";
 import type { CallOutcome, Placement, RoleCall } from "../../src/core/calls.ts";
-import { cite, type Evidence, failures, type Reference } from "../../src/core/evidence.ts";
+import { cite, type Evidence, failures } from "../../src/core/evidence.ts";
 import { safeName } from "../../src/core/names.ts";
-import { matcher, scopeOf } from "../../src/core/scope.ts";
+import { scopeOf } from "../../src/core/scope.ts";
 import {
   checksOf,
   excusableChecks,
@@ -18,8 +18,8 @@ import type { Change } from "../../src/system/git.ts";
 import { blocks, bullets, code, section } from "../../src/text/markdown.ts";
 import { oneLine, someOf } from "../../src/text/text.ts";
 import { callRole } from "../agent/call-role.ts";
+import { abridge } from "../agent/logged-call.ts";
 import { renderSections } from "../agent/prompt.ts";
-import { reviewEvidence } from "../agent/review.ts";
 import { makeReady } from "../checks/setup.ts";
 import { type Landing, land } from "../git/branch.ts";
 import { type CommitMessage, commitStaged, leftoverMarkers, partialCommit, startMerge } from "../git/commits.ts";
@@ -45,6 +45,7 @@ export interface Built {
   commit: string;
   /** What the agent says it did. It is shown, and decides nothing. */
   claim?: string;
+  testChanges?: TestChange[];
   rejection?: Rejection;
   evidence: Evidence[];
 }
@@ -57,7 +58,7 @@ export function taskOf(
   const plan = approvedPlan(ctx);
   const { verify } = approvedCommands(ctx);
   const planned = plan.tasks.find((candidate) => candidate.id === id);
-  const task = planned ?? repairTask(id, repairChecks(plan, verify, ctx.state.evidence));
+  const task = planned ?? repairTask(id, plan, repairChecks(plan, verify, ctx.state.evidence));
   const excusable = excusableChecks(
     planned ? { ...plan, verify: task.checks.length > 0 ? [] : plan.verify, tasks: [task] } : plan,
     verify,
@@ -66,7 +67,7 @@ export function taskOf(
 }
 
 /** The plan and the task, for the builder's, reviewer's and resolver's prompts. */
-function context(ctx: RalphContext, id: string): string {
+export function describeAssignment(ctx: RalphContext, id: string): string {
   const { task, checks, summary } = taskOf(ctx, id);
   return blocks(
     section("The plan", editedPage(ctx, RALPH_FILES.page) ? approvedText(ctx, RALPH_FILES.page) : summary),
@@ -91,7 +92,7 @@ export function buildTask(
     prepare: (tree) => makeReady(ctx, tree, call.commit, call),
     inputs: () =>
       blocks(
-        context(ctx, task.id),
+        describeAssignment(ctx, task.id),
         renderSections(ctx, { "Checks that already failed on the base, before any change": failedBefore }),
         failedBefore.length > 0 &&
           mayGoOnFailing.length > 0 &&
@@ -104,7 +105,7 @@ export function buildTask(
             renderSections(ctx, { "The real output": call.rejection.details }),
           ),
       ),
-    async conclude({ summary }, _, tree): Promise<Built> {
+    async conclude({ summary, testChanges = [] }, _, tree): Promise<Built> {
       const { changes, submoduleFaults } = await stageWork(ctx, tree, call.base, scopePatterns(task));
       if (changes.length + submoduleFaults.length === 0)
         return refuse(ctx, call, call.base, { reason: "empty", summary: "The builder changed nothing." }, summary);
@@ -115,7 +116,8 @@ export function buildTask(
         return refuse(ctx, call, commit, { reason: "scope", summary: why }, summary);
       }
       if (outside.length > 0) return dropOutOfScope(ctx, tree, { ...call, commit }, changes, outside);
-      if (hookOutput === undefined) return { commit, claim: oneLine(summary), evidence: [] };
+      if (hookOutput === undefined)
+        return { commit, claim: oneLine(summary), testChanges: abridge(ctx, testChanges), evidence: [] };
       return refuse(ctx, call, commit, { reason: "checks", summary: "A git hook rejected the commit." }, hookOutput);
     },
   });
@@ -163,36 +165,6 @@ function refuse(
   return { commit, evidence: [evidence], rejection: { ...why, summary, details: [cite(evidence)] } };
 }
 
-export function reviewTask(
-  ctx: RalphContext,
-  call: RoleCall & Attempt & { proof: Reference[] },
-): Promise<CallOutcome<Evidence>> {
-  const { task } = taskOf(ctx, call.task);
-  const isNamed = matcher(task.tests);
-  return callRole(ctx, call, {
-    role: "reviewer",
-    commit: call.commit,
-    async inputs(tree) {
-      const diff = await renderDiff(tree.git, call.base, call.commit);
-      const unnamed = diff.changes.filter(
-        ({ status, path }) => status !== "A" && isTestFile(path) && !isNamed(path) && !task.files.includes(path),
-      );
-      return blocks(
-        context(ctx, task.id),
-        section(
-          "Existing tests that changed, though the plan does not name them",
-          bullets(unnamed.map(({ status, path }) => `${code(path)} was ${status === "D" ? "deleted" : "changed"}`)),
-          unnamed.length > 0 &&
-            "Approve only if the task called for each of these, and no test was weakened to make a check pass.",
-        ),
-        renderSections(ctx, { "The checks, as Kapi ran them (red: on the base plus the tests alone)": call.proof }),
-        section("The change", diff.text),
-      );
-    },
-    conclude: (review) => reviewEvidence(ctx, call, review),
-  });
-}
-
 export function landTask(ctx: RalphContext, input: Placement & Attempt): Promise<Landing> {
   return land(ctx, input, { subject: `Merge task ${input.task}`, trailers: { Merge: input.task } });
 }
@@ -213,7 +185,7 @@ export function resolveTask(
     },
     inputs: async (tree) =>
       blocks(
-        context(ctx, task.id),
+        describeAssignment(ctx, task.id),
         section("Files that conflict", bullets(call.files.map(code))),
         section("What was merged meanwhile (ours)", (await renderDiff(tree.git, call.base, call.tip)).text),
         section("What the task changed (theirs)", (await renderDiff(tree.git, call.base, call.commit)).text),

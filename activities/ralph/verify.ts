@@ -2,15 +2,19 @@ import which from "which";
 import { programOf } from "../../src/checks/start-failure.ts";
 import type { Placement } from "../../src/core/calls.ts";
 import type { Evidence } from "../../src/core/evidence.ts";
+import { failures } from "../../src/core/evidence.ts";
 import { brokenChecks, closingChecks, excusableChecks, mayProvide, namedChecks } from "../../src/modes/ralph/plan.ts";
 import { unique } from "../../src/text/text.ts";
-import { type Comparison, checkCommit, checkIn } from "../checks/check-commit.ts";
+import { type Comparison, checkIn } from "../checks/check-commit.ts";
 import { roleEnv } from "../checks/command.ts";
+import { probeChangedFiles } from "../checks/unchecked.ts";
 import { rememberLeftovers } from "../git/leftovers.ts";
+import { withScratchWorktree } from "../git/scratch.ts";
 import { Worktree } from "../git/worktree.ts";
 import { approvedCommands, forHistory } from "../run/context.ts";
 import { approvedPlan, type RalphContext } from "./plan.ts";
 import { writeHandoff } from "./report.ts";
+import { auditBranch } from "./test-audit.ts";
 
 export function comparisonFor({ state }: RalphContext, commands: readonly string[]): Comparison {
   return { base: state.evidence.find(({ kind }) => kind === "baseline")?.commit ?? state.base.commit, commands };
@@ -44,13 +48,34 @@ export async function checkBase(ctx: RalphContext, input: Placement & { commit: 
   );
 }
 
+/** In a fresh copy of the commit: the closing checks, and if they pass, the search for silenced tests and unchecked code. */
 export async function checkBranch(ctx: RalphContext, input: Placement & { commit: string }): Promise<Evidence[]> {
   const plan = approvedPlan(ctx);
   const { verify } = approvedCommands(ctx);
-  const evidence = await checkCommit(ctx, closingChecks(plan, verify, ctx.state.evidence), {
-    ...input,
-    kind: "closeout",
-    comparison: comparisonFor(ctx, excusableChecks(plan, verify)),
+  const run = { ...input, kind: "closeout", comparison: comparisonFor(ctx, excusableChecks(plan, verify)) } as const;
+  const { base } = run.comparison;
+  const evidence = await withScratchWorktree(ctx, input.slot, async (tree) => {
+    const { verdicts, evidence: checked } = await checkIn(
+      ctx,
+      tree,
+      closingChecks(plan, verify, ctx.state.evidence),
+      run,
+    );
+    if (failures(checked).length > 0) return checked;
+    const checks = verdicts.map(({ check }) => check);
+    const reasons = ctx.state.work.tasks.flatMap(({ testChanges }) => testChanges ?? []);
+    const audited = await auditBranch(ctx, {
+      range: { runBase: base, from: base, to: input.commit },
+      checks,
+      reasons,
+      run,
+    });
+    if (failures(audited).length > 0) return [...checked, ...audited];
+    return [
+      ...checked,
+      ...audited,
+      ...(await probeChangedFiles(ctx, tree, { base: ctx.state.base.commit, intact: checks }, run)),
+    ];
   });
   const broken = brokenChecks(plan, verify, ctx.state.evidence).map((command) => forHistory(ctx, command));
   return evidence.map((item) =>

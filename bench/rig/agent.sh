@@ -21,6 +21,7 @@ build() {
   fi
   ((print_bytes)) && yes "A line of an agent's output, about as long as one that a compiler or a test runner prints." | head -c "$print_bytes"
   echo "$content" > "$task.txt"
+  [[ -e ~/edit ]] && source ~/edit
 }
 
 say() {
@@ -40,7 +41,7 @@ case $dialect/$KAPI_ROLE in
   ralphy/)
     # ralphy leaves the commit to the agent. It names its own file, so anything else that is committed is ralphy's doing.
     task_after "T[Aa][Ss][Kk]:?" && build
-    git add "$task.txt" && git commit --quiet --message "Write $task" -- "$task.txt"
+    git add "$task.txt" $edited && git commit --quiet --message "Write $task" -- "$task.txt" $edited
     say Done ;;
   ralph-tui/)
     task_after "Your Task: [a-z0-9]+ -" && build

@@ -29,6 +29,7 @@ function bookkeeping(state: Checkpoint, event: RecordedEvent): Change {
     updatedAt: event.at,
     spend: { ...state.spend, activeSeconds },
     receipts: event.receipt ? [...state.receipts, event.receipt].slice(-LIMITS.rememberedCommands) : state.receipts,
+    ...(event.caveats && { caveats: addCaveats(state.caveats ?? [], event.caveats) }),
     steps: event.step ? [...state.steps, event.step].slice(-LIMITS.rememberedSteps) : state.steps,
   };
 }

@@ -1,4 +1,4 @@
-export type CaveatKind = "failing_on_base" | "flaky";
+export type CaveatKind = "failing_on_base" | "flaky" | "test_changed" | "unchecked";
 
 /** Something that a person should know before trusting a run. It changes neither the status nor the exit status. */
 export interface Caveat {
@@ -9,7 +9,7 @@ export interface Caveat {
 }
 
 /** These describe the final commit, so each closeout replaces those of the one before. */
-const OF_FINAL_COMMIT: readonly CaveatKind[] = ["failing_on_base"];
+const OF_FINAL_COMMIT: readonly CaveatKind[] = ["failing_on_base", "unchecked"];
 
 export function withoutFinalCaveats(caveats: readonly Caveat[]): Caveat[] {
   return caveats.filter(({ kind }) => !OF_FINAL_COMMIT.includes(kind));

@@ -1,6 +1,7 @@
 import type { Modes } from "../modes/rules.ts";
 import type { FailureKind } from "./agent.ts";
 import type { AgentSpend, Budget } from "./budget.ts";
+import type { Caveat } from "./caveats.ts";
 import type { Evidence, Reference } from "./evidence.ts";
 import type { Stage } from "./gates.ts";
 import type { PhaseOf } from "./modes.ts";
@@ -56,6 +57,8 @@ export type Stop = { total?: AgentSpend } & (
 export type RunEvent = (CoreEvent | Modes[Mode]["event"]) & {
   /** Names a step that may be entered again. Its event counts once. */
   step?: string;
+  /** Added to the run's. */
+  caveats?: Caveat[];
   /** The command that caused this. */
   receipt?: Receipt;
 };

@@ -13,6 +13,10 @@ export type EvidenceKind =
   | "baseline"
   | "red"
   | "check"
+  | "old_tests"
+  | "test_changes"
+  | "probe"
+  | "caveats"
   | "scope"
   | "benchmark"
   | "review"
@@ -38,6 +42,12 @@ export interface Evidence extends Reference {
   /** For a closing check: it failed on the base too, with no test results to compare. */
   brokenOnBase?: true;
   caveats?: Caveat[];
+  /** The caveats that an attempt's work would bring. */
+  caveatsIfMerged?: Caveat[];
+  /** The files that it is about. */
+  files?: string[];
+  /** For a review: its ruling on each numbered criterion. */
+  criteria?: { number: number; met: boolean; evidence: string }[];
   commit?: string;
   task?: string;
   role?: string;

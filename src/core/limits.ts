@@ -22,6 +22,9 @@ export const LIMITS = {
   plannerQuestions: 5,
   resultRetries: 2,
   closingRepairs: 2,
+  /** The least time for finding unchecked code. It is twice the closing checks' time if that is more. */
+  probeSeconds: 60,
+  namedInCaveat: 20,
   crashesInARow: 5,
   integrationRounds: 3,
   devMoves: 5,

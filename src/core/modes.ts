@@ -42,6 +42,8 @@ export interface ModeRules<M extends Mode> {
   workflow: string;
   /** Set when it is started by a command of its own, and not by `kapi start`. */
   hasOwnCommand?: true;
+  /** Set when its checks may reuse build caches. Not so where a benchmark may time the build, or a check is final. */
+  keepsBuildCaches?: true;
   firstPhase: PhaseOf<M>;
   gates: Readonly<Record<NextPhase<M>, Gate<PhaseOf<M>>>>;
   /** The skills that its roles get. The first route that fits wins. */

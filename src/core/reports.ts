@@ -86,7 +86,16 @@ export function decisionReport(state: Checkpoint, events: readonly RecordedEvent
     section("Rationale", orNone(state.blocker?.message ?? report.rationale)),
     report.more,
     section("Verification references", orNone(evidenceTable(state.evidence)), "`verify.md` lists all the evidence."),
-    section("Risks", orNone(blocks(report.risks, bullets(strays)))),
+    section(
+      "Risks",
+      orNone(
+        blocks(
+          state.caveats?.length ? `See the ${count(state.caveats.length, "caveat")} at the top.` : "",
+          report.risks,
+          bullets(strays),
+        ),
+      ),
+    ),
     section("Follow-up", orNone(blocks(state.blocker?.next, report.followUp))),
   );
 }

@@ -23,7 +23,18 @@ export const sharedRoles = {
   reviewer: {
     access: "read",
     assignment: "Review the change below: correctness first, simplicity second.",
-    result: z.object({ verdict, findings: z.array(findingSchema).default([]) }),
+    result: z.object({
+      verdict,
+      findings: z.array(findingSchema).default([]),
+      testChanges: z
+        .array(z.object({ test: z.string(), approved: z.boolean(), reason: z.string().optional() }))
+        .optional()
+        .describe("Only when asked to rule on changed tests."),
+      criteria: z
+        .array(z.object({ number: z.number().int(), met: z.boolean(), evidence: z.string().optional() }))
+        .optional()
+        .describe("Only when asked to rule on numbered criteria."),
+    }),
   },
   resolver: {
     access: "write",

@@ -1,3 +1,4 @@
+import { describeCaveat } from "../core/caveats.ts";
 import type { RecordedEvent } from "../core/events.ts";
 import type { Evidence } from "../core/evidence.ts";
 import { VIEWS } from "../modes/views.ts";
@@ -9,7 +10,10 @@ const MARKS: Partial<Record<Tone, string>> = { good: "✓", bad: "✗", warn: "!
 
 /** The progress lines for an event. A bookkeeping event has none. */
 export function narrate(event: RecordedEvent, paint: Paint): string[] {
-  return linesOf(event).map(
+  const caveats = [event, ...(event.type === "evidence_recorded" ? event.evidence : [])].flatMap(
+    (each) => each.caveats ?? [],
+  );
+  return [...linesOf(event), ...caveats.map((caveat): EventLine => ["warn", `Caveat, ${describeCaveat(caveat)}`])].map(
     ([tone, text]) =>
       `${paint(tone, MARKS[tone] ?? "·")} ${paint(tone === "faint" ? tone : "plain", oneLine(text, 600))}`,
   );

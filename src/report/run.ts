@@ -29,7 +29,7 @@ export function runTable(runs: readonly Snapshot[], paint: Paint): string[] {
     run.id,
     run.mode,
     statusLabel(run),
-    progress(run),
+    [progress(run), run.caveats.length > 0 && count(run.caveats.length, "caveat")].filter(Boolean).join(", "),
     run.spend.unpricedCalls > 0
       ? `${run.spend.costUsd > 0 ? `${dollars(run.spend.costUsd)}+` : ""}?`
       : dollars(run.spend.costUsd),
@@ -104,6 +104,7 @@ export function liveLines({ run, workers }: Update, now: number, paint: Paint): 
   ];
   return [
     headline.filter(Boolean).join(" · "),
+    ...(isWorking(run) ? [] : caveatLines(run, paint).map((line) => `  ${line}`)),
     ...liveDetail(run, 3, paint).map((line) => `  ${line}`),
     ...workers.map((worker) => {
       const silence = silenceOf(worker, now);

@@ -7,7 +7,7 @@ import { blocksMerge } from "./verdict.ts";
 const { verdict, findings } = sharedRoles.reviewer.result.shape;
 
 /** A file must give `findings`, even if there are none: an empty file is no clean review. */
-export const opinionSchema = sharedRoles.reviewer.result.extend({
+export const opinionSchema = sharedRoles.reviewer.result.pick({ verdict: true, findings: true }).extend({
   verdict: verdict.optional(),
   findings: findings.unwrap(),
 });

@@ -1,4 +1,5 @@
 import type { Attempt } from "../../activities/ralph/task.ts";
+import type { Caveat } from "../../src/core/caveats.ts";
 import { cite, type Evidence, failures } from "../../src/core/evidence.ts";
 import { unmetConditions } from "../../src/core/gates.ts";
 import { LIMITS } from "../../src/core/limits.ts";
@@ -56,6 +57,7 @@ async function tryOnce(assignment: Assignment, attempt: Attempt): Promise<Reject
     attempt: attempt.attempt,
     commit: built.commit,
     claim: built.claim ?? "",
+    ...(built.testChanges?.length && { testChanges: built.testChanges }),
   });
 
   const proof = await prove(assignment, attempt, task.red);
@@ -63,9 +65,11 @@ async function tryOnce(assignment: Assignment, attempt: Attempt): Promise<Reject
 
   run.record({ type: "review_started", task: id, attempt: attempt.attempt });
   const reviewing = placeOf(assignment, attempt, "review");
-  const checks = proof.filter(({ kind }) => kind !== "setup").map(cite);
+  const checks = proof.filter(({ kind }) => kind === "red" || kind === "check").map(cite);
+  const testChanges = proof.find(({ kind }) => kind === "test_changes");
+  const ofWhole = run.work.tasks.length === 1;
   const review = await callAgent(run, reviewing, (_, call) =>
-    taskActivities(run, call.label).reviewTask({ ...call, ...attempt, proof: checks }),
+    taskActivities(run, call.label).reviewTask({ ...call, ...attempt, proof: checks, testChanges, ofWhole }),
   );
   run.recordEvidence([review], reviewing.step);
   if (unmetConditions(mergeGate(task), factsOf(attempt, [...proof, review])).length > 0) {
@@ -76,18 +80,24 @@ async function tryOnce(assignment: Assignment, attempt: Attempt): Promise<Reject
       final: review.verdict === "block",
     };
   }
-  return merge(assignment, attempt).catch(agentFailure("conflict"));
+  return merge(assignment, attempt, caveatsIn(proof)).catch(agentFailure("conflict"));
 }
 
 /** A conflict goes to the resolver, and its resolution through the checks again. */
-async function merge(assignment: Assignment, reviewed: Attempt): Promise<Rejection | undefined> {
+async function merge(assignment: Assignment, reviewed: Attempt, caveats: Caveat[]): Promise<Rejection | undefined> {
   const { run, id, merging } = assignment;
   for (let attempt = reviewed, resolutions = 0; ; resolutions++) {
     const conflict = await merging(async () => {
       const place = placeOf(assignment, attempt, "merge");
       const landing = await run.step(place.label).landTask({ ...place, ...attempt });
       if (!landing.conflict)
-        run.record({ type: "task_completed", task: id, commit: reviewed.commit, head: landing.head });
+        run.record({
+          type: "task_completed",
+          task: id,
+          commit: reviewed.commit,
+          head: landing.head,
+          ...(caveats.length > 0 && { caveats }),
+        });
       return landing.conflict;
     });
     if (!conflict) return undefined;
@@ -109,7 +119,12 @@ async function merge(assignment: Assignment, reviewed: Attempt): Promise<Rejecti
     const proof = await prove(assignment, attempt, false);
     if (unmetConditions(proofGate({ red: false }), factsOf(attempt, proof)).length > 0)
       return { ...unproven(proof), reason: "conflict" };
+    caveats.push(...caveatsIn(proof));
   }
+}
+
+function caveatsIn(proof: readonly Evidence[]): Caveat[] {
+  return proof.flatMap(({ caveatsIfMerged }) => caveatsIfMerged ?? []);
 }
 
 async function prove(assignment: Assignment, attempt: Attempt, red: boolean): Promise<Evidence[]> {

@@ -1,10 +1,7 @@
 import type { Start } from "../../src/core/commands.ts";
-import { cite, failures } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
 import type { NextPhase } from "../../src/core/modes.ts";
-import { brokenBaseBlocker, closeoutBlocker, tasksBlocker } from "../../src/modes/ralph/rules.ts";
-import { REPAIR_PREFIX } from "../../src/modes/ralph/state.ts";
-import { someOf } from "../../src/text/text.ts";
+import { tasksBlocker } from "../../src/modes/ralph/rules.ts";
 import { callAgent } from "../core/agent.ts";
 import { approval, ask, isApproved } from "../core/approval.ts";
 import { followBranch } from "../core/branch.ts";
@@ -12,6 +9,7 @@ import { requireChecksToStart, requireSetup } from "../core/checks.ts";
 import { consensus } from "../core/consensus.ts";
 import { type Ending, runPhases } from "../core/phases.ts";
 import type { Run } from "../core/run.ts";
+import { addRepair, checkFinalCommit, reviewWhole } from "./closeout.ts";
 import { runTasks } from "./tasks.ts";
 
 type Ralph = Run<"ralph">;
@@ -42,23 +40,9 @@ async function build(run: Ralph): Promise<Next> {
 
 async function closeout(run: Ralph): Promise<Next> {
   await followBranch(run);
-  const place = { step: "closeout", label: "check the final commit", slot: 1, commit: run.state.head };
-  const failed = failures(run.recordEvidence(await run.step(place.label).checkBranch(place)));
-  if (failed.length === 0) return "completed";
-  const fresh = failed.filter(({ brokenOnBase }) => !brokenOnBase);
-  if (fresh.length === 0) {
-    requireChecksToStart(run, failed);
-    throw run.blocked(brokenBaseBlocker(run.state, failed));
-  }
-  if (run.work.repairs >= LIMITS.closingRepairs) throw run.blocked(closeoutBlocker(run.state, failed));
-
-  const earlier = run.work.tasks.filter(({ id }) => id.startsWith(REPAIR_PREFIX)).length;
-  const summary = `On the merged result, ${someOf(fresh.map((evidence) => evidence.summary))}.`;
-  run.record({
-    type: "repair_added",
-    task: `${REPAIR_PREFIX}${earlier + 1}`,
-    rejection: { reason: "checks", summary, details: fresh.map(cite) },
-  });
+  const rejection = (await checkFinalCommit(run)) ?? (await reviewWhole(run));
+  if (!rejection) return "completed";
+  addRepair(run, rejection);
   return "run";
 }
 

@@ -1,3 +1,5 @@
+import type { Caveat } from "../../core/caveats.ts";
+import { describeCaveat } from "../../core/caveats.ts";
 import type { Risk } from "../../core/risk.ts";
 import type { Role } from "../../core/roles.ts";
 import { riskSection, setupLine, type Terms, termsSection } from "../../core/screen.ts";
@@ -23,6 +25,19 @@ export interface Inspection {
 
 export function checksOfPlan({ sources }: Pick<MergePlan, "sources">, projectChecks: readonly string[]): string[] {
   return unique([...projectChecks, ...sources.flatMap(({ checks }) => checks)]);
+}
+
+export function hasChangedTests({ sources }: MergePlan): boolean {
+  return sources.some(({ caveats }) => caveats?.some(({ kind }) => kind === "test_changed"));
+}
+
+/** What stays true of the sources' work once it is merged. Old failures are measured again on the merged commit. */
+export function inheritedCaveats({ sources }: MergePlan): Caveat[] {
+  return sources.flatMap(({ id, caveats = [] }) =>
+    caveats
+      .filter(({ kind }) => kind !== "failing_on_base")
+      .map(({ kind, message }) => ({ kind, message: `From ${id}: ${message}` })),
+  );
 }
 
 function conflictList({ conflicts }: MergePlan): string {
@@ -72,6 +87,13 @@ export function mergePlanPage({ plan, target, notes }: Inspection, { run, comman
       ? `Target: ${TARGET} at ${short(target)}.`
       : `There is no ${TARGET} yet. It will be made, from ${run.base.name} at ${short(run.base.commit)}.`,
     bullets([...notes, ...plan.accepted.map((path) => `You allow a resolution to drop a side in ${code(path)}.`)]),
+    section(
+      "Caveats of the sources",
+      bullets(
+        plan.sources.flatMap(({ id, caveats = [] }) => caveats.map((caveat) => `${id}, ${describeCaveat(caveat)}`)),
+      ),
+      hasChangedTests(plan) && "`--yes` does not cover a changed test.",
+    ),
     section("Sources, in order", describeSources(plan)),
     section("Conflicts", conflictList(plan)),
     section(

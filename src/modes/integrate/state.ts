@@ -1,3 +1,4 @@
+import type { Caveat } from "../../core/caveats.ts";
 import type { Reference } from "../../core/evidence.ts";
 import type { FrozenContract } from "../autoresearch/contract.ts";
 
@@ -31,6 +32,7 @@ export interface Source {
   checks: string[];
   /** Those of `checks` in which a test that fails on `dev` may go on failing. The others must pass in full. */
   excusable?: string[];
+  caveats?: Caveat[];
   criteria: string[];
   /** Patterns that its plan, contract or spec ruled out. */
   excluded: string[];

@@ -21,6 +21,11 @@ const taskSchema = z.object({
   title: text,
   details: z.string().default("").describe("All that a builder needs to know beyond the title."),
   acceptance: list(text, "What is true when the task is done."),
+  covers: z
+    .array(z.number().int().positive())
+    .max(LIMITS.listItems)
+    .optional()
+    .describe("The numbers of the criteria that it serves, counted from 1."),
   dependsOn: z.array(text).max(LIMITS.tasks).default([]).describe("Ids of the tasks that must be merged first."),
   files: list(pattern, "Paths or globs that the task may change. Empty: any file."),
   tests: list(pattern, "Paths or globs of the tests that it adds or changes."),
@@ -30,6 +35,13 @@ const taskSchema = z.object({
 
 export const planSchema = z.object({
   summary: z.string().default(""),
+  criteria: z
+    .array(text)
+    .max(LIMITS.listItems)
+    .optional()
+    .describe(
+      "What the whole run must achieve, beyond any numbered criteria that you were given. They are numbered on from those.",
+    ),
   verify: list(
     command,
     "Shell commands that prove the whole, each of which must pass whole. Empty: the project's own checks, in which a test that already fails may go on failing.",
@@ -168,12 +180,16 @@ export function outlineOf(task: Task): TaskOutline {
   return { id: task.id, title: oneLine(task.title, 80), dependsOn: task.dependsOn, scope, red: task.red };
 }
 
-export function repairTask(id: string, checks: readonly string[]): Task {
-  return taskSchema.parse({
-    id,
-    title: REPAIR_TITLE,
-    details:
-      "Every task passed on its own, but the checks fail on their merged result. Find the cause and fix it. Keep what each task achieved, and weaken no test.",
-    checks: checks.slice(0, LIMITS.listItems),
-  });
+/** The files of all the tasks together. An exclusion stays unless another task may change what it names. */
+export function filesOfAll({ tasks }: Plan): string[] {
+  if (tasks.some(({ files }) => files.length === 0)) return [];
+  const isOpen = (pattern: string): boolean => tasks.some((task) => matcher(scopePatterns(task))(pattern.slice(1)));
+  return unique(tasks.flatMap(scopePatterns)).filter((pattern) => !pattern.startsWith("!") || !isOpen(pattern));
+}
+
+/** Kapi's own task, which nobody approved, so it gets no file that an approved task lacks. */
+export function repairTask(id: string, plan: Plan, checks: string[]): Task {
+  const details =
+    "Every task passed on its own, but their merged result fails a closing check or the closing review. Find the cause and fix it. Keep what each task achieved, and weaken no test.";
+  return { ...taskSchema.parse({ id, title: REPAIR_TITLE, details }), files: filesOfAll(plan), checks };
 }

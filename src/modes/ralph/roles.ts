@@ -1,3 +1,4 @@
+import * as z from "zod";
 import { summarySchema } from "../../core/results.ts";
 import type { RoleSpec } from "../../core/roles.ts";
 import { draftSchema } from "./plan.ts";
@@ -13,6 +14,11 @@ export const ralphRoles = {
     access: "write",
     resultOptional: true,
     assignment: "Carry out the one task below, in this folder.",
-    result: summarySchema,
+    result: summarySchema.extend({
+      testChanges: z
+        .array(z.object({ test: z.string(), reason: z.string() }))
+        .optional()
+        .describe("Existing tests that you changed, skipped or removed on purpose, and why."),
+    }),
   },
 } as const satisfies Record<string, RoleSpec>;

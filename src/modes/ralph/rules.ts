@@ -2,6 +2,7 @@ import type { RecordedEvent } from "../../core/events.ts";
 import { type Evidence, failures } from "../../core/evidence.ts";
 import type { Conditions } from "../../core/gates.ts";
 import { tighten } from "../../core/gates.ts";
+import { LIMITS } from "../../core/limits.ts";
 import type { ModeRules } from "../../core/modes.ts";
 import { numberOf } from "../../core/names.ts";
 import { type Blocker, type Checkpoint, FILES } from "../../core/run.ts";
@@ -31,6 +32,7 @@ const APPROVED_PLAN = {
 
 export const ralphRules: ModeRules<"ralph"> = {
   workflow: "ralph",
+  keepsBuildCaches: true,
   firstPhase: "plan",
   gates: {
     plan: { stage: "objective", inputs: [FILES.goal, FILES.commands] },
@@ -48,7 +50,8 @@ export const ralphRules: ModeRules<"ralph"> = {
   guidance: {
     plan: "A planner, a critic and an arbiter agree on IMPLEMENTATION_PLAN.md. Help the user judge its tasks, file scopes and checks.",
     run: "Each task is built in a worktree, checked by Kapi and reviewed. The evidence says why an attempt was rejected.",
-    closeout: "Every check is running on the final commit.",
+    closeout:
+      "Every check is running on the final commit, and a reviewer then reads the whole change against the goal.",
   },
   apply,
   canReviseBlocked: true,
@@ -73,6 +76,11 @@ export function proofGate(task: Pick<TaskOutline, "red">): Conditions {
 /** What a task's commit needs before it is merged. */
 export function mergeGate(task: TaskOutline): Conditions {
   return tighten(proofGate(task), { kind: "review", of: "all", verdict: "approve", fresh: "commit" });
+}
+
+/** Whether one task is all there is on the branch, so that its own review saw the whole change. */
+export function isOnlyTask(tasks: readonly TaskState[], head: string): boolean {
+  return tasks.length === 1 && tasks[0]?.commit === head;
 }
 
 function isBusy({ status }: TaskState): boolean {
@@ -109,8 +117,11 @@ function apply(state: State, event: RecordedEvent): Partial<State> {
       return work({ preparedFor: event.approval });
     case "attempt_started":
       return one(event.task, { status: "in_progress", attempts: event.attempt, base: event.base, reviewing: false });
-    case "attempt_built":
-      return one(event.task, { status: "verifying" });
+    case "attempt_built": {
+      const earlier = state.work.tasks.find(({ id }) => id === event.task)?.testChanges ?? [];
+      const testChanges = [...(event.testChanges ?? []), ...earlier].slice(0, LIMITS.namedInCaveat);
+      return one(event.task, { status: "verifying", ...(testChanges.length > 0 && { testChanges }) });
+    }
     case "review_started":
       return one(event.task, { reviewing: true });
     case "attempt_rejected": {
@@ -183,6 +194,12 @@ export function tasksBlocker(state: State): RalphBlocker {
 export function closeoutBlocker(state: State, failed: readonly Evidence[]): RalphBlocker {
   const line = `The closing checks still fail after ${count(state.work.repairs, "repair")}: ${someOf(failed.map(({ summary }) => summary))}`;
   return blocker(state, "closeout_failed", [line]);
+}
+
+export function reviewBlocker(state: State, review: Evidence): RalphBlocker {
+  return blocker(state, "closeout_failed", [
+    `After ${count(state.work.repairs, "repair")}, on the whole change, ${review.summary}`,
+  ]);
 }
 
 export function brokenBaseBlocker(state: State, failed: readonly Evidence[]): RalphBlocker {

@@ -4,6 +4,7 @@ import type { Role } from "../../core/roles.ts";
 import { poolLine, riskSection, setupLine, type Terms, termsSection } from "../../core/screen.ts";
 import { blocks, bullets, code, page, section } from "../../text/markdown.ts";
 import { count, oneLine, unique } from "../../text/text.ts";
+import { criteriaProblems, numbered } from "./criteria.ts";
 import { checksOf, closingChecks, type Plan, planRisk, type Task, verifyOf } from "./plan.ts";
 
 export const RALPH_ROLES: readonly Role[] = ["planner", "critic", "arbiter", "builder", "reviewer", "resolver"];
@@ -17,6 +18,7 @@ export function describeTask(task: Task, checks: readonly string[]): string {
     task.details.trim(),
     bullets([
       ...task.acceptance.map((criterion) => `Done when: ${criterion}`),
+      task.covers?.length ? `Covers criteria: ${task.covers.join(", ")}` : undefined,
       task.dependsOn.length > 0 && `After: ${task.dependsOn.join(", ")}`,
       `Files: ${codes(task.files) || "any"}`,
       task.tests.length > 0 && `Tests: ${codes(task.tests)}`,
@@ -35,10 +37,11 @@ function tasksSection(plan: Plan, projectChecks: readonly string[], merged: Read
 }
 
 /** `IMPLEMENTATION_PLAN.md`. */
-export function planPage(plan: Plan, projectChecks: readonly string[]): string {
+export function planPage(plan: Plan, projectChecks: readonly string[], criteria: readonly string[]): string {
   return page(
     "Implementation plan",
     plan.summary,
+    section("Criteria", numbered(criteria)),
     tasksSection(plan, projectChecks, new Set()),
     section("Verification", bullets(verifyOf(plan, projectChecks).map(code))),
   );
@@ -52,6 +55,8 @@ export interface PlanProposal extends Terms {
   title: string;
   goal: string;
   plan: Plan;
+  /** The numbered criteria. By default the plan's own. */
+  criteria?: readonly string[];
   merged?: ReadonlySet<string>;
   revisions?: readonly string[];
   objections?: string;
@@ -61,7 +66,7 @@ export interface PlanProposal extends Terms {
 }
 
 export function planScreen(proposal: PlanProposal): { text: string; risk: Risk } {
-  const { plan, commands, run } = proposal;
+  const { plan, commands, run, criteria = plan.criteria ?? [] } = proposal;
   const closing = closingChecks(plan, commands.verify);
   const risk = planRisk(plan, unique([...commands.baseSetup, ...commands.verify, ...closing]));
   const text = page(
@@ -70,6 +75,11 @@ export function planScreen(proposal: PlanProposal): { text: string; risk: Risk }
     proposal.interview && `Spec: from the interview ${proposal.interview}`,
     plan.summary !== proposal.goal && plan.summary,
     section("Changes you asked for", bullets((proposal.revisions ?? []).map((revision) => oneLine(revision, 400)))),
+    section(
+      "Criteria",
+      numbered(criteria),
+      bullets(criteriaProblems(plan, criteria).map((problem) => `Note: ${problem}`)),
+    ),
     tasksSection(plan, commands.verify, proposal.merged ?? new Set()),
     section("The plan as you rewrote it, which builders and reviewers also read", proposal.edited),
     section(

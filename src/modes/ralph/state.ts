@@ -1,8 +1,9 @@
+import type { TestChange } from "../../checks/lost-tests.ts";
 import type { Reference } from "../../core/evidence.ts";
 
 export const RALPH_FILES = { plan: "plan.json", page: "IMPLEMENTATION_PLAN.md", handoff: "handoff.json" } as const;
 export const REPAIR_PREFIX = "kapi-repair-";
-export const REPAIR_TITLE = "Make the closing checks pass";
+export const REPAIR_TITLE = "Fix what closeout found";
 
 export type TaskStatus =
   "pending" | "ready" | "in_progress" | "verifying" | "repair_required" | "completed" | "blocked" | "failed";
@@ -37,6 +38,8 @@ export interface TaskState extends TaskOutline {
   /** The latest attempt's commit. The next attempt goes on from it. */
   commit: string | null;
   reviewing?: boolean;
+  /** The reasons that its builders gave for changing tests, newest first. */
+  testChanges?: TestChange[];
   rejection?: Rejection;
 }
 
@@ -68,7 +71,7 @@ export type RalphEvent =
   | { type: "tasks_planned"; tasks: TaskOutline[]; pool?: string }
   | { type: "base_prepared"; approval: string }
   | { type: "attempt_started"; task: string; attempt: number; base: string; worker: number }
-  | { type: "attempt_built"; task: string; attempt: number; commit: string; claim: string }
+  | { type: "attempt_built"; task: string; attempt: number; commit: string; claim: string; testChanges?: TestChange[] }
   | { type: "review_started"; task: string; attempt: number }
   | { type: "attempt_rejected"; task: string; attempt: number; commit: string; rejection: Rejection }
   | { type: "task_completed"; task: string; commit: string; head: string }

@@ -1,3 +1,5 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { Client, Connection } from "@temporalio/client";
 import { afterAll, expect, inject, it } from "vitest";
 import { artifact, contents, eventsOf, expectUnbrokenLog, task, useWorld } from "../../support/world.ts";
@@ -81,4 +83,23 @@ it("notices a terminated workflow, and goes on from the run's files", async () =
   expect(run.status).toBe("completed");
   expect(project.calls("builder").map((call) => call.task)).toEqual(["a", "b", "b"]);
   expectUnbrokenLog(run);
+});
+
+it("tells the sender of a signal that the workflow refused", async () => {
+  const { project, run } = await waitingRun();
+  // Files that disagree with the workflow, as when another command gets there first.
+  const path = join(run.dir, "state.json");
+  const state = JSON.parse(readFileSync(path, "utf8"));
+  writeFileSync(path, JSON.stringify({ ...state, pendingDecision: { ...state.pendingDecision, id: "an-older-one" } }));
+  expect((await project.kapi("approve", "1")).error).toMatchObject({ code: "stale_decision" });
+  expect(eventsOf(run, "approved")).toEqual([]);
+});
+
+it("hands an activity the events that are not saved yet", async () => {
+  const { project, handle } = await waitingRun({ config: { budget: { maxAttempts: 1 } } });
+  await project.kapi("approve", "1");
+  const { input } = (await handle.fetchHistory()).events
+    .map((event) => event.activityTaskScheduledEventAttributes)
+    .find((scheduled) => scheduled?.activityType.name === "proveTask");
+  expect(payloadOf({ payloads: input.payloads.slice(2) }).at(-1)).toMatchObject({ type: "attempt_built" });
 });

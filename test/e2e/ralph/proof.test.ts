@@ -146,7 +146,7 @@ describe("closeout", () => {
   });
 
   it("stops after two repairs", async () => {
-    const project = world.project({ roles: { builder: ({ write, task }) => write(`${task}.txt`, "x") } });
+    const project = world.project({ roles: { builder: ({ write, task }) => write("a.txt", task) } });
     // Passes for the repair's own attempt, and fails again at every closeout.
     const run = await project.build({ tasks: [task("a")], verify: ['test -n "$KAPI_TASK"'] });
     expect(run).toMatchObject({ blocker: { reason: "closeout_failed" }, tasks: { length: 3 } });

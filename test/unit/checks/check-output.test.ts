@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { commandsNotRun } from "../../../src/checks/never-ran.ts";
+import { commandsNotRun } from "../../../src/checks/command-chain.ts";
 import { programOf, startFailureIn } from "../../../src/checks/start-failure.ts";
 
 it.each([

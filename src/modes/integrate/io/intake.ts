@@ -121,6 +121,7 @@ function sourceOf(folder: RunFolder): Source {
     base: state.base.commit,
     commit: state.head,
     ...own,
+    ...(state.caveats?.length && { caveats: state.caveats }),
     criteria: [...(spec?.successCriteria ?? []), ...own.criteria],
     excluded: unique([...pathsInNonGoals, ...own.excluded]),
   };

@@ -42,6 +42,8 @@ export const ralphView: ModeView = {
 function narrateEvidence({ kind, task, summary, verdict }: Evidence): EventLine[] {
   if (kind === "red" && verdict === "fail") return [["good", `Task ${task}: red. With the tests alone, ${summary}`]];
   const passed = verdict === "pass" || verdict === "approve";
+  if (kind === "probe") return [["faint", `Probed: ${summary}`]];
+  if (kind === "review" && !task) return [[passed ? "good" : "bad", `On the whole change: ${summary}`]];
   return (kind === "check" || kind === "review") && passed && task ? [["good", `Task ${task}: ${summary}`]] : [];
 }
 

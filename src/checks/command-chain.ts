@@ -1,7 +1,14 @@
+import { shellQuote } from "../text/text.ts";
 import { type CheckResult, failedTests } from "./compare.ts";
 import { packageJson } from "./file-kinds.ts";
 
 type ReadFile = (path: string) => string | undefined;
+
+interface ChainStep {
+  text: string;
+  /** Relative to the worktree, and empty or ending in a slash. */
+  cwd: string;
+}
 
 const MAX_DEPTH = 5;
 const RUNNER =
@@ -13,7 +20,7 @@ const TEST_SCRIPT = /test|spec/i;
  * and goes by their text, so it cannot see inside a shell script.
  */
 export function commandsNotRun(command: string, result: CheckResult, read: ReadFile): string[] {
-  const steps = expand(command, "", read, 0);
+  const steps = expand(command, "", read, 0).map(({ text }) => text);
   const files = failedTests(result).flatMap(({ file }) => file ?? []);
   const namesFailedFile = (step: string): boolean =>
     step
@@ -29,15 +36,33 @@ export function commandsNotRun(command: string, result: CheckResult, read: ReadF
   return steps.slice(failedAt + 1);
 }
 
+const LAUNCHER = String.raw`^(?:(?:npx|pnpm(?: exec)?|yarn|uv run|poetry run|\S*python[\d.]* -m) +)?(?:\S*/)?`;
+const LINTER = new RegExp(
+  String.raw`${LAUNCHER}(eslint|xo|(semi|ts-)?standard|neostandard|jshint|prettier|biome|oxlint|tsd|tsc\b.*--noEmit|ruff|flake8|pylint|black|isort|mypy|pyright|py_compile|compileall|gofmt|golangci-lint|staticcheck|shellcheck|go vet|cargo (clippy|fmt|check)|node (--check|-c)|(ba)?sh -n|\S*lint\S*)(\s|$)`,
+);
+const BUILD = new RegExp(String.raw`${LAUNCHER}(tsc|go build|cargo build|cmake|mvn\b.* compile)(\s|$)`);
+
+/** The command without its linters and type checkers, or undefined if nothing else in it could run a test. */
+export function withoutLinters(command: string, read: ReadFile): string | undefined {
+  const steps = expand(command, "", read, 0);
+  const kept = steps.filter(({ text }) => !LINTER.test(text) || /[;|\n]/.test(text));
+  if (kept.every(({ text }) => BUILD.test(text))) return undefined;
+  // A make variable means nothing outside its Makefile.
+  if (kept.length === steps.length || kept.some(({ text }) => /\$\([A-Z_]+\)/.test(text))) return command;
+  return kept
+    .map(({ text, cwd }) => `(cd ${shellQuote(`./${cwd}`)} && PATH="$PWD/node_modules/.bin:$PATH" && ${text})`)
+    .join(" && ");
+}
+
 /** The simple commands of a chain, each of which runs only if those before it passed. */
-function expand(chain: string, folder: string, read: ReadFile, depth: number): string[] {
+function expand(chain: string, folder: string, read: ReadFile, depth: number): ChainStep[] {
   let cwd = folder;
   return splitAtAnd(chain).flatMap((step) => {
     const target = /^cd\s+(['"]?)(.+?)\/?\1$/.exec(step)?.[2];
     if (target) cwd = `${cwd}${target}/`;
     if (target) return [];
     const inner = depth < MAX_DEPTH ? (packageScripts(step, cwd, read) ?? makeRecipe(step, cwd, read)) : undefined;
-    return inner?.flatMap((text) => expand(text, cwd, read, depth + 1)) ?? [step];
+    return inner?.flatMap((text) => expand(text, cwd, read, depth + 1)) ?? [{ text: step, cwd }];
   });
 }
 
