@@ -24,7 +24,18 @@ const entryPoints = {
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 
 /** Nearly every command needs these, and loading their hundreds of files took longer than the command did. */
-const INLINED = ["commander", "jsonc-parser", "picomatch", "yaml", "zod"];
+const INLINED = [
+  "commander",
+  "execa",
+  "htmlparser2",
+  "jsonc-parser",
+  "picomatch",
+  "simple-git",
+  "smol-toml",
+  "which",
+  "yaml",
+  "zod",
+];
 
 async function bundlePrograms() {
   await build({

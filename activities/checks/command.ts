@@ -8,7 +8,7 @@ import type { Env } from "../../src/system/paths.ts";
 import { type ProcessResult, runProcess, shellArgv } from "../../src/system/process.ts";
 import { code } from "../../src/text/markdown.ts";
 import { duration, oneLine } from "../../src/text/text.ts";
-import { type Workplace, Worktree } from "../git/worktree.ts";
+import { slotPath, type Workplace, Worktree } from "../git/worktree.ts";
 import type { ActivityContext } from "../run/context.ts";
 import { evidenceId, type Observation, storeEvidence } from "../run/evidence.ts";
 import { throwIfInfrastructureFailure } from "../run/infrastructure.ts";
@@ -55,7 +55,9 @@ export async function execute(
   const id = evidenceId(ctx, run.step);
   const spool = join(ctx.privateDir.spool, id);
   const timeoutSeconds = run.timeoutSeconds ?? ctx.settings.checkTimeoutSeconds;
-  const transcript = new Transcript(ctx, run, { workspace: tree.path, backend: "shell", log: evidenceOutput(id) });
+  // A worker's record outlives a scratch copy, so it names the worker's own worktree.
+  const workspace = tree instanceof Worktree ? slotPath(ctx, run.slot) : tree.path;
+  const transcript = new Transcript(ctx, run, { workspace, backend: "shell", log: evidenceOutput(id) });
   const title = run.title ?? command;
   transcript.doing(`$ ${title}`);
   // A retry has reset the worktree, so what an earlier try of this command left there is gone, and it must run again.

@@ -6,6 +6,9 @@ import type { RunFolder } from "../../src/store/run-folder.ts";
 import { listFolder } from "../../src/system/files.ts";
 import type { ActivityContext } from "../run/context.ts";
 
+/** Exists once any check of the run has reported tests. Until then there is no history to look through. */
+export const HAS_REPORTS = "evidence/tests-reported";
+
 /** How the names of a commit's result files start. */
 export function resultsPrefix(commit: string): string {
   return `evidence/tests-${commit.slice(0, 12)}-`;
@@ -23,6 +26,7 @@ export function storeResult(
   { exitCode, report }: CheckResult,
 ): void {
   folder.write(fileOf(commit, command), JSON.stringify({ exitCode, report }));
+  if (report) folder.write(HAS_REPORTS, "");
 }
 
 export function storedResult(folder: RunFolder, commit: string, command: string): CheckResult | undefined {
@@ -64,6 +68,7 @@ export async function loadHistory(
   { git, folder }: ActivityContext,
   { runBase, commit, except }: { runBase: string; commit: string; except: string },
 ): Promise<(command: string) => TestHistory> {
+  if (folder.read(HAS_REPORTS) === undefined) return () => ({ passed: [], reported: new Set() });
   const later =
     commit === runBase ? [] : (await git.run(["rev-list", "--topo-order", `${runBase}..${commit}`])).split("\n");
   const stored = new Set(listFolder(folder.path("evidence")).map((name) => `evidence/${name}`));

@@ -1,11 +1,10 @@
 import { adoptPlan, draftPlan, presentPlan } from "./plan.ts";
 import { dispatch, POOL_STEPS } from "./pool.ts";
 import { ralphReport } from "./report.ts";
-import { reviewBranch } from "./review.ts";
 import { landTask } from "./task.ts";
 import { checkBase, checkBranch } from "./verify.ts";
 
 export const ralphActivities = {
-  steps: { draftPlan, adoptPlan, presentPlan, checkBase, landTask, checkBranch, reviewBranch, dispatch, ...POOL_STEPS },
+  steps: { draftPlan, adoptPlan, presentPlan, checkBase, landTask, checkBranch, dispatch, ...POOL_STEPS },
   report: ralphReport,
 };

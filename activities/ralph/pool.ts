@@ -1,15 +1,15 @@
 import type { Placement } from "../../src/core/calls.ts";
 import { INTERVIEW_FILES } from "../../src/modes/deep-interview/rules.ts";
 import { RALPH_FILES } from "../../src/modes/ralph/state.ts";
-import { resultsPrefix } from "../checks/stored-results.ts";
+import { HAS_REPORTS, resultsPrefix } from "../checks/stored-results.ts";
 import { sendJob } from "../pool/dispatch.ts";
 import type { RalphContext } from "./plan.ts";
 import { proveTask } from "./prove.ts";
-import { reviewTask } from "./review.ts";
+import { reviewBranch, reviewTask } from "./review.ts";
 import { buildTask, resolveTask } from "./task.ts";
 
 /** The steps that a pool's workers can do. */
-export const POOL_STEPS = { buildTask, proveTask, reviewTask, resolveTask };
+export const POOL_STEPS = { buildTask, proveTask, reviewTask, resolveTask, reviewBranch };
 
 export type PoolStep = keyof typeof POOL_STEPS;
 
@@ -22,6 +22,7 @@ export function dispatch(ctx: RalphContext, step: { name: PoolStep; input: Place
     INTERVIEW_FILES.spec,
     RALPH_FILES.page,
     `drafts/${RALPH_FILES.page}`,
+    HAS_REPORTS,
     ...results,
   ]);
 }

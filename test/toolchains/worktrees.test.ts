@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { toolchainEnv } from "../support/toolchains.ts";
-import { openWorktree, useRepositories } from "../support/worktree-site.ts";
+import { openWorktree, useRepositories } from "../support/worktree-context.ts";
 
 const repository = useRepositories(toolchainEnv());
 

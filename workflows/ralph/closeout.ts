@@ -7,6 +7,7 @@ import { someOf } from "../../src/text/text.ts";
 import { callAgent } from "../core/agent.ts";
 import { requireChecksToStart } from "../core/checks.ts";
 import type { Run } from "../core/run.ts";
+import { taskActivities } from "./task-activities.ts";
 
 type Ralph = Run<"ralph">;
 
@@ -37,7 +38,9 @@ export async function reviewWhole(run: Ralph): Promise<Rejection | undefined> {
     slot: 1,
     attempt: run.work.repairs + 1,
   };
-  const review = await callAgent(run, place, (activities, call) => activities.reviewBranch({ ...call, commit }));
+  const review = await callAgent(run, place, (_, call) =>
+    taskActivities(run, call.label).reviewBranch({ ...call, commit }),
+  );
   run.recordEvidence([review], place.step);
   if (review.verdict === "approve") return undefined;
   if (review.verdict === "block" || run.work.repairs >= LIMITS.closingRepairs)

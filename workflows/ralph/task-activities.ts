@@ -34,6 +34,7 @@ export function taskActivities(run: Run<"ralph">, label: string): Pick<RunActivi
     proveTask: remotely("proveTask"),
     reviewTask: remotely("reviewTask"),
     resolveTask: remotely("resolveTask"),
+    reviewBranch: remotely("reviewBranch"),
   };
 }
 

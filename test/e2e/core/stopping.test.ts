@@ -122,9 +122,9 @@ it("blocks before the call that would pass the cost cap, after a warning, and go
   expect(eventsOf(run, "budget_warning")).toHaveLength(1);
   expect(await project.kapi("resume", "1", "--max-cost", "4")).toMatchObject({
     status: "completed",
-    spend: { costUsd: 1.8, agentCalls: 4 },
+    spend: { costUsd: 1.8, agentCalls: 5 },
   });
-  expect(eventsOf(run, "agent_finished")).toHaveLength(4);
+  expect(eventsOf(run, "agent_finished")).toHaveLength(5);
 });
 
 it("takes a budget from the config also when the first resume found no runtime", async () => {

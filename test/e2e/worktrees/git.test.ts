@@ -9,7 +9,7 @@ import { gatherBrief } from "../../../src/agents/brief.ts";
 import { Git } from "../../../src/system/git.ts";
 import { forgetOldSpellings } from "../../../src/system/git-case.ts";
 import { addWorktree, copyUntracked, removeWorktree } from "../../../src/system/git-worktree.ts";
-import { openWorktree, useRepositories } from "../../support/worktree-site.ts";
+import { openWorktree, useRepositories } from "../../support/worktree-context.ts";
 
 const repository = useRepositories();
 
@@ -68,11 +68,11 @@ describe("a submodule", () => {
     project.git("config", "diff.ignoreSubmodules", "all");
     project.git("config", "submodule.lib.ignore", "all");
     project.git("config", "diff.submodule", "log");
-    const { ready, build, read, site, base } = await openWorktree(project);
+    const { ready, build, read, ctx, base } = await openWorktree(project);
     await ready();
     const { commit, ...result } = await build(`git -C lib checkout -q ${newer}`);
     expect(result).toEqual({ changes: ["M lib"], faults: [] });
-    expect(await site.git.patch(base, commit, 1000)).toContain(`+Subproject commit ${newer}`);
+    expect(await ctx.git.patch(base, commit, 1000)).toContain(`+Subproject commit ${newer}`);
     expect([await ready(commit), read("lib/lib.txt")]).toEqual([[expect.stringContaining("submodule update")], "2\n"]);
     await ready();
     expect(read("lib/lib.txt")).toBe("1\n");
@@ -80,14 +80,14 @@ describe("a submodule", () => {
 
   it("keeps the pointer that a merge brought in", async () => {
     const { project, newer } = withSubmodule();
-    const { ready, build, site, tree } = await openWorktree(project);
+    const { ready, build, ctx, tree } = await openWorktree(project);
     await ready();
     const theirs = await build(`git -C lib checkout -q ${newer}; echo theirs > a.txt`);
     await ready();
     const ours = await build("echo ours > a.txt");
     expect(await startMerge(tree, ours.commit, theirs.commit)).toEqual(["a.txt"]);
     await tree.resetIndex(ours.commit);
-    const { changes } = await stageWork(site, tree, ours.commit, []);
+    const { changes } = await stageWork(ctx, tree, ours.commit, []);
     expect(changes.map(({ path }) => path)).toEqual(["a.txt", "lib"]);
   });
 
@@ -105,12 +105,12 @@ describe("a submodule", () => {
   });
 
   it("has unfinished work kept as a patch", async () => {
-    const { ready, sh, site } = await openWorktree(withSubmodule().project);
+    const { ready, sh, ctx } = await openWorktree(withSubmodule().project);
     await ready();
     sh("echo precious > lib/new");
-    await shelve(site);
-    const [patch] = readdirSync(site.folder.path("patches"));
-    expect(site.folder.read(`patches/${patch}`)).toContain("+precious");
+    await shelve(ctx);
+    const [patch] = readdirSync(ctx.folder.path("patches"));
+    expect(ctx.folder.read(`patches/${patch}`)).toContain("+precious");
   });
 });
 
@@ -225,25 +225,25 @@ describe("a scratch worktree", () => {
   it("starts with nothing, and leaves nothing, even after a failure or a crash", async () => {
     const { project } = withSubmodule();
     const setup = ["git submodule update --init", "mkdir -p ro/deep; echo > ro/deep/file; chmod -R a-w ro"];
-    const { site, ready, base, tree } = await openWorktree(project, { setup });
+    const { ctx, ready, base, tree } = await openWorktree(project, { setup });
     const look = () => [readdirSync(dirname(tree.path)), readdirSync(join(project.root, ".git/worktrees"))];
     const before = look();
     const crash = () =>
       new Promise((crashed) => {
-        void withScratchWorktree(site, 1, async (scratch) => {
+        void withScratchWorktree(ctx, 1, async (scratch) => {
           crashed(await ready(base, scratch));
           await new Promise(() => {});
         });
       });
     expect(await crash()).toEqual(setup);
-    const failing = withScratchWorktree(site, 1, async (scratch) => {
+    const failing = withScratchWorktree(ctx, 1, async (scratch) => {
       throw new Error(`ran ${(await ready(base, scratch)).length}`);
     });
     await expect(failing).rejects.toThrow("ran 2");
     expect(look()).toEqual(before);
     await crash();
     expect(look()).not.toEqual(before);
-    await removeScratchWorktrees(site);
+    await removeScratchWorktrees(ctx);
     expect(look()).toEqual(before);
   });
 

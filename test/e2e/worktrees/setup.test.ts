@@ -4,7 +4,7 @@ import { rememberLeftovers } from "../../../activities/git/leftovers.ts";
 import { strayChanges } from "../../../activities/git/stage.ts";
 import { isNamedOnPurpose, toolOutputOf } from "../../../src/checks/tool-outputs.ts";
 import { forAll } from "../../support/properties.ts";
-import { openWorktree, useRepositories } from "../../support/worktree-site.ts";
+import { openWorktree, useRepositories } from "../../support/worktree-context.ts";
 
 const repository = useRepositories();
 const touch = (...paths) => paths.map((path) => `mkdir -p "$(dirname ${path})"; echo x >> ${path}`).join("; ");
@@ -65,7 +65,7 @@ describe("what setup built", () => {
   });
 
   it("is not installed again for caches that tests write among the dependencies, or for a copied folder", async () => {
-    const packages = ".venv/lib/python3/site-packages";
+    const packages = ".venv/lib/python3/ctx-packages";
     const setup = [touch("node_modules/a/index.js", `${packages}/a.py`, `${packages}/__pycache__/a.pyc`)];
     const project = repository({ ".gitignore": "keys/\n", "keys/dev/key": "k" });
     const { ready, build, has } = await openWorktree(project, { setup, copy: ["keys/**"] });
@@ -117,10 +117,10 @@ describe("what a tool leaves by itself", () => {
   ];
 
   it("is dropped, also when the scope is everything, and is no stray change of a reviewer", async () => {
-    const { ready, build, sh, site, tree, base } = await openWorktree(repository(manifests), { setup: [] });
+    const { ready, build, sh, ctx, tree, base } = await openWorktree(repository(manifests), { setup: [] });
     await ready();
     sh(touch(...junk, "src/a.py"));
-    expect(await strayChanges(site, tree, base)).toEqual(["src/a.py"]);
+    expect(await strayChanges(ctx, tree, base)).toEqual(["src/a.py"]);
     expect((await build("true")).changes).toEqual(["A src/a.py"]);
   });
 
@@ -144,10 +144,10 @@ describe("what a tool leaves by itself", () => {
 
   it("includes what the checks left on the base", async () => {
     const project = repository({ "stamp.txt": "", "test/a.js": "" });
-    const { ready, build, sh, site, tree } = await openWorktree(project, { setup: [] });
+    const { ready, build, sh, ctx, tree } = await openWorktree(project, { setup: [] });
     await ready();
     sh(touch("results.xml", "logs/1.log", "stamp.txt", "test/snapshots/a"));
-    await rememberLeftovers(site, tree);
+    await rememberLeftovers(ctx, tree);
     await ready();
     const script = touch("results.xml", "logs/2.log", "logs/keep", "stamp.txt", "test/snapshots/b");
     expect((await build(script, ["test/**", "logs/keep"])).changes).toEqual(["A logs/keep", "A test/snapshots/b"]);

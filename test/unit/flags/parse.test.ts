@@ -1,24 +1,32 @@
 import { PassThrough } from "node:stream";
 import fc from "fast-check";
-import { expect, it, vi } from "vitest";
-import { main } from "../../../src/cli/main.ts";
+import { afterAll, expect, it, vi } from "vitest";
 import { START_FLAGS, startOptions } from "../../../src/flags/table.ts";
 import { flagValues } from "../../../src/pi/flags.ts";
 import { parseRequest } from "../../../src/pi/request.ts";
 import { forAll, forAllAsync } from "../../support/properties.ts";
 
 // The real command line runs up to its action. That prints what it was given, in place of opening a project.
-vi.mock("../../../src/cli/options.ts", async (original) => ({
+// Test files share their modules, so this one loads its own copy of the CLI, and leaves none behind.
+vi.resetModules();
+vi.doMock("../../../src/cli/options.ts", async (original) => ({
   ...(await original<object>()),
   projectAction: (terminal) =>
     function () {
       terminal.result({ text: this.processedArgs.at(-1).join(" "), values: this.opts() }, () => []);
     },
 }));
-vi.mock("../../../src/client/runtime.ts", async (original) => ({
+vi.doMock("../../../src/client/runtime.ts", async (original) => ({
   ...(await original<object>()),
   keepCompiledCode() {},
 }));
+
+const { main } = await import("../../../src/cli/main.ts");
+afterAll(() => {
+  vi.doUnmock("../../../src/cli/options.ts");
+  vi.doUnmock("../../../src/client/runtime.ts");
+  vi.resetModules();
+});
 
 async function inCli(...args: string[]) {
   const stdout = new PassThrough();

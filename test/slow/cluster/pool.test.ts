@@ -51,7 +51,7 @@ it("builds on two pool workers that share no folder, and finishes when one is ki
   expect(run).toMatchObject({ status: "completed", spend: { costUsd: 2 }, tasks: [{ attempts: 1 }, { attempts: 1 }] });
   expect(project.git("show", `${run.branch}:b.txt`)).toBe(survivor);
   expect(project.calls().map(({ cwd, backend }) => cwd.startsWith(join(project.stage, backend)))).toEqual(
-    Array(5).fill(true),
+    Array(6).fill(true),
   );
   expect(project.calls("builder")[1].prompt).toContain("Build with pride.");
   expect(artifact(run, "approval.md")).toContain("pool builders");

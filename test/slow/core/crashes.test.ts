@@ -27,9 +27,9 @@ function expectNothingDoubled(project, run) {
   expect(run).toMatchObject({ status: "completed", spend: { costUsd: 3 } });
   expect(project.git("log", "--format=%s", `main..${run.branch}`)).toBe("Write c\nWrite b\nWrite a");
   expect(project.calls("builder").filter(({ task }) => task !== "b")).toHaveLength(2);
-  expect(project.calls("reviewer")).toHaveLength(3);
+  expect(project.calls("reviewer").map(({ task }) => task)).toEqual(["a", "b", "c", undefined]);
   expect(eventsOf(run, "task_completed")).toHaveLength(3);
-  expect(eventsOf(run, "agent_finished")).toHaveLength(6);
+  expect(eventsOf(run, "agent_finished")).toHaveLength(7);
   expectUnbrokenLog(run);
 }
 

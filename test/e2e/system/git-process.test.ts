@@ -2,10 +2,10 @@ import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, it, vi } from "vitest";
-import { withScratchWorktree } from "../../activities/git/scratch.ts";
-import { Git } from "../../src/system/git.ts";
-import { procStat } from "../../src/system/proc.ts";
-import { openWorktree, useRepositories } from "../support/worktree-site.ts";
+import { withScratchWorktree } from "../../../activities/git/scratch.ts";
+import { Git } from "../../../src/system/git.ts";
+import { procStat } from "../../../src/system/proc.ts";
+import { openWorktree, useRepositories } from "../../support/worktree-context.ts";
 
 const repository = useRepositories();
 
@@ -64,9 +64,9 @@ it("returns when git exits, though a hook's background job holds its output open
 
 it("removes a scratch worktree after an abort", async () => {
   const project = repository({ "a.txt": "1" });
-  const { site, base } = await openWorktree(project);
+  const { ctx: unaborted, base } = await openWorktree(project);
   const abort = new AbortController();
-  const ctx = { ...site, signal: abort.signal, git: new Git(project.root, project.env, { signal: abort.signal }) };
+  const ctx = { ...unaborted, signal: abort.signal, git: new Git(project.root, project.env, { signal: abort.signal }) };
   const work = withScratchWorktree(ctx, 1, (tree) => {
     abort.abort(new Error("cancelled"));
     return tree.checkout(base);

@@ -46,7 +46,7 @@ export async function openWorktree(project, { setup = undefined, copy = [], mode
   const commands = JSON.stringify({ setup, copy, verify: [], hooks: false, sign: false });
   folder.write("commands.json", commands);
   const uid = sha256(stage).slice(0, 12);
-  const site = {
+  const ctx = {
     home: env.HOME,
     project: new Project(root),
     folder,
@@ -69,15 +69,15 @@ export async function openWorktree(project, { setup = undefined, copy = [], mode
     isRetry: false,
     invocation: "first",
   };
-  const tree = await Worktree.open(site, 1);
+  const tree = await Worktree.open(ctx, 1);
   const sh = (script) => execSync(script, { cwd: tree.path, env, encoding: "utf8", stdio: "pipe", shell: "/bin/bash" });
   /** Returns the setup commands that had to run. */
   const ready = async (commit = base, where = tree) =>
-    (await makeReady(site, where, commit, { step: "test", slot: 1, label: "test" })).map(({ command, verdict }) =>
+    (await makeReady(ctx, where, commit, { step: "test", slot: 1, label: "test" })).map(({ command, verdict }) =>
       verdict === "pass" ? command : `failed: ${command}`,
     );
   return {
-    site,
+    ctx,
     tree,
     base,
     sh,
@@ -88,8 +88,8 @@ export async function openWorktree(project, { setup = undefined, copy = [], mode
     async build(script, scope = ["**"]) {
       sh(`set -e; ${script}`);
       await tree.resetIndex(base);
-      const { changes, submoduleFaults } = await stageWork(site, tree, base, scope);
-      const { commit } = await commitStaged(site, tree, [base], { subject: "Work", trailers: {} });
+      const { changes, submoduleFaults } = await stageWork(ctx, tree, base, scope);
+      const { commit } = await commitStaged(ctx, tree, [base], { subject: "Work", trailers: {} });
       const faults = submoduleFaults.map(({ description }) => description);
       return { commit, changes: changes.map(({ status, path }) => `${status} ${path}`), faults };
     },

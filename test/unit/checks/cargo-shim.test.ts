@@ -3,8 +3,8 @@ import { chmodSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, writeFil
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, it } from "vitest";
-import { captureEnv } from "../../src/checks/io/capture-env.ts";
-import { remove } from "../../src/system/files.ts";
+import { captureEnv } from "../../../src/checks/io/capture-env.ts";
+import { remove } from "../../../src/system/files.ts";
 
 const dir = realpathSync(mkdtempSync(join(tmpdir(), "kapi shim-")));
 afterAll(() => remove(dir));
