@@ -57,9 +57,7 @@ function describeOutcome({ check, passed, oldFailures, notRun }: Verdict): strin
 }
 
 function describeNotRun(notRun: readonly string[] = []): string {
-  return notRun.length > 0
-    ? `; because of them, ${someOf(notRun.map((text) => code(oneLine(text, 80))))} never ran`
-    : "";
+  return notRun.length > 0 ? `; as a result, ${someOf(notRun.map((text) => code(oneLine(text, 80))))} never ran` : "";
 }
 
 function caveatsOf({ check, passed, oldFailures, notRun, rerun }: Verdict, { kind, task }: CommandRun): Caveat[] {

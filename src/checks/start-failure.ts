@@ -23,6 +23,8 @@ const SIGNS: readonly Sign[] = [
   },
   { pattern: /^(?:\S*env|make(?:\[\d+\])?): ['‘]?(?<name>[^\s:'’]+)['’]?: (?:No such file|Command not found)/ },
   { pattern: /^\S*python[\d.]*: No module named '?(?<name>[\w.]+)/ },
+  { pattern: /PluginValidationError: Plugin '(?<name>[^']+)'/ },
+  { pattern: /^(?:pytest|__main__\.py|python[\d.]* -m pytest): error: unrecognized arguments: (?<name>[^\s=]+)/ },
   { pattern: /^pyenv: (?<name>\S+): command not found/ },
   { pattern: /^error: (?:no such (?:sub)?command|Failed to spawn): `(?<name>[^`]+)`/ },
   { pattern: /Missing script: "?(?<name>[^\s"]+)/i, file: "package.json" },

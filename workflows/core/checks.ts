@@ -19,6 +19,6 @@ export function requireChecksToStart(run: Run, evidence: readonly Evidence[]): v
   throw run.blocked({
     reason: "check_cannot_start",
     message: `${failed.summary}\nIts full output is in ${run.state.dir}/${outputPath(failed)}`,
-    next: `Install ${code(failed.startFailure.missing)}, or set runtime.setup (what installs it) or verification.commands (the project's checks) in .ilchul/config.json. Then: kapi resume ${run.number}. For a command of the plan's: kapi revise ${run.number} "<the right command>"`,
+    next: `Install or fix ${code(failed.startFailure.missing)}, or set runtime.setup (what installs it) or verification.commands (the project's checks) in .ilchul/config.json. Then: kapi resume ${run.number}. For a command of the plan's: kapi revise ${run.number} "<the right command>"`,
   });
 }

@@ -93,7 +93,11 @@ function judgeCheck(command: string, outcome: ShellResult): DoctorFinding {
   const settings = `set runtime.setup or verification.commands ${CONFIG}.`;
   if (startFailure) {
     const message = `${code(oneLine(command))} cannot start.`;
-    return { message, tests: "unknown", ...fault(outcome, `Install ${code(startFailure.missing)}, or ${settings}`) };
+    return {
+      message,
+      tests: "unknown",
+      ...fault(outcome, `Install or fix ${code(startFailure.missing)}, or ${settings}`),
+    };
   }
   const tests = report ? summarize(report, new Set()) : "unknown";
   const failed = failedTests(outcome).map(({ id }) => id);

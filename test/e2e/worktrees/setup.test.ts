@@ -65,7 +65,7 @@ describe("what setup built", () => {
   });
 
   it("is not installed again for caches that tests write among the dependencies, or for a copied folder", async () => {
-    const packages = ".venv/lib/python3/ctx-packages";
+    const packages = ".venv/lib/python3/site-packages";
     const setup = [touch("node_modules/a/index.js", `${packages}/a.py`, `${packages}/__pycache__/a.pyc`)];
     const project = repository({ ".gitignore": "keys/\n", "keys/dev/key": "k" });
     const { ready, build, has } = await openWorktree(project, { setup, copy: ["keys/**"] });

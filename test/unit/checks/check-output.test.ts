@@ -13,6 +13,8 @@ it.each([
   ["make: go: No such file or directory", { missing: "go" }],
   ["make: *** No rule to make target 'test'.  Stop.", { missing: "test", file: "Makefile" }],
   ['npm error Missing script: "test"', { missing: "test", file: "package.json" }],
+  ["pluggy._manager.PluginValidationError: Plugin 'old' for hook 'pytest_collect_file'", { missing: "old" }],
+  ["pytest: error: unrecognized arguments: --cov=app", { missing: "--cov" }],
   ["error: no such command: `nextest`", { missing: "nextest" }],
   ["Error: Cannot find module '/w/ci/test.sh'", { missing: "ci/test.sh", file: "ci/test.sh" }],
 ])("knows that a check could not start from %s", (line, expected) => {
