@@ -8,7 +8,7 @@ import { artifact, eventsOf } from "./world.ts";
  */
 export function testWrongWork(
   world,
-  { name, base, config, source, tests, skipped, filter, moved, otherSource, usesOther },
+  { name, prefix = "", base, config, source, tests, skipped, filter, moved, otherSource, usesOther },
 ) {
   const [ONE, POSITIVE] = [{ test_is_one: "value == 1" }, { test_positive: "value > 0" }];
   const files = { ...base, ...source(1), ...tests({ ...ONE, ...POSITIVE }) };
@@ -48,7 +48,7 @@ export function testWrongWork(
   });
 
   it(`${name}: names a weakened, a deleted and an explained test, and code that no test loads`, async () => {
-    const skip = { test: "test_later", reason: "It needs the network" };
+    const skip = { test: `${prefix}test_later`, reason: "It needs the network" };
     const { project, run, rejections } = await start(
       {
         a: [{ ...source(2), ...tests({ test_is_one: "value >= 1", test_later: "value > 0" }), ...otherSource }],

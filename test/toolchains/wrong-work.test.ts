@@ -28,6 +28,7 @@ const goSuite = (conditions) =>
 
 testWrongWork(world, {
   name: "Go",
+  prefix: "Test_",
   base: { "go.mod": "module example.test/app\n\ngo 1.19\n" },
   source: (value) => ({ "lib.go": `package app\n\nvar value = ${value}\n` }),
   tests: (conditions) => ({ "a_test.go": goSuite(conditions) }),
