@@ -64,7 +64,8 @@ function trialOf(sandbox, contender, length, edit) {
     trial.write("plan.json", { ...plan, tasks: plan.tasks.map((task) => ({ ...task, files: [] })), verify: [] });
     trial.write(".ilchul/config.json", { verification: { commands: plan.verify } });
   }
-  trial.write("../home/edit", edit);
+  // An edit that fails must stop the agent, or the row would show what becomes of no edit.
+  trial.write("../home/edit", `set -e; ${edit}; set +e`);
   trial.git("add", "--all");
   trial.git("commit", "--quiet", "--message=Add the project");
   return trial;
