@@ -1,5 +1,6 @@
 import { COPIED_EXAMPLE, failedTests } from "../../src/checks/compare.ts";
 import type { TestResult } from "../../src/checks/test-report.ts";
+import { evidenceOutput } from "../../src/store/references.ts";
 import { someOf } from "../../src/text/text.ts";
 import type { Worktree } from "../git/worktree.ts";
 import type { ActivityContext } from "../run/context.ts";
@@ -31,6 +32,6 @@ export async function failingOldTests(
     .map((test) => ({ ...test, id: test.id.replace(new RegExp(`${COPIED_EXAMPLE}_\\d+`), "a documentation example") }));
   if (check.report?.tests.length || check.exitCode === 0 || current.exitCode !== 0) return failed;
   // With no test results, only the files tell which tests it was.
-  const message = ctx.folder.read(`evidence/${check.id}.log`)?.slice(-MESSAGE_CHARS);
+  const message = ctx.folder.read(evidenceOutput(check.id))?.slice(-MESSAGE_CHARS);
   return [{ id: someOf(overlay.replaced), status: "failed", message, file: overlay.replaced[0] }];
 }

@@ -1,11 +1,10 @@
-import { join } from "node:path";
 import { isTestFile } from "../../src/checks/file-kinds.ts";
 import { mayHoldTests, mixesCodeAndTests, spliceTests, type Versions } from "../../src/checks/inline-tests.ts";
 import { isTestConfig, mayHoldTestConfig, spliceTestConfig } from "../../src/checks/test-config.ts";
 import { LIMITS } from "../../src/core/limits.ts";
-import { makeFolder, remove } from "../../src/system/files.ts";
 import type { Git } from "../../src/system/git.ts";
-import { keepIndex } from "../git/commits.ts";
+import { GITLINK_MODE } from "../../src/system/git-status.ts";
+import { commitIndexEdit } from "../git/commits.ts";
 import type { Worktree } from "../git/worktree.ts";
 import type { ActivityContext } from "../run/context.ts";
 
@@ -34,7 +33,6 @@ interface TreeEntry {
   blob: string;
 }
 
-const SUBMODULE = "160000";
 const RUST_PROGRAM = /(^|\/)(bin|examples|benches)\/|(^|\/)(main|build)\.rs$/;
 
 /** A commit with one commit's code and another's tests. It is `code` itself when their tests are the same. */
@@ -54,21 +52,16 @@ export async function overlayTests(ctx: ActivityContext, tree: Worktree, overlay
 }
 
 /** A commit on top of `parent` with these entries. No folder is touched. */
-export async function commitWith(
+export function commitWith(
   ctx: ActivityContext,
   tree: Worktree,
   parent: string,
   entries: readonly TreeEntry[],
   subject: string,
 ): Promise<string> {
-  makeFolder(ctx.privateDir.spool);
-  const env = { GIT_INDEX_FILE: join(ctx.privateDir.spool, `overlay-${ctx.invocation}`) };
   const input = entries.map(({ path, mode, blob }) => `${mode} ${blob}\t${path}\0`).join("");
-  await tree.git.run(["read-tree", parent], { env });
-  await tree.git.run(["update-index", "-z", "--index-info"], { env, input });
-  const commit = await keepIndex(ctx, tree, parent, { subject, trailers: {} }, env);
-  remove(env.GIT_INDEX_FILE);
-  return commit;
+  const args = ["update-index", "-z", "--index-info"];
+  return commitIndexEdit(ctx, tree, parent, { args, input }, { subject, trailers: {} });
 }
 
 function isAbsent(blob: string): boolean {
@@ -80,7 +73,7 @@ async function entryFor(git: Git, overlay: Overlay, theirs: TreeEntry, ours: str
   const { path, mode, blob } = theirs;
   const whole = overlay.isTest(path) ? theirs : undefined;
   const holdsSettings = overlay.withSettings && !whole && mayHoldTestConfig(path);
-  if (mode === SUBMODULE || !(holdsSettings || (mayHoldTests(path) && !isTestFile(path)))) return whole;
+  if (mode === GITLINK_MODE || !(holdsSettings || (mayHoldTests(path) && !isTestFile(path)))) return whole;
   const read = async (id: string): Promise<string> =>
     isAbsent(id) ? "" : `${await git.run(["cat-file", "blob", id], { maxChars: LIMITS.documentBytes })}\n`;
   const versions: Versions = { code: await read(ours), tests: await read(blob) };

@@ -78,14 +78,26 @@ export async function partialCommit(
   message: CommitMessage,
 ): Promise<string> {
   if (changes.length === 0) return base;
-  makeFolder(ctx.privateDir.spool);
-  const env = { GIT_INDEX_FILE: join(ctx.privateDir.spool, `index-${ctx.invocation}`), GIT_LITERAL_PATHSPECS: "1" };
-  await tree.git.run(["read-tree", base], { env });
   const input = changes.map(({ path }) => `${path}\0`).join("");
-  await tree.git.run(["reset", "--quiet", "--pathspec-from-file=-", "--pathspec-file-nul", commit], { env, input });
-  const partial = await keepIndex(ctx, tree, base, message, env);
+  const args = ["--literal-pathspecs", "reset", "--quiet", "--pathspec-from-file=-", "--pathspec-file-nul", commit];
+  return commitIndexEdit(ctx, tree, base, { args, input }, message);
+}
+
+/** A commit on top of `parent` with what one git command changes in a temporary index. No folder is touched. */
+export async function commitIndexEdit(
+  ctx: ActivityContext,
+  tree: Worktree,
+  parent: string,
+  { args, input }: { args: readonly string[]; input: string },
+  message: CommitMessage,
+): Promise<string> {
+  makeFolder(ctx.privateDir.spool);
+  const env = { GIT_INDEX_FILE: join(ctx.privateDir.spool, `index-${ctx.invocation}`) };
+  await tree.git.run(["read-tree", parent], { env });
+  await tree.git.run(args, { env, input });
+  const commit = await keepIndex(ctx, tree, parent, message, env);
   remove(env.GIT_INDEX_FILE);
-  return partial;
+  return commit;
 }
 
 /** Commits the index for the record: no hook runs, and HEAD stays where it is. */

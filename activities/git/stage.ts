@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { listFolder } from "../../src/system/files.ts";
 import type { Change, Git } from "../../src/system/git.ts";
 import { forgetOldSpellings } from "../../src/system/git-case.ts";
-import { readStatus, type StatusEntry, updateIndex } from "../../src/system/git-status.ts";
+import { GITLINK_MODE, readStatus, type StatusEntry, updateIndex } from "../../src/system/git-status.ts";
 import { declaredSubmodules, gitlinks, type Submodule } from "../../src/system/git-submodules.ts";
 import { removeFolder } from "../../src/system/remove-folder.ts";
 import type { ActivityContext } from "../run/context.ts";
@@ -76,7 +76,7 @@ async function readWork(
 /** Also settles a conflict over a refused submodule, since an index with a conflict cannot be committed. */
 async function keepPointers(git: Git, submodules: readonly Submodule[], refused: ReadonlySet<string>): Promise<void> {
   for (const { path, commit } of submodules) {
-    if (refused.has(path)) await git.run(["update-index", "--add", "--cacheinfo", "160000", commit, path]);
+    if (refused.has(path)) await git.run(["update-index", "--add", "--cacheinfo", GITLINK_MODE, commit, path]);
   }
 }
 

@@ -32,13 +32,11 @@ export async function checkBase(ctx: RalphContext, input: Placement & { commit: 
   if (verify.length > 0) await rememberLeftovers(ctx, tree);
 
   const path = roleEnv(ctx, "check", tree, input).PATH;
-  const programs = unique(namedChecks(plan).flatMap((command) => programOf(command) ?? []));
+  const named = namedChecks(plan);
+  const programs = unique(named.flatMap((command) => programOf(command) ?? []));
   const doubtful = programs
     .filter((program) => !which.sync(program, { path, nothrow: true }))
-    .flatMap(
-      (program) =>
-        namedChecks(plan).find((command) => programOf(command) === program && !verify.includes(command)) ?? [],
-    );
+    .flatMap((program) => named.find((command) => programOf(command) === program && !verify.includes(command)) ?? []);
   const tried =
     doubtful.length > 0 ? (await checkIn(ctx, tree, doubtful, { ...run, step: `${run.step}-plan` })).evidence : [];
   return [...evidence, ...tried.filter(({ startFailure }) => startFailure)].map((item) =>
