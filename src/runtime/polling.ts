@@ -11,7 +11,7 @@ import { messageOf } from "../core/errors.ts";
 import { type Env, packagePath } from "../system/paths.ts";
 import { taskQueueOf } from "./home.ts";
 import type { IdleClock } from "./idle.ts";
-import { failOrphanedActivities, workerIdentity } from "./orphans.ts";
+import { failOrphanedActivities, keepFailingOrphans, workerIdentity } from "./orphans.ts";
 import { registerSearchAttributes } from "./search-attributes.ts";
 import { probe, type Target } from "./target.ts";
 
@@ -59,8 +59,12 @@ export async function startPolling(options: PollingOptions, target: Target, cloc
       interceptors: { activity: [() => ({ inbound: { execute: (input, next) => clock.during(() => next(input)) } })] },
     });
     const [worker] = await Promise.all([creating, prepare(connection, target, taskQueue)]);
+    const stopSweeping = keepFailingOrphans(new Client({ connection, namespace: target.namespace }), taskQueue);
     // A worker that was forced down still holds the connection, which then refuses to close.
-    const stopped = worker.run().finally(() => connection.close().catch(() => {}));
+    const stopped = worker
+      .run()
+      .finally(stopSweeping)
+      .finally(() => connection.close().catch(() => {}));
     const stop = () => {
       if (worker.getState() === "RUNNING") worker.shutdown();
       return stopped;
