@@ -19,6 +19,7 @@ const SCENARIOS = {
   startup: "From a stopped runtime",
   memory: "Memory",
   "wrong-work": "Wrong work that passes its checks",
+  calls: "Agent calls and prompt characters",
   behaviour: "When things go wrong",
 };
 

@@ -4,8 +4,10 @@ import type { CallOutcome, Opinion, PromptSections, RoleCall } from "../../src/c
 import type { Reference } from "../../src/core/evidence.ts";
 import { skillsFor } from "../../src/core/modes.ts";
 import type {} from "../../src/core/results.ts";
+import { isSerious } from "../../src/core/results.ts";
 import type { Result } from "../../src/core/roles.ts";
 import { ROLES, type Role } from "../../src/core/roles.ts";
+import { partFor } from "../../src/skills/role-sections.ts";
 import { loadSkills, type Skill } from "../../src/store/skills.ts";
 import { remove } from "../../src/system/files.ts";
 import { strayChanges } from "../git/stage.ts";
@@ -58,12 +60,20 @@ export function consult(
     role: input.role,
     commit: input.commit,
     inputs: () => renderSections(ctx, input.given),
-    conclude: (result, reference) => ({ result: abridge(ctx, result), reference }),
+    conclude: (result, reference) => {
+      const agrees = input.role === "critic" && !(result as Result<"critic">).findings.some(isSerious);
+      return {
+        result: abridge(ctx, result),
+        reference,
+        ...(agrees && !ctx.settings.alwaysArbitrate && { isConsensus: true as const }),
+      };
+    },
   });
 }
 
 function skillsOf(ctx: ActivityContext, phase: string, role: Role): Skill[] {
-  return loadSkills(ctx, [...skillsFor(ctx.state.mode, phase, role), ...(ctx.settings.skills?.[role] ?? [])]);
+  const names = [...skillsFor(ctx.state.mode, phase, role), ...(ctx.settings.skills?.[role] ?? [])];
+  return loadSkills(ctx, names).map((skill) => ({ ...skill, body: partFor(role, skill.body) }));
 }
 
 async function runInWorktree<R extends Role, T>(

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { describeFailures } from "../../src/checks/summary.ts";
+import { bounded, describeFailures } from "../../src/checks/summary.ts";
 import type { PromptSections } from "../../src/core/calls.ts";
 import { KapiError } from "../../src/core/errors.ts";
 import type { Evidence, Reference } from "../../src/core/evidence.ts";
@@ -26,7 +26,7 @@ export function renderSections(ctx: ActivityContext, given: PromptSections): str
   );
 }
 
-/** The project's rules, the goal, the spec, answers and revisions. Part of every role's prompt. */
+/** The project's rules, the goal, the spec, answers, revisions and guidance. Part of every role's prompt. */
 export function describeIntent(ctx: ActivityContext): string {
   const { folder, state } = ctx;
   const rules = rulesPath(ctx.project);
@@ -39,6 +39,12 @@ export function describeIntent(ctx: ActivityContext): string {
     ),
     section("What the user has answered", describeAnswers(ctx)),
     renderSections(ctx, { "Changes that the user asked for, oldest first": state.revisions }),
+    section(
+      "Guidance that the user gave during the run, oldest first",
+      state.steering &&
+        "It holds for all work from now on, and for the work under review. It changes no scope, command or budget.",
+      ...(state.steering ?? []).map((reference) => textOf(ctx, reference)),
+    ),
   );
 }
 
@@ -56,6 +62,7 @@ function render(ctx: ActivityContext, source: PromptSections[string][number]): s
   const text = textOf(ctx, source);
   if (!ref.startsWith("evidence://")) return ref.endsWith(".json") ? fenced(text, "json") : text;
   const record = ctx.folder.readJson<Evidence>(`evidence/${ref.slice("evidence://".length)}.json`);
+  if (record && isExpected(record)) return describeExpected(record, withoutColour(text).trim());
   const failed = typeof record?.tests === "object" && describeFailures(record.tests);
   // With the failures spelt out, the log is needed only for what the runner printed around them.
   const output = excerpt(withoutColour(text), LIMITS.promptOutputChars / (failed ? 4 : 1)).trim();
@@ -65,4 +72,19 @@ function render(ctx: ActivityContext, source: PromptSections[string][number]): s
     failed && output && "The log:",
     output && fenced(output),
   );
+}
+
+/** A command that passed, or that failed where it was bound to: with the tests alone, or before any change. */
+function isExpected({ kind, verdict, command }: Evidence): boolean {
+  return command !== undefined && (verdict === "pass" || kind === "red" || kind === "baseline");
+}
+
+/** Test results say all that such a log does. Without them, its two ends are enough. */
+function describeExpected({ kind, summary, tests }: Evidence, log: string): string {
+  const { promptExpectedChars: chars } = LIMITS;
+  const detail =
+    typeof tests === "object"
+      ? describeFailures(bounded(tests, { items: 5, chars: chars / 2 }))
+      : log && fenced(excerpt(log, chars));
+  return blocks(`${kind}: ${summary}`, detail);
 }

@@ -11,7 +11,7 @@ export function reviewEvidence(
   ctx: ActivityContext,
   call: Placement & { commit: string },
   review: Result<"reviewer">,
-  more: Pick<Evidence, "criteria"> = {},
+  more: Pick<Evidence, "criteria" | "minorFindings"> = {},
 ): Evidence {
   const verdict = effectiveVerdict(review);
   const findings = review.findings.length > 0 ? `: ${someOf(review.findings.map(describeFinding), 3)}` : "";

@@ -10,6 +10,9 @@ import { moveOwnRefs, type RefUpdate } from "./refs.ts";
 import { saveIndex } from "./saved-index.ts";
 import type { Worktree } from "./worktree.ts";
 
+/** Followed by a commit: takes the paths on stdin, each ended by a NUL, from that commit into the index. */
+export const RESET_PATHS = ["--literal-pathspecs", "reset", "--quiet", "--pathspec-from-file=-", "--pathspec-file-nul"];
+
 export interface CommitMessage {
   subject: string;
   body?: string;
@@ -79,8 +82,7 @@ export async function partialCommit(
 ): Promise<string> {
   if (changes.length === 0) return base;
   const input = changes.map(({ path }) => `${path}\0`).join("");
-  const args = ["--literal-pathspecs", "reset", "--quiet", "--pathspec-from-file=-", "--pathspec-file-nul", commit];
-  return commitIndexEdit(ctx, tree, base, { args, input }, message);
+  return commitIndexEdit(ctx, tree, base, { args: [...RESET_PATHS, commit], input }, message);
 }
 
 /** A commit on top of `parent` with what one git command changes in a temporary index. No folder is touched. */

@@ -1,7 +1,7 @@
 import { mergeSource, resolveSource } from "./merge.ts";
 import { presentMergePlan } from "./plan.ts";
 import { integrateReport } from "./report.ts";
-import { recordRuling, reviewMerge, writeDossier } from "./review.ts";
+import { caseFromCoverage, recordRuling, reuseReview, reviewMerge, writeDossier } from "./review.ts";
 import { moveTarget, readTarget } from "./target.ts";
 import { findCulprit, measureCoverage, verifyMerge } from "./verify.ts";
 
@@ -14,7 +14,9 @@ export const integrateActivities = {
     measureCoverage,
     verifyMerge,
     findCulprit,
+    reuseReview,
     reviewMerge,
+    caseFromCoverage,
     writeDossier,
     recordRuling,
     moveTarget,

@@ -38,7 +38,7 @@ export function integrateReport(ctx: IntegrateContext): ModeReport {
   return {
     inspected: `${state.work.order.join(", ")}, against each other and against ${TARGET}. See ${INTEGRATE_FILES.matrix}.`,
     conditions:
-      "Every check of the project and of each source passes on the merged commit. No work is missing and no change is unexpected. The reviewer and the arbiter approve.",
+      "Every check of the project and of each source passes on the merged commit. No work is missing and no change is unexpected. The reviewer approves, and the critic has no serious finding that an arbiter upholds.",
     options: `Merge in this order: ${state.work.order.join(", ")}. Each conflict's options are below.`,
     rationale: verdict,
     more,

@@ -29,17 +29,19 @@ function poolOf(ctx: ActivityContext): Pool {
   return pool;
 }
 
-/** Pushes a step, with the commits and the files that it reads. Returns the job's name. */
+/** Pushes a step, with the commits and the files that it reads, those that `context` cites included. Returns the job's name. */
 export async function sendJob(
   ctx: ActivityContext,
   { name, input }: Pick<JobRequest, "name" | "input">,
   filePrefixes: readonly string[],
+  context: unknown,
 ): Promise<string> {
   const { folder, state, project, home } = ctx;
   await projectBrief(ctx);
-  const cited = [...JSON.stringify([input, state.evidence]).matchAll(/evidence:\/\/([\w-]+)/g)].map(
-    ([, id]) => `evidence/${id}.`,
+  const references = JSON.stringify([input, state.evidence, context]).matchAll(
+    /(?:(evidence)|artifact):\/\/([\w./-]+)/g,
   );
+  const cited = [...references].map(([, isEvidence, name = ""]) => (isEvidence ? `evidence/${name}.` : name));
   const own = [...cited, ...filePrefixes, `calls/${safeName(input.step)}.`, "messages/"];
   const files = filesBelow(
     folder.dir,

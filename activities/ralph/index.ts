@@ -1,3 +1,4 @@
+import { carryWork } from "./carry.ts";
 import { adoptPlan, draftPlan, presentPlan } from "./plan.ts";
 import { dispatch, POOL_STEPS } from "./pool.ts";
 import { ralphReport } from "./report.ts";
@@ -5,6 +6,6 @@ import { landTask } from "./task.ts";
 import { checkBase, checkBranch } from "./verify.ts";
 
 export const ralphActivities = {
-  steps: { draftPlan, adoptPlan, presentPlan, checkBase, landTask, checkBranch, dispatch, ...POOL_STEPS },
+  steps: { draftPlan, adoptPlan, presentPlan, checkBase, carryWork, landTask, checkBranch, dispatch, ...POOL_STEPS },
   report: ralphReport,
 };

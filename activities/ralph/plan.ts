@@ -6,7 +6,7 @@ import { type Decision, FILES } from "../../src/core/run.ts";
 import { INTERVIEW_FILES } from "../../src/modes/deep-interview/rules.ts";
 import type { Spec } from "../../src/modes/deep-interview/spec.ts";
 import { criteriaOf, criteriaProblems, numbered } from "../../src/modes/ralph/criteria.ts";
-import { afterFinished, outlineOf, type Plan, planProblems, planSchema } from "../../src/modes/ralph/plan.ts";
+import { afterFinished, outlineOf, type Plan, planProblems, storedPlanSchema } from "../../src/modes/ralph/plan.ts";
 import { planPage, planScreen } from "../../src/modes/ralph/screens.ts";
 import { RALPH_FILES, type TaskOutline } from "../../src/modes/ralph/state.ts";
 import { badDocument, readDocument } from "../../src/system/documents.ts";
@@ -19,7 +19,7 @@ import { describeObjections, discardPage, editedPage, storeDecision, writePage }
 export type RalphContext = ActivityContext<"ralph">;
 
 export function approvedPlan(ctx: RalphContext): Plan {
-  return planSchema.parse(JSON.parse(approvedText(ctx, RALPH_FILES.plan)));
+  return storedPlanSchema.parse(JSON.parse(approvedText(ctx, RALPH_FILES.plan)));
 }
 
 export function storedPlan({ folder }: RalphContext): Plan | undefined {
@@ -49,17 +49,18 @@ export function draftPlan(
           numbered(criteriaFor(ctx, undefined)),
         ),
         renderSections(ctx, call.given),
-        progress(ctx),
+        earlierPlan(ctx),
       ),
-    conclude: ({ question, ...result }): ProposalOutcome => {
+    conclude: ({ question, tasks = [], ...rest }): ProposalOutcome => {
+      const result = { ...rest, tasks };
       const mayAsk = ctx.state.answers.length < LIMITS.plannerQuestions;
       if (question && result.tasks.length === 0 && mayAsk) return { question: forHistory(ctx, question) };
       const merged = mergedIds(ctx);
       const plan = afterFinished(storedPlan(ctx)?.tasks.filter(({ id }) => merged.has(id)) ?? [], result);
       const problems =
-        result.tasks.length > 0
+        tasks.length > 0 || (merged.size > 0 && !question)
           ? [...planProblems(plan, storedCommands(ctx).verify), ...criteriaProblems(plan, criteriaFor(ctx, plan))]
-          : ["no more questions can be asked, so plan with what you know"];
+          : [question ? "no more questions can be asked, so plan with what you know" : "it has no task"];
       const name = `drafts/${safeName(call.step)}`;
       if (problems.length === 0) return { proposal: ctx.folder.writeJson(`${name}.json`, plan) };
       const refusal = ctx.folder.write(
@@ -71,23 +72,25 @@ export function draftPlan(
   });
 }
 
-/** When replanning: the earlier plan, its merged tasks, and why the others failed. */
-function progress(ctx: RalphContext): string {
-  const merged = [...mergedIds(ctx)];
-  const stuck = ctx.state.work.tasks.flatMap(({ id, rejection }) => (rejection ? [{ id, rejection }] : []));
+function earlierPlan(ctx: RalphContext): string {
   return blocks(
     ctx.folder.read(RALPH_FILES.plan) &&
       renderSections(ctx, { "The plan that is being revised": [`artifact://${RALPH_FILES.plan}`] }),
     section("That plan as the user rewrote it", editedPage(ctx, RALPH_FILES.page)),
-    section(
-      "Already merged",
-      merged.length > 0 &&
-        `Plan only what is left. These tasks are done, and their ids are taken: ${merged.join(", ")}`,
-    ),
-    ...stuck.map(({ id, rejection }) =>
-      section(`Why task ${id} failed`, rejection.summary, renderSections(ctx, { Output: rejection.details })),
-    ),
   );
+}
+
+function copyOfPlan(sha256 = ""): string {
+  return `drafts/plan-${sha256.slice(0, 12)}.json`;
+}
+
+/** A person who edits plan.json may list only what is left. The merged tasks still bring their checks and their files. */
+function withMergedTasks(ctx: RalphContext, plan: Plan): Plan {
+  const approved = ctx.folder.readJson<Plan>(copyOfPlan(ctx.state.approvals.at(-1)?.covers[RALPH_FILES.plan]));
+  const merged = mergedIds(ctx);
+  const missing =
+    approved?.tasks.filter(({ id }) => merged.has(id) && !plan.tasks.some((task) => task.id === id)) ?? [];
+  return afterFinished(missing, plan);
 }
 
 export function adoptPlan(ctx: RalphContext, draft: Reference): void {
@@ -96,14 +99,20 @@ export function adoptPlan(ctx: RalphContext, draft: Reference): void {
 }
 
 /** Reads the plan afresh, since a person may have edited it, and puts it up for approval. */
-export function presentPlan(ctx: RalphContext): { decision: Decision; tasks: TaskOutline[]; pool?: string } {
+export function presentPlan(ctx: RalphContext): {
+  decision: Decision;
+  tasks: TaskOutline[];
+  pool?: string;
+  extraFiles: number;
+  keepsWork: true;
+} {
   const { folder, state, settings } = ctx;
   const commands = storedCommands(ctx);
   const source = { kind: "plan", path: folder.path(RALPH_FILES.plan) };
-  const plan = readDocument(source, planSchema, "refuse").value;
-  const problems = planProblems(plan, commands.verify);
+  const plan = withMergedTasks(ctx, readDocument(source, storedPlanSchema, "refuse").value);
+  const problems = plan.tasks.length > 0 ? planProblems(plan, commands.verify) : ["it has no task"];
   if (problems.length > 0) throw badDocument(source, problems.join("; "), "Correct the file.");
-  folder.writeJson(RALPH_FILES.plan, plan);
+  folder.writeJson(copyOfPlan(folder.writeJson(RALPH_FILES.plan, plan).sha256), plan);
 
   // The page of a plan that refers to no criteria stays as version 0.1 wrote it, and so keeps its approval.
   writePage(
@@ -129,6 +138,7 @@ export function presentPlan(ctx: RalphContext): { decision: Decision; tasks: Tas
     criteria: criteriaFor(ctx, plan),
     merged: mergedIds(ctx),
     revisions: state.revisions.map((revision) => textOf(ctx, revision)),
+    remarks: state.work.notes?.filter(({ from }) => from === "critic").map(({ text }) => text),
     objections: describeObjections(ctx, state.work.objections),
   });
   const files = [FILES.goal, FILES.spec, FILES.commands, RALPH_FILES.plan, RALPH_FILES.page];
@@ -141,6 +151,8 @@ export function presentPlan(ctx: RalphContext): { decision: Decision; tasks: Tas
   return {
     decision,
     pool: commands.pool?.name,
+    extraFiles: settings.extraFiles ?? 0,
+    keepsWork: true,
     tasks: plan.tasks.map((task) => outlineOf({ ...task, title: forHistory(ctx, task.title) })),
   };
 }

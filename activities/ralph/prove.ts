@@ -2,8 +2,8 @@ import { isRed } from "../../src/checks/compare.ts";
 import { isTestFile } from "../../src/checks/file-kinds.ts";
 import type { Placement } from "../../src/core/calls.ts";
 import { type Evidence, failures } from "../../src/core/evidence.ts";
-import { isDependencyFile, matcher, scopeOf } from "../../src/core/scope.ts";
-import { scopePatterns, type Task } from "../../src/modes/ralph/plan.ts";
+import { isDependencyFile, matcher } from "../../src/core/scope.ts";
+import type { Task } from "../../src/modes/ralph/plan.ts";
 import { checkIn } from "../checks/check-commit.ts";
 import type { CommandRun } from "../checks/command.ts";
 import { overlayTests } from "../checks/overlay.ts";
@@ -13,7 +13,7 @@ import { storeVerdict } from "../checks/verdict.ts";
 import { Worktree } from "../git/worktree.ts";
 import { approvedCommands } from "../run/context.ts";
 import type { RalphContext } from "./plan.ts";
-import { type Attempt, taskOf } from "./task.ts";
+import { type Attempt, scopeFor, taskOf } from "./task.ts";
 import { auditAttempt } from "./test-audit.ts";
 import { comparisonFor } from "./verify.ts";
 
@@ -103,10 +103,10 @@ function storeRedEvidence(
 }
 
 /** Keeps `startFailure` only where another attempt cannot help, since that blocks the run. */
-function dropFixableStartFailure({ state }: RalphContext, task: Task, evidence: Evidence): Evidence {
+function dropFixableStartFailure(ctx: RalphContext, task: Task, evidence: Evidence): Evidence {
   const { startFailure, ...rest } = evidence;
-  const onBase = state.evidence.find(({ kind, command }) => kind === "baseline" && command === evidence.command);
+  const onBase = ctx.state.evidence.find(({ kind, command }) => kind === "baseline" && command === evidence.command);
   const brokenByTask = onBase && !onBase.startFailure;
-  const inScope = startFailure?.file !== undefined && scopeOf(scopePatterns(task))(startFailure.file);
+  const inScope = startFailure?.file !== undefined && scopeFor(ctx, task).has(startFailure.file);
   return brokenByTask || (inScope && !onBase) ? rest : evidence;
 }

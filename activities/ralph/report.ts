@@ -63,9 +63,9 @@ export function ralphReport(ctx: RalphContext): ModeReport {
     ),
     conditions: bullets([
       plan &&
-        "Each merged task stayed within its files, passed its checks on its own commit, and was approved by the reviewer",
+        "Each merged task stayed within its files and those that it was granted, passed its checks on its own commit, and was approved by the reviewer",
       ...tasks
-        .filter(({ red, status }) => red && status === "completed")
+        .filter(({ red, status, base, commit }) => red && status === "completed" && base !== commit)
         .map(({ id }) => `Task ${id}: its checks failed with the tests alone`),
       ...checks.map((check) => `Required of the final commit: ${code(check)}`),
       ...state.evidence.filter(({ kind }) => kind === "probe").map(({ summary }) => `Probed: ${summary}`),

@@ -4,21 +4,28 @@ import type { CallOutcome, RoleCall } from "../../src/core/calls.ts";
 import type { Evidence, Reference } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
 import type { Finding } from "../../src/core/results.ts";
+import { minorOf } from "../../src/core/results.ts";
 import type { Result } from "../../src/core/roles.ts";
-import { matcher } from "../../src/core/scope.ts";
+import { matcher, scopeOf } from "../../src/core/scope.ts";
 import { numbered } from "../../src/modes/ralph/criteria.ts";
 import type { Task } from "../../src/modes/ralph/plan.ts";
+import { scopePatterns } from "../../src/modes/ralph/plan.ts";
+import { REPAIR_PREFIX } from "../../src/modes/ralph/state.ts";
 import type { Change } from "../../src/system/git.ts";
 import { blocks, bullets, code, fenced, section } from "../../src/text/markdown.ts";
 import { excerpt, oneLine } from "../../src/text/text.ts";
 import { callRole } from "../agent/call-role.ts";
+import { abridge } from "../agent/logged-call.ts";
 import { renderSections, textOf } from "../agent/prompt.ts";
 import { reviewEvidence } from "../agent/review.ts";
 import { forHistory } from "../run/context.ts";
 import { approvedPlan, criteriaFor, type RalphContext } from "./plan.ts";
-import { type Attempt, describeAssignment, taskOf } from "./task.ts";
+import { type Attempt, describeAssignment, stateOfTask, taskOf } from "./task.ts";
 
 type TaskReview = RoleCall & Attempt & { proof: Reference[]; testChanges?: Evidence; ofWhole?: boolean };
+
+const NO_CHANGE =
+  "There is none: the builder says that the task was already done. Read the code in this folder, and approve only if all that the task asks for holds as it is. Otherwise say `revise`, and what is missing.";
 
 /** With `ofWhole`, the task is the run's only one, so its review is also the closing review. */
 export function reviewTask(ctx: RalphContext, call: TaskReview): Promise<CallOutcome<Evidence>> {
@@ -28,13 +35,18 @@ export function reviewTask(ctx: RalphContext, call: TaskReview): Promise<CallOut
     commit: call.commit,
     async inputs(tree) {
       const diff = await renderDiff(tree.git, call.base, call.commit);
+      const { report, lastReview } = stateOfTask(ctx, task.id);
       return blocks(
         describeAssignment(ctx, task.id),
         call.ofWhole && goalSection(ctx, "This task is the whole of the run."),
+        exchangeSections(ctx, lastReview, report),
+        beyondPlanSection(task, diff.changes),
         unnamedTestsSection(task, diff.changes),
         await changedExpectationsSection(ctx, call),
-        renderSections(ctx, { "The checks, as Kapi ran them (red: on the base plus the tests alone)": call.proof }),
-        section("The change", diff.text),
+        renderSections(ctx, {
+          [`The checks, as Kapi ran them${task.red ? " (red: on the base plus the tests alone)" : ""}`]: call.proof,
+        }),
+        section("The change", diff.changes.length > 0 ? diff.text : NO_CHANGE),
       );
     },
     conclude: (review) => judgedReview(ctx, call, review),
@@ -43,7 +55,9 @@ export function reviewTask(ctx: RalphContext, call: TaskReview): Promise<CallOut
 
 /** Reads the whole branch against the goal. Each task has passed a review of its own, which saw only that task. */
 export function reviewBranch(ctx: RalphContext, call: RoleCall & { commit: string }): Promise<CallOutcome<Evidence>> {
-  const { base, evidence, caveats = [] } = ctx.state;
+  const { base, evidence, work, caveats = [] } = ctx.state;
+  const refusal = evidence.find(({ kind, verdict }) => kind === "review" && verdict !== "approve");
+  const repair = work.tasks.findLast(({ id }) => id.startsWith(REPAIR_PREFIX));
   const plan = approvedPlan(ctx);
   const describe = ({ id, title, covers = [], acceptance }: Task): string =>
     [
@@ -66,11 +80,39 @@ export function reviewBranch(ctx: RalphContext, call: RoleCall & { commit: strin
           "The closing checks",
           bullets(evidence.filter(({ kind }) => kind === "closeout").map(({ summary }) => summary)),
         ),
+        exchangeSections(ctx, refusal, refusal && repair?.report),
         section("What Kapi measured", bullets(caveats.map(({ message }) => message))),
         section("The whole change", (await renderDiff(tree.git, base.commit, call.commit)).text),
       ),
     conclude: (review) => judgedReview(ctx, call, review),
   });
+}
+
+/** What the last review found, and what the builder says now. */
+function exchangeSections(ctx: RalphContext, review: Reference | undefined, report: Reference | undefined): string {
+  const summary = report && (JSON.parse(textOf(ctx, report)) as Result<"builder">).summary.trim();
+  return blocks(
+    section(
+      "The earlier review",
+      review &&
+        "Check that its findings are fixed or rightly answered, and that the repair broke nothing. Do not move the target.",
+      review && fenced(excerpt(textOf(ctx, review), LIMITS.promptOutputChars / 2) || "It gave no finding."),
+    ),
+    section(
+      review ? "The builder's reply, which is a claim" : "The builder's summary, which is a claim",
+      summary && fenced(excerpt(summary, LIMITS.promptOutputChars / 2)),
+    ),
+  );
+}
+
+function beyondPlanSection(task: Task, changes: readonly Change[]): string {
+  const inPlan = scopeOf(scopePatterns(task));
+  const beyond = changes.filter(({ path }) => !inPlan(path)).map(({ path }) => code(path));
+  return section(
+    "Files that it changed beyond the plan",
+    bullets(beyond),
+    beyond.length > 0 && "Approve only if the task needs each of these changes.",
+  );
 }
 
 function goalSection(ctx: RalphContext, intro: string): string {
@@ -124,6 +166,7 @@ function judgedReview(ctx: RalphContext, call: RoleCall & { commit: string }, re
       .filter(({ met }) => !met)
       .map(({ number, evidence = "" }) => `Criterion ${number} is not met. ${evidence}`),
   ].map((message): Finding => ({ severity: "blocker", message: message.trim() }));
+  const minor = minorOf(review.findings);
   const rulings = criteria
     .slice(0, LIMITS.listItems)
     .map((ruling) => ({ ...ruling, evidence: oneLine(forHistory(ctx, ruling.evidence ?? ""), 300) }));
@@ -131,6 +174,9 @@ function judgedReview(ctx: RalphContext, call: RoleCall & { commit: string }, re
     ctx,
     call,
     { ...review, findings: [...review.findings, ...blockers] },
-    rulings.length > 0 ? { criteria: rulings } : {},
+    {
+      ...(rulings.length > 0 && { criteria: rulings }),
+      ...(minor.length > 0 && { minorFindings: abridge(ctx, minor) }),
+    },
   );
 }

@@ -3,6 +3,7 @@ import { listFindings } from "../../src/core/results.ts";
 import type { Risk } from "../../src/core/risk.ts";
 import type { Result } from "../../src/core/roles.ts";
 import { type Decision, type DecisionKind, FILES } from "../../src/core/run.ts";
+import { withChangesSince } from "../../src/core/screen-changes.ts";
 import { remove, sha256 } from "../../src/system/files.ts";
 import { blocks } from "../../src/text/markdown.ts";
 import { textOf } from "../agent/prompt.ts";
@@ -22,9 +23,13 @@ export function storeDecision(
   { folder, redact, state }: ActivityContext,
   { kind, text, risk, contested, files }: DecisionRequest,
 ): Decision {
-  const screen = folder.write(FILES.screen, redact.certain(text));
+  const screen = redact.certain(text);
   const covers = folder.hashes(files);
-  const id = sha256(JSON.stringify([state.uid, kind, state.revisions.length, screen.sha256, covers])).slice(0, 12);
+  const id = sha256(JSON.stringify([state.uid, kind, state.revisions.length, sha256(screen), covers])).slice(0, 12);
+  const last = state.approvals.at(-1);
+  const approved = last && last.id !== id ? folder.read(`drafts/screen-${last.id}.md`) : undefined;
+  folder.write(`drafts/screen-${id}.md`, screen);
+  folder.write(FILES.screen, approved ? withChangesSince(approved, screen) : screen);
   return { kind, id, risk: risk.level, contested, covers };
 }
 

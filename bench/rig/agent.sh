@@ -6,6 +6,7 @@ if [[ $1 == --version ]]; then echo "2.1.0 (scripted)"; exit; fi
 source ~/script # dialect, content, print_bytes, and the tables seconds and needs
 prompt="$* $(cat)"
 task=- kind=build
+[[ -e ~/prompts ]] && echo "${#prompt}" >> ~/prompts
 
 note() { echo "$1 $task $began $EPOCHREALTIME" >> ~/journal; }
 task_after() { [[ $prompt =~ $1[[:space:]]*job-([a-z0-9]+) ]] && task=${BASH_REMATCH[1]}; }
@@ -33,6 +34,12 @@ case $dialect/$KAPI_ROLE in
   kapi/reviewer)
     task=$KAPI_TASK kind=review
     echo '{"verdict":"approve"}' > "$KAPI_RESULT_FILE" ;;
+  kapi/planner)
+    kind=plan
+    cat plan.json > "$KAPI_RESULT_FILE" ;;
+  kapi/critic)
+    kind=plan
+    echo '{"findings":[]}' > "$KAPI_RESULT_FILE" ;;
   kapi/*)
     task=$KAPI_TASK
     build ;;

@@ -9,7 +9,7 @@ import { clip, count, oneLine, short, someOf } from "../text/text.ts";
 
 const GUIDANCE = /^(agents\.md|claude\.md|contributing\.md|\.cursorrules|\.github\/copilot-instructions\.md)$/i;
 const README = /^readme(\.\w+)?$/i;
-const README_CHARS = 1500;
+const README_CHARS = 800;
 const LAYOUT_LINES = 40;
 
 interface Subject {

@@ -12,16 +12,17 @@ export function composePrompt(
   role: Role,
   parts: { brief: string; intent: string; skills: readonly GivenSkill[]; inputs: string },
 ): string {
+  // What all roles of a run share comes first, then what all calls of one role share, so that a provider can cache it.
   return page(
-    `You are Kapi's ${role}`,
+    "A call from Kapi",
     section("Project brief", parts.brief),
+    parts.intent,
     ...parts.skills.map(renderSkill),
     section(
-      "Your assignment",
+      `You are Kapi's ${role}`,
       ROLES[role].assignment,
       ROLES[role].access === "read" && "You only read. Any change that you make is thrown away.",
     ),
-    parts.intent,
     parts.inputs,
     section("Your result", "End by giving your result in the required schema. Nothing else that you write is read."),
   );

@@ -2,14 +2,14 @@ import { isCancel, select, text } from "@clack/prompts";
 import type { Kapi, Snapshot } from "../client/index.ts";
 import { yesCovers } from "../core/risk.ts";
 import { VIEWS } from "../modes/views.ts";
+import { describeQuestion } from "../report/run.ts";
 import { paintMarkdown } from "../report/style.ts";
-import { printable } from "../text/text.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** Prompts the user with the run's question or decision. False when they leave it for later. */
 export async function askInPlace(terminal: Terminal, kapi: Kapi, run: Snapshot): Promise<boolean> {
   if (run.pendingQuestion) {
-    const answer = await askText(terminal, printable(run.pendingQuestion.text), VIEWS[run.mode].answerHint?.terminal);
+    const answer = await askText(terminal, describeQuestion(run.pendingQuestion), VIEWS[run.mode].answerHint?.terminal);
     if (answer !== undefined) await kapi.answer(run.id, answer, { questionId: run.pendingQuestion.id });
     return answer !== undefined;
   }

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { type Kapi, KapiError, type Snapshot, type StartOptions } from "../client/index.ts";
 import { keepCompiledCode } from "../client/runtime.ts";
 import { START_MODES } from "../core/modes.ts";
+import { numberOf } from "../core/names.ts";
 import type { FlagValues } from "../flags/flag.ts";
 import { resumeOptions } from "../flags/options.ts";
 import { DETACH } from "../flags/shared.ts";
@@ -80,8 +81,24 @@ export function addSteering(program: Command, terminal: Terminal, argv: readonly
     .action(steer<[string, string[]], unknown>((kapi, [run, text]) => kapi.answer(run, text.join(" "))));
 
   followed("resume <run>", "Continue after a block, an interrupt or a crash")
-    .addHelpText("after", examples("kapi resume 2", "kapi resume 2 --max-cost 10"))
+    .addHelpText(
+      "after",
+      examples("kapi resume 2", "kapi resume 2 --max-cost 10", "kapi resume 2 --allow package.json"),
+    )
     .action(steer<[string], FlagValues>((kapi, [run], flags) => kapi.resume(run, resumeOptions(flags))));
+
+  withFreeText(program.command("steer <run> <text...>"), argv)
+    .description("Give guidance to a run at work; every later agent call gets it")
+    .addHelpText("after", examples('kapi steer 2 "Use the logger in src/log.ts, not console"'))
+    .action(
+      projectAction<[string, string[]], unknown>(terminal, async (kapi, [name, text]) => {
+        const run = await kapi.steer(name, text.join(" "));
+        terminal.result(run, () => [
+          `${run.id} has the guidance. Every later agent call gets it.`,
+          ...(run.blocker ? [`Next: kapi resume ${numberOf(run.id)}`] : []),
+        ]);
+      }),
+    );
 
   program
     .command("interrupt <run>")

@@ -214,6 +214,11 @@ export class Kapi {
     return this.#steer(run, (steering) => steering.revise(text));
   }
 
+  /** Gives a ralph or autoresearch run guidance, which every later agent call gets. It changes no scope, command or budget. */
+  steer(run: string, text: string): Promise<Snapshot> {
+    return this.#steer(run, (steering) => steering.steer(text));
+  }
+
   /** With a `questionId`, the answer holds only for that question. */
   answer(run: string, text: string, { questionId }: { questionId?: string } = {}): Promise<Snapshot> {
     return this.#steer(run, (steering) => steering.answer(text, questionId));

@@ -9,7 +9,7 @@ import { LIMITS } from "../core/limits.ts";
 import { type Checkpoint, FILES, hasEnded, isWorking } from "../core/run.ts";
 import { writableName } from "../project/artifacts.ts";
 import type { Context } from "../project/context.ts";
-import { refuseIfAgent, refuseIfEdited, refuseIfForeign, refuseIfOver } from "../project/guards.ts";
+import { projectPaths, refuseIfAgent, refuseIfEdited, refuseIfForeign, refuseIfOver } from "../project/guards.ts";
 import { checkBudget, resolveSettings } from "../project/settings.ts";
 import { recordAfterEnd } from "../store/inventory.ts";
 import { PrivateRunDir } from "../store/private-run-dir.ts";
@@ -25,6 +25,8 @@ export interface ResumeOptions {
   budget?: Partial<Budget>;
   /** Another backend for every role. */
   agent?: string;
+  /** Files beyond the plan to grant to a task that has stopped. */
+  allow?: readonly string[];
 }
 
 /** What a person can do to one run. Each checks first, so that a refusal writes nothing and starts no runtime. */
@@ -61,6 +63,15 @@ export class Steering {
     }));
   }
 
+  steer(text: string): Promise<void> {
+    return this.#sendText(text, (reference) => ({
+      name: "steer",
+      text: reference,
+      summary: this.#summary(text),
+      by: this.#person(),
+    }));
+  }
+
   answer(text: string, questionId = this.#openRun().pendingQuestion?.id ?? ""): Promise<void> {
     return this.#sendText(text, (reference) => ({
       name: "answer",
@@ -70,9 +81,11 @@ export class Steering {
     }));
   }
 
-  async resume({ budget, agent }: ResumeOptions): Promise<void> {
+  async resume({ budget, agent, allow: files = [] }: ResumeOptions): Promise<void> {
     const state = this.#openRun();
     const raised = checkBudget(budget);
+    const allow = files.length > 0 ? { allow: projectPaths(this.#context, files) } : {};
+    decide(state, { name: "resume", budget: raised, ...allow });
     const before = this.#folder.readJson<Settings>(FILES.settings);
     const { settings, commands } = await resolveSettings(this.#context, state.base.commit, {
       ...before?.choice,
@@ -86,7 +99,7 @@ export class Steering {
     this.#folder.writeJson(FILES.settings, { ...settings, configuredBudget: (before ?? settings).configuredBudget });
     this.#folder.writeJson(FILES.commands, commands);
     new PrivateRunDir(this.#context.home, state.uid).setEnv(this.#context.env);
-    await this.#send({ name: "resume", budget: { ...Object.fromEntries(reconfigured), ...raised } });
+    await this.#send({ name: "resume", budget: { ...Object.fromEntries(reconfigured), ...raised }, ...allow });
     this.#folder.writeJson(FILES.settings, settings);
   }
 

@@ -68,6 +68,8 @@ function shared(state: Checkpoint, event: RecordedEvent): Change {
     }
     case "revised":
       return { ...reopened, autoApprove: false, revisions: [...state.revisions, event.text] };
+    case "steered":
+      return { steering: [...(state.steering ?? []), event.text] };
     case "question_asked":
       return { pendingQuestion: event.question };
     case "answered":

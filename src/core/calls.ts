@@ -33,6 +33,8 @@ export type PromptSections = Record<string, readonly (string | Reference | { tex
 export interface Opinion<T> {
   result: T;
   reference: Reference;
+  /** For a critic: it has no serious finding, and the config asks for no arbiter. */
+  isConsensus?: true;
 }
 
 /** The failure type of an activity whose workflow execution no longer matches the run's files. */

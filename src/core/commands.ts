@@ -11,16 +11,18 @@ import { type Blocker, type Checkpoint, hasEnded, isWorking, type Receipt } from
 export type UserCommand =
   | { name: "approve"; decisionId: string; by: string }
   | { name: "revise"; text: Reference; summary: string; by: string }
+  | { name: "steer"; text: Reference; summary: string; by: string }
   | { name: "answer"; questionId: string; text: Reference; summary: string }
   | { name: "interrupt" }
   | { name: "fail"; reason: string }
   | { name: "amend"; artifact: string; sha256: string; by: string }
   | { name: "note"; evidence: Evidence }
-  | { name: "resume"; budget: Partial<Budget> };
+  | { name: "resume"; budget: Partial<Budget>; allow?: string[] };
 
 export const COMMAND_NAMES: readonly UserCommand["name"][] = [
   "approve",
   "revise",
+  "steer",
   "answer",
   "interrupt",
   "fail",
@@ -51,10 +53,15 @@ export function decide(state: Checkpoint, command: UserCommand): RunEvent {
     case "approve":
       return approve(state, command);
     case "revise":
-      if (state.pendingDecision || (state.status === "blocked" && rulesOf(state.mode).canReviseBlocked)) {
+      if (
+        state.pendingDecision ||
+        ((state.status === "blocked" || state.pendingQuestion?.task) && rulesOf(state.mode).canReviseBlocked)
+      ) {
         return { type: "revised", text: command.text, summary: command.summary, by: command.by };
       }
       throw refusal(state, "nothing_to_revise", "has nothing to revise");
+    case "steer":
+      return steer(state, command);
     case "answer":
       if (state.pendingQuestion?.id === command.questionId) {
         return { type: "answered", question: state.pendingQuestion, answer: command.text, summary: command.summary };
@@ -78,8 +85,27 @@ export function decide(state: Checkpoint, command: UserCommand): RunEvent {
     case "note":
       return { type: "evidence_recorded", evidence: [{ ...command.evidence, verifiedBy: "person" }] };
     case "resume":
-      return { type: "resumed", budget: command.budget };
+      return resume(state, command);
   }
+}
+
+function steer(state: Checkpoint, { text, summary, by }: Extract<UserCommand, { name: "steer" }>): RunEvent {
+  if (!rulesOf(state.mode).takesSteering)
+    throw refusal(state, "cannot_steer", `takes no guidance, like any ${state.mode} run`);
+  if ((state.steering?.length ?? 0) < LIMITS.listItems) return { type: "steered", text, summary, by };
+  throw new KapiError(
+    "too_much_guidance",
+    `Run ${state.id} has ${LIMITS.listItems} pieces of guidance, which is the limit.`,
+    `kapi interrupt ${numberOf(state.id)}, then kapi revise ${numberOf(state.id)} "<what to change>"`,
+  );
+}
+
+function resume(state: Checkpoint, { budget, allow = [] }: Extract<UserCommand, { name: "resume" }>): RunEvent {
+  if (allow.length === 0) return { type: "resumed", budget };
+  const { refuseFiles = () => "has no task to grant a file to" } = rulesOf(state.mode);
+  const why = refuseFiles(state, allow);
+  if (why) throw refusal(state, "cannot_allow", why);
+  return { type: "resumed", budget, allow };
 }
 
 function stop(type: "blocked" | "failed", blocker: Blocker): RunEvent {

@@ -63,6 +63,7 @@ export const configSchema = z
     runtime: z
       .object({
         maxWorkers: workersSchema,
+        extraFiles: z.number().int().nonnegative().max(LIMITS.wantedFiles),
         agentTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
         checkTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
         readinessTimeoutSeconds: z.number().positive().max(DAY_SECONDS),
@@ -84,6 +85,7 @@ export type AdapterConfig = z.infer<typeof adapterSchema>;
 
 export const DEFAULTS = {
   budget: { maxAttempts: 3, maxIterations: 30, maxSeconds: 14_400, maxCostUsd: null, maxTokens: null, maxWorkers: 3 },
+  extraFiles: 3,
   agentTimeoutSeconds: 1800,
   checkTimeoutSeconds: 1800,
   readinessTimeoutSeconds: 60,
@@ -132,6 +134,10 @@ export interface Settings {
   skills?: Partial<Record<Role, string[]>>;
   /** The budget that the config gave, to tell on a resume what the user has changed there. */
   configuredBudget: Budget;
+  /** How many files beyond its plan a task may take without asking. */
+  extraFiles?: number;
+  /** Set when the config names an arbiter, who then rules even when the critic has no objection. */
+  alwaysArbitrate?: true;
   agentTimeoutSeconds: number;
   checkTimeoutSeconds: number;
   readinessTimeoutSeconds?: number;

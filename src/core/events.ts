@@ -28,6 +28,7 @@ export type CoreEvent =
   | { type: "decision_requested"; decision: Decision }
   | { type: "approved"; decision: Decision; by: string }
   | { type: "revised"; text: Reference; summary: string; by: string }
+  | { type: "steered"; text: Reference; summary: string; by: string }
   | { type: "question_asked"; question: Question }
   | { type: "answered"; question: Question; answer: Reference; summary: string }
   | { type: "agent_finished"; label: string; task?: string; call: CallReport; total: AgentSpend }
@@ -44,7 +45,7 @@ export type CoreEvent =
   | { type: "integrated"; by: string; commit: string }
   | { type: "linked"; links: Record<string, string> }
   | { type: "stop_requested"; stop: NonNullable<Checkpoint["stopping"]> }
-  | { type: "resumed"; budget: Partial<Budget> }
+  | { type: "resumed"; budget: Partial<Budget>; allow?: string[] }
   | Stop;
 
 export type Stop = { total?: AgentSpend } & (

@@ -1,6 +1,7 @@
 import type { StartFailure } from "../checks/start-failure.ts";
 import type { TestSummary } from "../checks/summary.ts";
 import type { Caveat } from "./caveats.ts";
+import type { Finding } from "./results.ts";
 
 /** Where a payload lives, and what it held when it was cited. */
 export interface Reference {
@@ -48,6 +49,8 @@ export interface Evidence extends Reference {
   files?: string[];
   /** For a review: its ruling on each numbered criterion. */
   criteria?: { number: number; met: boolean; evidence: string }[];
+  /** For a review that approves: what it found that was not worth another attempt. */
+  minorFindings?: Finding[];
   commit?: string;
   task?: string;
   role?: string;
@@ -72,4 +75,8 @@ export function cite({ ref, sha256 }: Reference): Reference {
 /** Where its output is, in the run's folder. */
 export function outputPath({ ref }: Reference): string {
   return `${ref.replace("://", "/")}.log`;
+}
+
+export function isApprovalOf(commit: string, { kind, verdict, commit: reviewed }: Evidence): boolean {
+  return kind === "review" && verdict === "approve" && reviewed === commit;
 }

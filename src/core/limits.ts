@@ -25,6 +25,11 @@ export const LIMITS = {
   /** The least time for finding unchecked code. It is twice the closing checks' time if that is more. */
   probeSeconds: 60,
   namedInCaveat: 20,
+  /** What one builder may ask for at a time, granted or not. */
+  wantedFiles: 50,
+  notesPerCall: 5,
+  notesPerRun: 30,
+  noteChars: 400,
   crashesInARow: 5,
   integrationRounds: 3,
   devMoves: 5,
@@ -42,6 +47,8 @@ export const LIMITS = {
   logHeadChars: MB,
   logTailBytes: 256 * KB,
   promptOutputChars: 12 * KB,
+  /** For output that holds no news: a check that passed, or one that was meant to fail. */
+  promptExpectedChars: 600,
   promptDiffChars: 160 * KB,
   guidanceChars: 8 * KB,
 

@@ -56,6 +56,10 @@ export interface ModeRules<M extends Mode> {
   apply(state: Checkpoint<M>, event: RecordedEvent): Partial<Checkpoint<M>>;
   /** Whether `revise` makes sense for a run that is blocked. */
   canReviseBlocked: boolean;
+  /** Set when `kapi steer` applies. */
+  takesSteering?: true;
+  /** Why `resume --allow` cannot grant these files, if it cannot. A mode without this grants none. */
+  refuseFiles?(state: Checkpoint<M>, files: readonly string[]): string | undefined;
   /** The mode's own part of a snapshot. It may show a phase in finer detail. */
   view(state: Checkpoint<M>): Modes[M]["view"] & { phase?: string };
 }

@@ -35,6 +35,8 @@ export interface Question {
   /** Tells one question from the next, so that a late answer cannot land on the wrong one. */
   id: string;
   text: string;
+  /** The task whose builder asks. */
+  task?: string;
 }
 
 export interface Blocker<Reason extends string = string> {
@@ -99,6 +101,8 @@ export interface Checkpoint<M extends Mode = Mode> {
   approvals: Approval[];
   revisions: Reference[];
   answers: { question: Question; answer: Reference }[];
+  /** What `kapi steer` has said, oldest first. */
+  steering?: Reference[];
   /** How often the run has left `blocked`. */
   resumes: number;
   /** The latest evidence of each kind about the run as a whole. */

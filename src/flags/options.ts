@@ -12,5 +12,9 @@ export function budgetOf(values: FlagValues): Partial<Budget> {
 }
 
 export function resumeOptions(values: FlagValues): ResumeOptions {
-  return { budget: budgetOf(values), agent: values.agent as string | undefined };
+  return {
+    budget: budgetOf(values),
+    agent: values.agent as string | undefined,
+    allow: values.allow as string[] | undefined,
+  };
 }

@@ -40,7 +40,16 @@ export const APPROVE_FLAGS: readonly Flag[] = [
   { name: "--decision", value: { placeholder: "id" }, help: "only if this is still the pending decision" },
 ];
 
-export const RESUME_FLAGS: readonly Flag[] = [...BUDGET_FLAGS, { ...AGENT, help: "continue with another backend" }];
+export const RESUME_FLAGS: readonly Flag[] = [
+  ...BUDGET_FLAGS,
+  { ...AGENT, help: "continue with another backend" },
+  {
+    name: "--allow",
+    value: FILE,
+    repeats: true,
+    help: "grant this file to the task that stopped for it; may be repeated",
+  },
+];
 
 /** Only the CLI takes this and the global flags. Pi knows them so that it can refuse them. */
 export const DETACH: Flag = { name: "--detach", help: "return once it is recorded, without following the run" };

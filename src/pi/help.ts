@@ -10,7 +10,7 @@ const USAGE = [
   ["/kapi-<mode> status [run]", "the mode's runs, or one of them"],
   ["/kapi-<mode> approve [run]", "approve the pending decision"],
   ["/kapi-<mode> resume [run]", "attach, and continue after a block"],
-  ["/kapi-<mode> revise|answer <run> <text>", "ask for changes, or answer"],
+  ["/kapi-<mode> revise|answer|steer <run> <text>", "ask for changes, answer, or guide"],
   ["/kapi-<mode> interrupt|cancel [run]", "end the step, or the run"],
   ["/kapi-status [run]", "every run, or one in detail"],
   ["/kapi-status [run] validate", "check its records and evidence"],

@@ -40,6 +40,9 @@ export async function modeCommand(session: Session, mode: string, typed: string)
       return session.attach(await kapi.revise(run.id, text));
     case "answer":
       return session.attach(await kapi.answer(run.id, text));
+    case "steer":
+      await kapi.steer(run.id, text);
+      return screen.show((paint) => [`${paint("good", "✓")} ${run.id} has the guidance.`]);
     case "interrupt":
       return report(await kapi.interrupt(run.id));
     case "cancel":

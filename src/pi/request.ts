@@ -5,7 +5,17 @@ import { findFlag, flagsOf } from "../flags/table.ts";
 import { tailStart } from "../flags/tail.ts";
 import { runName, textOf, type Word, wordsOf } from "./words.ts";
 
-export const VERBS = ["status", "approve", "resume", "revise", "answer", "interrupt", "cancel", "help"] as const;
+export const VERBS = [
+  "status",
+  "approve",
+  "resume",
+  "revise",
+  "answer",
+  "steer",
+  "interrupt",
+  "cancel",
+  "help",
+] as const;
 
 type Verb = (typeof VERBS)[number];
 
@@ -13,7 +23,7 @@ type Verb = (typeof VERBS)[number];
 export interface Request {
   verb: Verb | "start";
   run?: string;
-  /** The goal, the changes or the answer. */
+  /** The goal, the changes, the answer or the guidance. */
   text: string;
   flags: TypedFlags;
 }
@@ -26,7 +36,8 @@ export function parseRequest(typed: string, isRun: (name: string) => boolean): R
   const args = words.slice(run === undefined ? 1 : 2);
   // A mistyped run is refused rather than taken for a goal, which would be paid for.
   const meansRun = run === undefined || isRun(run) || /^\d/.test(run) || verb === "resume" || verb === "approve";
-  if ((verb === "revise" || verb === "answer") && meansRun) return { verb, run, ...textAndFlags(typed, args, verb) };
+  if ((verb === "revise" || verb === "answer" || verb === "steer") && meansRun)
+    return { verb, run, ...textAndFlags(typed, args, verb) };
 
   const isNamed = run === undefined || isRun(run);
   const hasOnlyFlags = args.length === 0 || (isNamed ? flagWord(args[0]) : tailStart(args, verb ?? "") === 0);

@@ -11,7 +11,7 @@ export function inPi(advice: string, mode = "ralph"): string {
   if (!modeOf(`kapi-${mode}`)) return advice;
   return advice
     .replace(/\bkapi start ([a-z-]+)/g, "/kapi-$1")
-    .replace(/\bkapi (approve|revise|answer|resume|interrupt|cancel)\b/g, `/kapi-${mode} $1`)
+    .replace(/\bkapi (approve|revise|answer|steer|resume|interrupt|cancel)\b/g, `/kapi-${mode} $1`)
     .replace(/\bkapi validate (\S*\w)/g, "/kapi-status $1 validate")
     .replace(/\bkapi (status|list|wait)\b/g, "/kapi-status");
 }

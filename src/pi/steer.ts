@@ -42,7 +42,9 @@ export async function resume(session: Session, name: string, options: ResumeOpti
   const { kapi, screen } = session;
   const before = kapi.linked(name);
   const changesSettings =
-    options.agent !== undefined || Object.values(options.budget ?? {}).some((n) => n !== undefined);
+    options.agent !== undefined ||
+    options.allow !== undefined ||
+    Object.values(options.budget ?? {}).some((n) => n !== undefined);
   const onlyAttach = hasEnded(before) || (before.status === "active" && needsPerson(before) && !changesSettings);
   const run = onlyAttach ? before : await kapi.resume(before.id, options);
   if (onlyAttach && (hasEnded(run) || session.attached?.id === run.id)) screen.show(detail(kapi, run), run);

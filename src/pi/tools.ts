@@ -50,6 +50,15 @@ export function toolsFor(session: Session): ToolDefinition[] {
         return "The revision is recorded. Kapi will show the user the result; do not wait for it.";
       },
     ),
+    tool(
+      "steer",
+      "Pass the user's guidance on to a ralph or autoresearch run at work. It changes no scope, command or budget.",
+      { run, guidance: z.string().describe("The user's own words, as closely as possible.") },
+      async (args) => {
+        await session.kapi.steer(meant(args).id, args.guidance);
+        return "The guidance is recorded. Every later agent call of the run gets it.";
+      },
+    ),
     tool("approve", "Ask the user to confirm that they approve the pending decision.", { run }, async (args) => {
       const { id } = await approve(session, meant(args), { isTyped: false });
       return `The user approved. ${id} goes on in the background; do not wait for it.`;

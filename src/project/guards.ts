@@ -1,12 +1,15 @@
 import { realpathSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import { KapiError } from "../core/errors.ts";
+import { LIMITS } from "../core/limits.ts";
 import { numberOf } from "../core/names.ts";
 import type { Checkpoint } from "../core/run.ts";
+import { isSimpleGlob, staysInside } from "../core/scope.ts";
 import { PrivateRunDir } from "../store/private-run-dir.ts";
 import { changedSince } from "../store/references.ts";
 import { type RunFolder, STATE } from "../store/run-folder.ts";
 import type { Env } from "../system/paths.ts";
+import { oneLine } from "../text/text.ts";
 import type { Context } from "./context.ts";
 import { isTracked } from "./trust.ts";
 
@@ -62,4 +65,19 @@ export function refuseIfForeign(context: Context, folder: RunFolder, run: Checkp
 export function refuseIfOver(bytes: number, text: string): void {
   if (Buffer.byteLength(text) > bytes)
     throw new KapiError("text_too_long", `The text is over ${bytes / 2 ** 20} MB.`, "Shorten it.");
+}
+
+/** Paths as a person gave them, from the repository's root or absolute, in the form that a plan has. */
+export function projectPaths({ project }: Context, given: readonly string[]): string[] {
+  if (given.length > LIMITS.listItems)
+    throw new KapiError("bad_path", `That is more than ${LIMITS.listItems} files.`, "Name their folder.");
+  return given.map((file) => {
+    const path = relative(project.root, resolve(project.root, file));
+    if (path && !path.startsWith("!") && staysInside(path) && isSimpleGlob(path)) return path;
+    throw new KapiError(
+      "bad_path",
+      `"${oneLine(file)}" is not a file inside ${project.root}.`,
+      "Give its path from the repository's root.",
+    );
+  });
 }

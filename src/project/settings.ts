@@ -97,6 +97,8 @@ export async function resolveSettings(
         ...config.budget,
         maxWorkers: runtime.maxWorkers,
       } as Budget),
+      extraFiles: runtime.extraFiles ?? DEFAULTS.extraFiles,
+      ...(config.roles?.arbiter && { alwaysArbitrate: true }),
       agentTimeoutSeconds: runtime.agentTimeoutSeconds ?? DEFAULTS.agentTimeoutSeconds,
       checkTimeoutSeconds: runtime.checkTimeoutSeconds ?? DEFAULTS.checkTimeoutSeconds,
       readinessTimeoutSeconds: runtime.readinessTimeoutSeconds,

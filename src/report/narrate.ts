@@ -29,6 +29,8 @@ function linesOf(event: RecordedEvent): EventLine[] {
       return [["good", `Approved by ${event.by}`]];
     case "revised":
       return [["plain", `Changes asked for: ${event.summary}`]];
+    case "steered":
+      return [["plain", `Guidance from ${event.by}: ${event.summary}`]];
     case "fell_back":
       return [
         ["warn", `The ${event.role} falls back from ${event.from} to ${event.to} (${event.reason.replace("_", " ")})`],

@@ -2,6 +2,7 @@ import type { RuntimeStatus, Update } from "../client/index.ts";
 import { describeCost } from "../core/budget.ts";
 import { describeCaveat } from "../core/caveats.ts";
 import { numberOf } from "../core/names.ts";
+import type { Question } from "../core/run.ts";
 import { isWorking } from "../core/run.ts";
 import type { Snapshot } from "../core/snapshot.ts";
 import { type RunStatus, silenceOf } from "../core/workers.ts";
@@ -61,8 +62,12 @@ export function runDetail(run: RunStatus, uiUrl: string | null, paint: Paint): s
     ...(detail.length > 0 ? ["", ...indent(detail)] : []),
     ...(run.silent ? ["", ...run.silent.map(({ message }) => paint("warn", message))] : []),
     ...(run.blocker ? ["", paint("bad", printable(run.blocker.message))] : []),
-    ...(run.pendingQuestion ? ["", paint("strong", printable(run.pendingQuestion.text))] : []),
+    ...(run.pendingQuestion ? ["", paint("strong", describeQuestion(run.pendingQuestion))] : []),
   ];
+}
+
+export function describeQuestion({ task, text }: Question): string {
+  return printable(task ? `The builder of task ${task} asks: ${text}` : text);
 }
 
 export function caveatLines({ caveats }: Snapshot, paint: Paint): string[] {

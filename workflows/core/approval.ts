@@ -18,7 +18,7 @@ export async function approval(run: Run, decision: Decision): Promise<boolean> {
 }
 
 /** Puts a question to a person. Their answer is the last of `run.state.answers`. */
-export async function ask(run: Run, text: string): Promise<void> {
-  run.record({ type: "question_asked", question: { id: `q${run.state.seq + 1}`, text } });
+export async function ask(run: Run, text: string, task?: string): Promise<void> {
+  run.record({ type: "question_asked", question: { id: `q${run.state.seq + 1}`, text, ...(task && { task }) } });
   await run.until(({ pendingQuestion }) => pendingQuestion === null);
 }

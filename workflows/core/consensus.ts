@@ -1,6 +1,7 @@
 import type { PromptSections, ProposalOutcome } from "../../src/core/calls.ts";
 import type { Reference } from "../../src/core/evidence.ts";
-import type {} from "../../src/core/results.ts";
+import type { Finding } from "../../src/core/results.ts";
+import { minorOf } from "../../src/core/results.ts";
 import type { Result } from "../../src/core/roles.ts";
 import { type AttemptPlacement, consult } from "./agent.ts";
 import type { Run } from "./run.ts";
@@ -22,16 +23,18 @@ export interface Debate {
 
 export interface Consensus {
   rounds: number;
-  /** The last proposal that Kapi did not refuse, and the arbiter's ruling on it. */
-  last?: { proposal: Reference; ruling: Result<"arbiter"> };
-  /** Empty when the arbiter approved. */
+  /** The last proposal that Kapi did not refuse, the ruling on it, and the critic's findings that were not serious. */
+  last?: { proposal: Reference; ruling: Result<"arbiter">; ruledBy: "critic" | "arbiter"; remarks: Finding[] };
+  /** Empty when the proposal was approved. */
   objections: Reference[];
   refusal?: string;
   /** What the proposer must know from a person. It ends the debate. */
   question?: string;
 }
 
-/** Proposal, criticism and ruling, until the arbiter stops asking for another round or the rounds run out. */
+const NO_OBJECTION = { verdict: "approve", rationale: "The critic has no blocker or major finding." } as const;
+
+/** Proposal, criticism and, if the critic objects, a ruling. It repeats while the arbiter asks for that and rounds are left. */
 export async function consensus(
   run: Run,
   { name, subject, rounds, firstRound = 1, commit, given, propose }: Debate,
@@ -60,11 +63,14 @@ export async function consensus(
     }
     const proposed = { ...given, ...earlier, "The proposal": [draft.proposal] };
     const critic = await consult(run, "critic", place("criticise"), { commit, given: proposed });
+    const last = { proposal: draft.proposal, remarks: minorOf(critic.result.findings) };
+    if (critic.isConsensus)
+      return { ...outcome, last: { ...last, ruling: NO_OBJECTION, ruledBy: "critic" }, objections: [] };
     const arbiter = await consult(run, "arbiter", place("judge"), {
       commit,
       given: { ...proposed, "The critic's findings": [critic.reference] },
     });
-    outcome.last = { proposal: draft.proposal, ruling: arbiter.result };
+    outcome.last = { ...last, ruling: arbiter.result, ruledBy: "arbiter" };
     outcome.objections = arbiter.result.verdict === "approve" ? [] : [critic.reference, arbiter.reference];
   }
   return outcome;

@@ -1,11 +1,11 @@
+import { patched } from "@temporalio/workflow";
 import { cite } from "../../src/core/evidence.ts";
-import type {} from "../../src/core/results.ts";
 import type { Result } from "../../src/core/roles.ts";
 import { consult } from "../core/agent.ts";
 import { consensus } from "../core/consensus.ts";
 import type { Run } from "../core/run.ts";
 
-/** One round of advocate, critic and arbiter on the merged commit. Its outcome sends the run to the phase that it names. */
+/** One round of case, criticism and, if the critic objects, a ruling on the merged commit. Its outcome sends the run to the phase that it names. */
 export async function debate(run: Run<"integrate">): Promise<Result<"arbiter">> {
   const { head: commit, evidence } = run.state;
   const round = run.work.debates + 1;
@@ -22,12 +22,17 @@ export async function debate(run: Run<"integrate">): Promise<Result<"arbiter">> 
     rounds: 1,
     commit,
     given,
-    propose: async (defending) => ({
-      proposal: (await consult(run, "advocate", defending, { commit, given })).reference,
-    }),
+    async propose(defending) {
+      const computed =
+        patched("fewer-integration-calls") && (await run.step("make the case").caseFromCoverage(defending));
+      return { proposal: computed || (await consult(run, "advocate", defending, { commit, given })).reference };
+    },
   });
   const arbiter = last?.ruling ?? { verdict: "block", rationale: "Nobody ruled." };
-  run.recordEvidence([await run.step("record the ruling").recordRuling({ ...place, ruling: arbiter })], place.step);
+  run.recordEvidence(
+    [await run.step("record the ruling").recordRuling({ ...place, ruling: arbiter, role: last?.ruledBy })],
+    place.step,
+  );
 
   // The arbiter cannot wave through what the reviewer refused. That goes back, and is reviewed again.
   const refusal = reviews.find(({ verdict }) => verdict !== "approve");

@@ -1,4 +1,4 @@
-import { CancellationScope } from "@temporalio/workflow";
+import { CancellationScope, patched } from "@temporalio/workflow";
 import type { Start } from "../../src/core/commands.ts";
 import { cite, failures } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
@@ -86,7 +86,15 @@ async function review(run: Integration): Promise<Next> {
     slot: 1,
     attempt: debates + 1,
   };
-  run.recordEvidence([await callAgent(run, place, (activities, call) => activities.reviewMerge(call))], place.step);
+  // A later round was asked for because someone has doubts, so it always has a review of its own.
+  const earlier =
+    debates === 0 &&
+    patched("fewer-integration-calls") &&
+    (await run.step("look for a review of this tree").reuseReview(place));
+  run.recordEvidence(
+    [earlier || (await callAgent(run, place, (activities, call) => activities.reviewMerge(call)))],
+    place.step,
+  );
   return "consensus";
 }
 

@@ -1,7 +1,8 @@
 import { patched } from "@temporalio/workflow";
-import { cite, type Evidence, failures } from "../../src/core/evidence.ts";
+import { cite, failures, isApprovalOf } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
-import { brokenBaseBlocker, closeoutBlocker, isOnlyTask, reviewBlocker } from "../../src/modes/ralph/rules.ts";
+import { brokenBaseBlocker, closeoutBlocker, reviewBlocker } from "../../src/modes/ralph/blockers.ts";
+import { isOnlyTask } from "../../src/modes/ralph/rules.ts";
 import { REPAIR_PREFIX, type Rejection } from "../../src/modes/ralph/state.ts";
 import { someOf } from "../../src/text/text.ts";
 import { callAgent } from "../core/agent.ts";
@@ -26,14 +27,23 @@ export async function checkFinalCommit(run: Ralph): Promise<Rejection | undefine
   return { reason: "checks", summary, details: fresh.map(cite) };
 }
 
-/** Has the whole change read against the goal. Returns what a repair task must fix, if anything. */
-export async function reviewWhole(run: Ralph): Promise<Rejection | undefined> {
+/** Has the whole change read against the goal, and again if the user steers meanwhile. Returns what a repair task must fix, if anything. */
+export async function reviewUntilCurrent(run: Ralph): Promise<Rejection | undefined> {
+  for (;;) {
+    const steered = run.state.steering?.length ?? 0;
+    const rejection = await reviewWhole(run, steered);
+    if (rejection || steered === (run.state.steering?.length ?? 0)) return rejection;
+  }
+}
+
+async function reviewWhole(run: Ralph, steered: number): Promise<Rejection | undefined> {
   const { head: commit, resumes } = run.state;
-  if (isOnlyTask(run.work.tasks, commit) || !patched("closing-review")) return undefined;
+  const isCovered = isOnlyTask(run.work.tasks, commit) && steered === (run.work.steeringReviewed ?? 0);
+  if (isCovered || !patched("closing-review")) return undefined;
   // An approval stands for its commit. A refusal is asked again after a resume, since the person may disagree with it.
-  if (run.state.evidence.some((item) => isApprovalOf(commit, item))) return undefined;
+  if (steered === 0 && run.state.evidence.some((item) => isApprovalOf(commit, item))) return undefined;
   const place = {
-    step: `review-whole-${commit.slice(0, 12)}-${resumes}`,
+    step: `review-whole-${commit.slice(0, 12)}-${resumes}${steered > 0 ? `-${steered}` : ""}`,
     label: "review the whole change",
     slot: 1,
     attempt: run.work.repairs + 1,
@@ -46,10 +56,6 @@ export async function reviewWhole(run: Ralph): Promise<Rejection | undefined> {
   if (review.verdict === "block" || run.work.repairs >= LIMITS.closingRepairs)
     throw run.blocked(reviewBlocker(run.state, review));
   return { reason: "review", summary: `On the whole change, ${review.summary}`, details: [cite(review)] };
-}
-
-function isApprovalOf(commit: string, { kind, verdict, commit: reviewed }: Evidence): boolean {
-  return kind === "review" && verdict === "approve" && reviewed === commit;
 }
 
 export function addRepair(run: Ralph, rejection: Rejection): void {

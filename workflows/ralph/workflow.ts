@@ -1,7 +1,8 @@
 import type { Start } from "../../src/core/commands.ts";
 import { LIMITS } from "../../src/core/limits.ts";
 import type { NextPhase } from "../../src/core/modes.ts";
-import { tasksBlocker } from "../../src/modes/ralph/rules.ts";
+import { tasksBlocker } from "../../src/modes/ralph/blockers.ts";
+import { progressSections } from "../../src/modes/ralph/progress.ts";
 import { callAgent } from "../core/agent.ts";
 import { approval, ask, isApproved } from "../core/approval.ts";
 import { followBranch } from "../core/branch.ts";
@@ -9,13 +10,14 @@ import { requireChecksToStart, requireSetup } from "../core/checks.ts";
 import { consensus } from "../core/consensus.ts";
 import { type Ending, runPhases } from "../core/phases.ts";
 import type { Run } from "../core/run.ts";
-import { addRepair, checkFinalCommit, reviewWhole } from "./closeout.ts";
+import { addRepair, checkFinalCommit, reviewUntilCurrent } from "./closeout.ts";
+import { askForBuilder } from "./requests.ts";
 import { runTasks } from "./tasks.ts";
 
 type Ralph = Run<"ralph">;
 type Next = NextPhase<"ralph">;
 
-/** plan (≤5 × planner → critic → arbiter) ──► approve_ralph_plan ──► run ⇄ review ──► closeout */
+/** plan (≤5 × planner → critic → arbiter, if the critic objects) ──► approve_ralph_plan ──► run ⇄ review ──► closeout */
 export function ralph(start: Start): Promise<Ending> {
   return runPhases("ralph", start, { plan, run: build, closeout });
 }
@@ -34,13 +36,15 @@ async function build(run: Ralph): Promise<Next> {
   await followBranch(run);
   await checkBase(run);
   await runTasks(run);
+  // The answer may also be a request for a new plan.
+  if (await askForBuilder(run)) return run.state.phase;
   if (run.work.tasks.some(({ status }) => status !== "completed")) throw run.blocked(tasksBlocker(run.state));
   return "closeout";
 }
 
 async function closeout(run: Ralph): Promise<Next> {
   await followBranch(run);
-  const rejection = (await checkFinalCommit(run)) ?? (await reviewWhole(run));
+  const rejection = (await checkFinalCommit(run)) ?? (await reviewUntilCurrent(run));
   if (!rejection) return "completed";
   addRepair(run, rejection);
   return "run";
@@ -53,12 +57,13 @@ async function agreeOnPlan(run: Ralph): Promise<void> {
     subject: "plan",
     rounds: LIMITS.planningRounds,
     commit,
+    given: progressSections(run.state),
     propose: (place, given) =>
       callAgent(run, place, (activities, call) => activities.draftPlan({ ...call, commit, given })),
   });
   if (question) return ask(run, question);
   if (last) await run.step("adopt the plan").adoptPlan(last.proposal);
-  run.record({ type: "planning_ended", drafted: Boolean(last), rounds, objections });
+  run.record({ type: "planning_ended", drafted: Boolean(last), rounds, objections, remarks: last?.remarks });
   if (last) return;
   throw run.blocked({
     reason: "no_valid_plan",

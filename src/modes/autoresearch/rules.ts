@@ -56,6 +56,7 @@ export const researchRules: ModeRules<"autoresearch"> = {
     closeout: "The best commit is being measured afresh against the baseline.",
   },
   apply,
+  takesSteering: true,
   canReviseBlocked: true,
   view: (state) => {
     const { course, baseline, best, experiments, kept, recent, stopReason, final } = state.work;

@@ -59,7 +59,7 @@ export const integrateRules: ModeRules<"integrate"> = {
     merge: "The sources are being merged in Kapi's own worktree. dev has not moved.",
     verify: "The project's and the sources' checks are running on the merged commit.",
     review: "A reviewer is reading the merged result.",
-    consensus: "An advocate, a critic and an arbiter are weighing the merge against its coverage.",
+    consensus: "A critic is weighing the merge against its coverage, and an arbiter rules on any objection.",
     land: "dev is being moved to the verified commit. Only people move main.",
   },
   apply,

@@ -33,6 +33,8 @@ export interface Source {
   /** Those of `checks` in which a test that fails on `dev` may go on failing. The others must pass in full. */
   excusable?: string[];
   caveats?: Caveat[];
+  /** Whether a reviewer approved the whole change at `commit`. */
+  isReviewedWhole?: boolean;
   criteria: string[];
   /** Patterns that its plan, contract or spec ruled out. */
   excluded: string[];

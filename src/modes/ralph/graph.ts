@@ -1,3 +1,4 @@
+import { prefixesOf } from "../../core/scope.ts";
 import type { TaskOutline, TaskState } from "./state.ts";
 
 type Node = Pick<TaskOutline, "id" | "dependsOn">;
@@ -38,6 +39,10 @@ export function overlap(a: TaskOutline["scope"], b: TaskOutline["scope"]): boole
   return Boolean(a?.some((one) => b?.some((other) => one.startsWith(other) || other.startsWith(one))));
 }
 
+function claimsOf({ scope, granted = [], allowed = [] }: TaskState): TaskOutline["scope"] {
+  return scope && [...scope, ...prefixesOf([...granted, ...allowed])];
+}
+
 /** The tasks that are not over, and whose dependencies are all merged. */
 export function readyTasks(tasks: readonly TaskState[]): TaskState[] {
   const merged = new Set(tasks.filter(({ status }) => status === "completed").map(({ id }) => id));
@@ -51,7 +56,7 @@ export function readyTasks(tasks: readonly TaskState[]): TaskState[] {
 export function nextTask(tasks: readonly TaskState[], running: ReadonlySet<string>): TaskState | undefined {
   const claimed = tasks.filter(({ id }) => running.has(id));
   const free = readyTasks(tasks).filter(
-    ({ id, scope }) => !running.has(id) && !claimed.some((other) => overlap(scope, other.scope)),
+    (task) => !running.has(task.id) && !claimed.some((other) => overlap(claimsOf(task), claimsOf(other))),
   );
   if (free.length < 2) return free[0];
   const lengths = chainLengths(tasks);

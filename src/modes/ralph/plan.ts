@@ -39,28 +39,25 @@ export const planSchema = z.object({
     .array(text)
     .max(LIMITS.listItems)
     .optional()
-    .describe(
-      "What the whole run must achieve, beyond any numbered criteria that you were given. They are numbered on from those.",
-    ),
-  verify: list(
-    command,
-    "Shell commands that prove the whole, each of which must pass whole. Empty: the project's own checks, in which a test that already fails may go on failing.",
-  ),
-  risk: z.enum(RISK_LEVELS).optional().describe("Give this only to raise the risk above what paths and commands show."),
+    .describe("What the whole run must achieve. Numbered on from any criteria that you were given."),
+  verify: list(command, "Shell commands that prove the whole. Empty: the project's own checks."),
+  risk: z.enum(RISK_LEVELS).optional().describe("Only to raise the risk."),
   tasks: z.array(taskSchema).min(1).max(LIMITS.tasks),
 });
 
+/** A run's plan, which may have no task left once some are merged. */
+export const storedPlanSchema = planSchema.extend({ tasks: z.array(taskSchema).max(LIMITS.tasks) });
+
 /** What the planner hands in. */
-export const draftSchema = planSchema
-  .extend({
-    tasks: z.array(taskSchema).max(LIMITS.tasks).default([]),
-    question: z
-      .string()
-      .trim()
-      .optional()
-      .describe("In place of tasks, when the goal is too vague to plan: one question for the user."),
-  })
-  .refine(({ tasks, question }) => tasks.length > 0 || question, "needs tasks, or a question for the user");
+export const draftSchema = storedPlanSchema
+  .partial({ tasks: true })
+  .extend({ question: z.string().trim().optional().describe("In place of tasks, when the goal is too vague to plan.") })
+  .refine(({ tasks, question }) => tasks || question, "needs tasks, or a question for the user");
+
+/** `--quick`: the goal is the one task. It may change any file, and the project's checks prove it. */
+export function quickPlan(goal: string): Plan {
+  return planSchema.parse({ tasks: [{ id: "goal", title: oneLine(goal.trim().split("\n")[0] ?? "", 100) }] });
+}
 
 export type Plan = z.infer<typeof planSchema>;
 export type Task = z.infer<typeof taskSchema>;

@@ -1,4 +1,3 @@
-import type { Budget } from "../../core/budget.ts";
 import type { Risk } from "../../core/risk.ts";
 import type { Role } from "../../core/roles.ts";
 import { poolLine, riskSection, setupLine, type Terms, termsSection } from "../../core/screen.ts";
@@ -47,8 +46,14 @@ export function planPage(plan: Plan, projectChecks: readonly string[], criteria:
   );
 }
 
-export function ralphLimits({ maxAttempts, maxWorkers }: Budget): string {
-  return `${count(maxAttempts, "attempt")} a task, ${count(maxWorkers, "worker")}`;
+export function ralphTerms(terms: Terms): string {
+  const { maxAttempts, maxWorkers } = terms.run.budget;
+  const { extraFiles = 0 } = terms.settings;
+  const allowance =
+    extraFiles > 0
+      ? `Allowance: each task may take ${count(extraFiles, "extra file")} of low risk without asking, but no existing test (runtime.extraFiles)`
+      : "Allowance: a task may take no extra file without asking (runtime.extraFiles)";
+  return `${termsSection(terms, RALPH_ROLES, `${count(maxAttempts, "attempt")} a task, ${count(maxWorkers, "worker")}`)}\n${bullets([allowance])}`;
 }
 
 export interface PlanProposal extends Terms {
@@ -60,13 +65,15 @@ export interface PlanProposal extends Terms {
   merged?: ReadonlySet<string>;
   revisions?: readonly string[];
   objections?: string;
+  /** The critic's findings that were no reason for another round. */
+  remarks?: readonly string[];
   interview?: string;
   /** `IMPLEMENTATION_PLAN.md`, when a person has rewritten it. */
   edited?: string;
 }
 
 export function planScreen(proposal: PlanProposal): { text: string; risk: Risk } {
-  const { plan, commands, run, criteria = plan.criteria ?? [] } = proposal;
+  const { plan, commands, criteria = plan.criteria ?? [] } = proposal;
   const closing = closingChecks(plan, commands.verify);
   const risk = planRisk(plan, unique([...commands.baseSetup, ...commands.verify, ...closing]));
   const text = page(
@@ -91,8 +98,9 @@ export function planScreen(proposal: PlanProposal): { text: string; risk: Risk }
         `For each task its checks, and on the final commit: ${codes(closing)}`,
       ]),
     ),
-    termsSection(proposal, RALPH_ROLES, ralphLimits(run.budget)),
+    ralphTerms(proposal),
     riskSection(risk),
+    section("Minor findings of the critic", bullets(proposal.remarks ?? [])),
     section("Open objections", proposal.objections),
   );
   return { text, risk };

@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { unmetConditions } from "../../../src/core/gates.ts";
+import { tasksBlocker } from "../../../src/modes/ralph/blockers.ts";
 import { checklistProblem, readChecklist } from "../../../src/modes/ralph/checklist.ts";
 import { findCycle, nextTask } from "../../../src/modes/ralph/graph.ts";
 import { fromData, fromMarkdown } from "../../../src/modes/ralph/plan-import.ts";
-import { mergeGate, ralphRules, tasksBlocker } from "../../../src/modes/ralph/rules.ts";
+import { mergeGate, ralphRules } from "../../../src/modes/ralph/rules.ts";
 import { newRalphWork } from "../../../src/modes/ralph/state.ts";
 import { forAll } from "../../support/properties.ts";
 import { after, BLOCKED, evidence, newRun } from "../core/checkpoint.ts";

@@ -1,5 +1,6 @@
 import type { ProjectCommands } from "../../../core/config.ts";
 import { KapiError } from "../../../core/errors.ts";
+import { isApprovalOf } from "../../../core/evidence.ts";
 import { LIMITS } from "../../../core/limits.ts";
 import { namesRun, numberOf, slugOf } from "../../../core/names.ts";
 import { type Checkpoint, FILES } from "../../../core/run.ts";
@@ -16,6 +17,7 @@ import { type LedgerLine, RESEARCH_FILES } from "../../autoresearch/state.ts";
 import { INTERVIEW_FILES } from "../../deep-interview/rules.ts";
 import type { Spec } from "../../deep-interview/spec.ts";
 import { closingChecks, excusableChecks, type Plan } from "../../ralph/plan.ts";
+import { isOnlyTask } from "../../ralph/rules.ts";
 import { RALPH_FILES } from "../../ralph/state.ts";
 import { INTEGRATE_ROLES, mergePlanPage, mergeScreen } from "../screens.ts";
 import { INTEGRATE_FILES, newIntegrateWork, type Source, TARGET } from "../state.ts";
@@ -127,20 +129,21 @@ function sourceOf(folder: RunFolder): Source {
   };
 }
 
-type Own = Pick<Source, "checks" | "excusable" | "criteria" | "excluded" | "units" | "benchmark">;
+type Own = Pick<Source, "checks" | "excusable" | "criteria" | "excluded" | "units" | "benchmark" | "isReviewedWhole">;
 
-function fromRalph(folder: RunFolder, { work, evidence }: Checkpoint<"ralph">): Own {
+function fromRalph(folder: RunFolder, { work, evidence, head }: Checkpoint<"ralph">): Own {
   const plan = folder.readJson<Plan>(RALPH_FILES.plan) as Plan;
   const verify = folder.readJson<ProjectCommands>(FILES.commands)?.verify ?? [];
   return {
     checks: closingChecks(plan, verify, evidence),
     excusable: excusableChecks(plan, verify),
+    isReviewedWhole: isOnlyTask(work.tasks, head) || evidence.some((item) => isApprovalOf(head, item)),
     criteria: plan.tasks.flatMap(({ acceptance }) => acceptance),
     excluded: plan.tasks.flatMap(({ files }) =>
       files.filter((pattern) => pattern.startsWith("!")).map((pattern) => pattern.slice(1)),
     ),
     units: work.tasks.flatMap(({ id, title, base, commit }) =>
-      base && commit ? [{ id: `task ${id}`, title, base, commit }] : [],
+      base && commit && commit !== base ? [{ id: `task ${id}`, title, base, commit }] : [],
     ),
   };
 }

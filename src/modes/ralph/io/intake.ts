@@ -1,20 +1,22 @@
 import { resolve } from "node:path";
 import type { ProjectCommands } from "../../../core/config.ts";
+import { KapiError } from "../../../core/errors.ts";
 import { LIMITS } from "../../../core/limits.ts";
-import { poolLine, setupLine, termsSection } from "../../../core/screen.ts";
+import { poolLine, setupLine } from "../../../core/screen.ts";
 import type { Context } from "../../../project/context.ts";
-import type { Intake, IntakeReader } from "../../../project/intake.ts";
+import type { Intake, IntakeReader, StartOptions } from "../../../project/intake.ts";
 import { requireRemote } from "../../../project/repository.ts";
 import { badDocument, parseData, readText, type Source, validate } from "../../../system/documents.ts";
 import { bullets, code, page, section } from "../../../text/markdown.ts";
 import { count, oneLine, someOf } from "../../../text/text.ts";
-import { type Plan, planProblems, planSchema } from "../plan.ts";
+import { type Plan, planProblems, planSchema, quickPlan } from "../plan.ts";
 import { fromData, fromMarkdown } from "../plan-import.ts";
-import { planScreen, RALPH_ROLES, ralphLimits } from "../screens.ts";
+import { planScreen, RALPH_ROLES, ralphTerms } from "../screens.ts";
 import { newRalphWork, RALPH_FILES } from "../state.ts";
 
 export const ralphIntake: IntakeReader<"ralph"> = async (context, options, { commands }) => {
   if (commands.pool) await requireRemote(context, commands.pool.remote);
+  if (options.quick) return fromQuickGoal(options, commands);
   if (options.plan === undefined) return fromGoal(options.goal, commands);
   const source = { kind: "plan", path: resolve(context.cwd, options.plan) };
   const plan = readPlan(context, source);
@@ -32,6 +34,27 @@ export const ralphIntake: IntakeReader<"ralph"> = async (context, options, { com
       plan.tasks.map(({ title }) => title),
       3,
     );
+  return fromPlan(goal, plan, commands);
+};
+
+function fromQuickGoal({ goal, plan }: StartOptions & { goal: string }, commands: ProjectCommands): Intake<"ralph"> {
+  if (plan !== undefined)
+    throw new KapiError(
+      "usage",
+      "--quick makes the goal the one task, so it takes no --plan.",
+      "Leave one of them out.",
+    );
+  if (goal === "") return fromGoal(goal, commands);
+  if (commands.verify.length === 0)
+    throw new KapiError(
+      "no_checks",
+      "--quick relies on the project's own checks, and Kapi found none.",
+      "Set verification.commands in .ilchul/config.json, or leave --quick out so that a plan brings its own.",
+    );
+  return { ...fromPlan(goal, quickPlan(goal), commands), strategy: "quick" };
+}
+
+function fromPlan(goal: string, plan: Plan, commands: ProjectCommands): Intake<"ralph"> {
   return {
     goal,
     work: newRalphWork(true),
@@ -45,7 +68,7 @@ export const ralphIntake: IntakeReader<"ralph"> = async (context, options, { com
       return { screen: text, risk: risk.level, plan };
     },
   };
-};
+}
 
 function readPlan({ onProgress }: Context, source: Source): Plan {
   const text = readText(source);
@@ -72,7 +95,7 @@ function fromGoal(goal: string, { pool }: ProjectCommands): Intake<"ralph"> {
       screen: page(
         title,
         `Goal: ${oneLine(goal, 400)}`,
-        `A planner, a critic and an arbiter would agree on a plan in up to ${LIMITS.planningRounds} rounds. Nothing is built before you approve it.`,
+        `A planner and a critic would agree on a plan in up to ${LIMITS.planningRounds} rounds. Nothing is built before you approve it.`,
         section(
           "Commands",
           bullets([
@@ -81,7 +104,7 @@ function fromGoal(goal: string, { pool }: ProjectCommands): Intake<"ralph"> {
             `The project's checks: ${terms.commands.verify.map(code).join(", ") || "none found, so the plan must bring its own"}`,
           ]),
         ),
-        termsSection(terms, RALPH_ROLES, ralphLimits(terms.run.budget)),
+        ralphTerms(terms),
       ),
     }),
   };

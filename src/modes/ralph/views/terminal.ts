@@ -4,11 +4,12 @@ import { FILE } from "../../../flags/flag.ts";
 import { INTERVIEW } from "../../../flags/shared.ts";
 import type { EventLine, ModeView } from "../../../report/mode-view.ts";
 import { columns, toneOf } from "../../../report/style.ts";
-import { count, printable, short } from "../../../text/text.ts";
+import { count, printable, short, someOf } from "../../../text/text.ts";
 
 export const ralphView: ModeView = {
   startFlags: [
     { name: "--plan", value: FILE, help: "use this plan, prd.json, checklist or task list" },
+    { name: "--quick", help: "make the goal the one task, with no planning" },
     INTERVIEW,
     { name: "--pool", value: { placeholder: "name" }, help: "have this pool's workers do the tasks" },
     {
@@ -57,12 +58,18 @@ function narrate(event: RecordedEvent): EventLine[] {
       return event.claim ? [["plain", `Task ${event.task}: the builder says "${event.claim}"`]] : [];
     case "attempt_rejected":
       return [["bad", `Task ${event.task}: attempt ${event.attempt} rejected. ${event.rejection.summary}`]];
+    case "files_granted":
+      return [["plain", `Task ${event.task}: granted ${someOf(event.files)}, from its allowance`]];
+    case "attempt_paused":
+      return event.waits ? [["warn", `Task ${event.task}: stopped. ${event.rejection.summary}`]] : [];
+    case "work_carried":
+      return event.commit === event.base ? [] : [["plain", `Task ${event.task}: goes on from its earlier work`]];
     case "task_completed":
       return [["good", `Task ${event.task}: merged as ${short(event.commit)}`]];
     case "task_blocked":
       return [["bad", `Task ${event.task}: blocked`]];
     case "repair_added":
-      return [["warn", `Added the task ${event.task}, since the closing checks fail`]];
+      return [["warn", `Added the task ${event.task}, for what closeout found`]];
     default:
       return [];
   }

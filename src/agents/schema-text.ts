@@ -1,0 +1,10 @@
+/** Limits that only a runaway result would meet. Validation still holds them. */
+const UNTOLD = ["$schema", "default", "maxItems", "maxLength", "minLength", "maximum", "minimum", "exclusiveMinimum"];
+
+/** The end of the prompt for an agent that cannot be handed a schema in any other way. */
+export function withSchema(prompt: string, schema: object): string {
+  const text = JSON.stringify(schema, function (this: { type?: unknown }, key, value: unknown) {
+    return UNTOLD.includes(key) && (typeof value !== "object" || typeof this.type === "string") ? undefined : value;
+  });
+  return `${prompt.trimEnd()}\nWrite it to $KAPI_RESULT_FILE, or print it last, as one JSON object that fits:\n${text}\n`;
+}
