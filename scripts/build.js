@@ -18,6 +18,7 @@ const entryPoints = {
   cli: "src/cli/main.ts",
   worker: "src/runtime/worker-main.ts",
   pi: "src/pi/extension.ts",
+  "claude-code-permission-hook": "src/agents/claude-code-permission-hook.ts",
   "pi-result-tool": "src/agents/pi-result-tool.ts",
 };
 

@@ -16,6 +16,7 @@ import type { ActivityContext } from "../run/context.ts";
 import { throwIfInfrastructureFailure } from "../run/infrastructure.ts";
 import { projectBrief } from "./brief.ts";
 import { callOnce } from "./call-once.ts";
+import { baseClaudeProject } from "./claude-project.ts";
 import { type AgentCallResult, abridge, callAndLog, finishedWithoutWorker, spoolOf } from "./logged-call.ts";
 import { describeIntent, renderSections } from "./prompt.ts";
 
@@ -88,6 +89,7 @@ async function runInWorktree<R extends Role, T>(
   const skills = skillsOf(ctx, call.phase, role);
   const parts = {
     brief: await projectBrief(ctx),
+    claudeProject: () => baseClaudeProject(ctx),
     intent: describeIntent(ctx),
     skills,
     inputs: await job.inputs(tree),

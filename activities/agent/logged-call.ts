@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
-import type { AgentReply } from "../../src/agents/adapter.ts";
+import type { AgentReply, AgentRequest } from "../../src/agents/adapter.ts";
 import { composePrompt } from "../../src/agents/prompt.ts";
 import { askBackend, askUntilValid } from "../../src/agents/valid-result.ts";
 import type { AgentFailure, Usage } from "../../src/core/agent.ts";
@@ -37,7 +37,7 @@ export async function callAndLog(
   place: Workplace,
   call: RoleCall,
   role: Role,
-  parts: { brief: string; intent: string; skills: Skill[]; inputs: string },
+  parts: { brief: string; intent: string; skills: Skill[]; inputs: string } & Pick<AgentRequest, "claudeProject">,
 ): Promise<AgentCallResult> {
   const prompt = composePrompt(role, parts);
   const log = `logs/${safeName(call.step)}`;
@@ -48,8 +48,14 @@ export async function callAndLog(
   const transcript = new Transcript(ctx, call, { workspace: place.path, backend: backend.adapter, log: `${log}.log` });
   if (backend.defaultSubstrate === "tmux") await transcript.showInTmux();
   const tools = new Set<string>();
+  const denied: string[] = [];
+  const { claudeProject } = parts;
   const { result, failure, seconds } = await askUntilValid(role, prompt, (text, turn) =>
-    invoke({ ctx, place, call, role, backend, transcript, tools }, text, join(spoolOf(ctx), String(turn))),
+    invoke(
+      { ctx, place, call, role, backend, transcript, tools, denied, claudeProject },
+      text,
+      join(spoolOf(ctx), String(turn)),
+    ),
   ).finally(() => transcript.close());
 
   const spent = totalUsage(ctx.folder, call.step);
@@ -61,6 +67,7 @@ export async function callAndLog(
     costUsd: spent.unpricedCalls === spent.agentCalls ? null : spent.costUsd,
     skills: Object.fromEntries(parts.skills.map((skill) => [skill.name, skill.sha256])),
     log: `artifact://${log}.log`,
+    ...(denied.length > 0 && { denied: abridge(ctx, [...new Set(denied)]) }),
   };
   const common = { call: report, tools: [...tools].map((tool) => ctx.redact.all(tool).toLowerCase()) };
   if (failure) return { ...common, failure: abridge(ctx, failure) };
@@ -68,7 +75,7 @@ export async function callAndLog(
   return { ...common, result: ctx.folder.writeJson(`calls/${safeName(call.step)}.result.json`, redacted) };
 }
 
-interface CallInProgress {
+interface CallInProgress extends Pick<AgentRequest, "claudeProject"> {
   ctx: ActivityContext;
   place: Workplace;
   call: RoleCall;
@@ -76,10 +83,11 @@ interface CallInProgress {
   backend: Backend;
   transcript: Transcript;
   tools: Set<string>;
+  denied: string[];
 }
 
 async function invoke(
-  { ctx, place, call, role, backend, transcript, tools }: CallInProgress,
+  { ctx, place, call, role, backend, transcript, tools, denied, claudeProject }: CallInProgress,
   prompt: string,
   spool: string,
 ): Promise<AgentReply> {
@@ -89,6 +97,7 @@ async function invoke(
   const onUsage = (usage: Usage): void => noteUsage(ctx.folder, { call: id, step: call.step, ...usage });
   const reply = await askBackend(role, backend, {
     prompt,
+    claudeProject,
     cwd: place.path,
     env: { ...roleEnv(ctx, role, place, call), KAPI_ATTEMPT: String(call.attempt) },
     spool,
@@ -107,6 +116,7 @@ async function invoke(
     },
   });
   if (reply.failure?.kind !== "missing") onUsage(reply.usage);
+  denied.push(...(reply.denied ?? []));
   return reply;
 }
 

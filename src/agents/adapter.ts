@@ -1,5 +1,6 @@
 import type { AgentFailure, Prices, Usage } from "../core/agent.ts";
 import type { Env } from "../system/paths.ts";
+import type { ClaudeProject } from "./claude-code-project.ts";
 
 export type { AgentFailure, Usage } from "../core/agent.ts";
 
@@ -22,6 +23,8 @@ export interface AgentRequest {
   tools?: readonly string[];
   /** The most tool calls that a built-in agent may make. */
   maxIterations?: number;
+  /** Reads the base commit's rules for Claude Code. Other backends do not call it. */
+  claudeProject?(): Promise<ClaudeProject>;
   cwd: string;
   /** The complete environment, with KAPI_ROLE, KAPI_RUN, KAPI_TASK and KAPI_ATTEMPT. */
   env: Env;
@@ -43,6 +46,8 @@ export interface AgentReply {
   /** Not yet checked against the schema. Undefined when the agent gave none. */
   result?: unknown;
   failure?: AgentFailure;
+  /** The tool calls that the agent's own permission rules denied. */
+  denied?: string[];
   usage: Usage;
   seconds: number;
 }

@@ -3,7 +3,8 @@ import { addUsage, NO_USAGE } from "../core/agent.ts";
 import type { AgentFailure, Usage } from "./adapter.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { type ModelError, modelFailure } from "./diagnosis.ts";
-import { EventReader, type Outcome, textContent, tokenCount, toolArguments } from "./event-reader.ts";
+import { describeCall, EventReader, type Outcome, textContent, tokenCount, toolArguments } from "./event-reader.ts";
+import { asActivity } from "./program.ts";
 import { parseResult } from "./result-file.ts";
 
 const Block = z.discriminatedUnion("type", [
@@ -40,6 +41,7 @@ const Result = z.object({
   errors: z.array(z.string()).catch([]),
   api_error_status: z.number().nullish(),
   structured_output: z.unknown().optional(),
+  permission_denials: z.array(z.object({ tool_name: z.string(), tool_input: toolArguments })).catch([]),
   total_cost_usd: z.number().catch(0),
   usage: ClaudeUsage,
 });
@@ -72,6 +74,8 @@ const OWN_BACK_OFF_MS = 1000;
 
 export class ClaudeCodeEvents extends EventReader<ClaudeEvent> {
   protected readonly schema = ClaudeEvent;
+  /** The tool calls that Claude Code denied. It carries on after them, and exits with 0. */
+  readonly denied: string[] = [];
   /** By message, since each block of a message repeats its usage. */
   readonly #usages = new Map<string, Usage>();
   readonly #shellCalls = new Set<string>();
@@ -125,6 +129,11 @@ export class ClaudeCodeEvents extends EventReader<ClaudeEvent> {
 
   #finished(end: z.infer<typeof Result>): void {
     this.count(addUsage(NO_USAGE, { ...end.usage, costUsd: end.total_cost_usd }));
+    for (const { tool_name, tool_input } of end.permission_denials) {
+      const call = describeCall(tool_name.toLowerCase(), tool_input).replaceAll(`${this.request.cwd}/`, "");
+      this.denied.push(asActivity(call));
+      this.print(`denied: ${call}`);
+    }
     if (end.is_error) this.#outcome = { failure: this.#failureAtEnd(end) };
     else if (end.structured_output !== undefined) this.#outcome = parseResult(JSON.stringify(end.structured_output));
   }

@@ -76,7 +76,7 @@ export abstract class EventReader<Event = unknown> {
 }
 
 /** A tool call, in the same words for every agent. */
-function describeCall(tool: string, { command, pattern, path, file_path }: Record<string, unknown>): string {
+export function describeCall(tool: string, { command, pattern, path, file_path }: Record<string, unknown>): string {
   const words = tool === "bash" ? ["$", command] : [tool, pattern, path ?? file_path];
   return words.filter((word) => typeof word === "string").join(" ");
 }

@@ -34,6 +34,8 @@ const PiEvent = z.discriminatedUnion("type", [
   z.object({ type: z.literal("auto_retry_start"), errorMessage: z.string() }),
   z.object({ type: z.literal("compaction_start") }),
   z.object({ type: z.literal("compaction_end"), result: z.object({ usage: PiUsage }) }),
+  // Spending outside any message, such as a request that keeps the prompt cache warm during a long command.
+  z.object({ type: z.literal("entry_appended"), entry: z.object({ type: z.literal("usage"), usage: PiUsage }) }),
 ]);
 type PiEvent = z.infer<typeof PiEvent>;
 
@@ -77,6 +79,9 @@ export class PiEvents extends EventReader<PiEvent> {
         break;
       case "compaction_end":
         this.#add(event.result.usage);
+        break;
+      case "entry_appended":
+        this.#add(event.entry.usage);
         break;
     }
   }

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { callsForFallback } from "../core/agent.ts";
+import { callsForFallback, deniedCalls } from "../core/agent.ts";
 import type { Backend } from "../core/config.ts";
 import { LIMITS } from "../core/limits.ts";
 import type { Role } from "../core/roles.ts";
@@ -10,7 +10,7 @@ import type { AgentReply, AgentRequest, Usage } from "./adapter.ts";
 import { type Answer, askBackend, askUntilValid } from "./valid-result.ts";
 
 export interface StandaloneCall<R extends Role>
-  extends Pick<AgentRequest, "prompt" | "cwd" | "env" | "timeoutMs" | "signal"> {
+  extends Pick<AgentRequest, "prompt" | "cwd" | "env" | "timeoutMs" | "signal" | "claudeProject"> {
   role: R;
   /** The role's backend, and then its fallbacks. */
   backends: readonly Backend[];
@@ -54,6 +54,7 @@ async function tryEachBackend<R extends Role>(call: StandaloneCall<R>, usages: U
   async function ask(backend: Backend, text: string): Promise<AgentReply> {
     const reply = await askBackend(role, backend, {
       prompt: text,
+      claudeProject: call.claudeProject,
       cwd,
       env: { ...env, KAPI_ROLE: role, KAPI_ATTEMPT: "1" },
       spool: join(call.spool, randomBytes(8).toString("hex")),
@@ -64,6 +65,7 @@ async function tryEachBackend<R extends Role>(call: StandaloneCall<R>, usages: U
       onActivity() {},
       onUsage() {},
     });
+    if (reply.denied) onProgress(deniedCalls(role, reply.denied));
     if (reply.failure?.kind !== "missing") usages.push(reply.usage);
     return reply;
   }

@@ -1,3 +1,5 @@
+import { someOf } from "../text/text.ts";
+
 export interface Usage {
   /** Null when the backend does not say. */
   costUsd: number | null;
@@ -56,4 +58,8 @@ export interface AgentFailure {
 /** Whether the fault is the backend's own, so that another backend may not have it. */
 export function callsForFallback(kind: FailureKind): boolean {
   return kind === "rate_limit" || kind === "server" || kind === "missing";
+}
+
+export function deniedCalls(role: string, calls: readonly string[]): string {
+  return `The agent's permission rules denied the ${role}: ${someOf(calls)}.`;
 }

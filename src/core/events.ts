@@ -19,6 +19,8 @@ export interface CallReport {
   skills: Record<string, string>;
   /** The paths that a read-only role changed. The changes were discarded. */
   discarded?: string[];
+  /** The tool calls that the agent's own permission rules denied. */
+  denied?: string[];
   log: string;
 }
 

@@ -1,5 +1,6 @@
 import { blocks, bullets, code, page, section, table } from "../text/markdown.ts";
 import { count, duration, oneLine, short, someOf, unique } from "../text/text.ts";
+import { deniedCalls } from "./agent.ts";
 import { describeCost } from "./budget.ts";
 import { describeCaveat } from "./caveats.ts";
 import type { RecordedEvent } from "./events.ts";
@@ -63,6 +64,7 @@ export function decisionReport(state: Checkpoint, events: readonly RecordedEvent
   const strays = calls.flatMap(({ role, discarded }) =>
     discarded ? `The ${role}, which may only read, changed ${someOf(discarded)}. That was thrown away.` : [],
   );
+  const denials = unique(calls.flatMap(({ role, denied }) => (denied ? deniedCalls(role, denied) : [])));
   const orNone = (text: string): string => text || "None.";
   return page(
     `Decision report for ${state.id}`,
@@ -92,7 +94,7 @@ export function decisionReport(state: Checkpoint, events: readonly RecordedEvent
         blocks(
           state.caveats?.length ? `See the ${count(state.caveats.length, "caveat")} at the top.` : "",
           report.risks,
-          bullets(strays),
+          bullets([...strays, ...denials]),
         ),
       ),
     ),

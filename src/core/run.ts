@@ -165,6 +165,7 @@ export const FILES = {
   commands: "commands.json",
   screen: "approval.md",
   brief: "brief.md",
+  claudeProject: "claude-code.json",
   verify: "verify.md",
   report: "decision-report.md",
 } as const;

@@ -1,3 +1,4 @@
+import { deniedCalls } from "../core/agent.ts";
 import { describeCaveat } from "../core/caveats.ts";
 import type { RecordedEvent } from "../core/events.ts";
 import type { Evidence } from "../core/evidence.ts";
@@ -54,9 +55,11 @@ function callLines({ label, call }: Extract<RecordedEvent, { type: "agent_finish
     call.outcome === "ok"
       ? ["faint", `${label} (${facts})`]
       : ["warn", `${label}: ${call.outcome.replace("_", " ")} (${facts})`];
-  return call.discarded
-    ? [line, ["warn", `The ${call.role} may only read, but changed ${someOf(call.discarded)}. That was thrown away.`]]
-    : [line];
+  const warnings = [
+    call.discarded && `The ${call.role} may only read, but changed ${someOf(call.discarded)}. That was thrown away.`,
+    call.denied && deniedCalls(call.role, call.denied),
+  ];
+  return [line, ...warnings.flatMap((warning): EventLine[] => (warning ? [["warn", warning]] : []))];
 }
 
 function evidenceLines(evidence: Evidence): EventLine[] {

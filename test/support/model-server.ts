@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
-import { json } from "node:stream/consumers";
+import { text } from "node:stream/consumers";
 import { chatCompletions, messages, type Protocol, responses } from "./model-server-protocols.ts";
 
 export interface ToolCall {
@@ -38,6 +38,8 @@ export interface ModelRequest {
   turn: number;
   /** The JSON Schema that the final text must follow. */
   answerSchema?: object;
+  /** The whole request as JSON, with the context that the agent adds itself. */
+  body?: string;
 }
 
 /** A list is used up one step per request, across conversations. */
@@ -61,7 +63,8 @@ export async function startModelServer(script: Script): Promise<ModelServer> {
   async function serve(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
     const protocol = PROTOCOLS[incoming.url?.split("?")[0] ?? ""];
     if (!protocol) return refuse(response, { status: 404 });
-    const request = protocol.read(await json(incoming));
+    const body = await text(incoming);
+    const request = { ...protocol.read(JSON.parse(body)), body };
     const index = requests.push(request) - 1;
     const step = typeof script === "function" ? await script(request) : script[index];
     perform(step ?? { status: 400, message: "The script has no more steps." }, protocol, request, response);

@@ -1,6 +1,6 @@
-import { randomUUID } from "node:crypto";
 import which from "which";
 import type { Git } from "../../system/git.ts";
+import { cleanText, readBlobs } from "../../system/git-blobs.ts";
 import type { Env } from "../../system/paths.ts";
 import { isRead, type ProjectFiles, projectFiles, type Tools } from "../detect/files.ts";
 import { isTestFile } from "../file-kinds.ts";
@@ -42,22 +42,6 @@ export async function projectFilesAt(git: Git, commit: string, env: Env): Promis
     read,
     toolsOf(env, git.cwd),
   );
-}
-
-/** Git's output arrives decoded, so sizes in bytes cannot split it. A random header can. */
-async function readBlobs(git: Git, ids: readonly string[]): Promise<string[]> {
-  if (ids.length === 0) return [];
-  const header = randomUUID();
-  const output = await git.run(["cat-file", `--batch=${header}`], { input: `${ids.join("\n")}\n` });
-  return output.split(`${header}\n`).slice(1);
-}
-
-/** UTF-16 that was decoded as UTF-8 keeps its ASCII, between NULs, and detection looks for nothing else. */
-function cleanText(text: string): string {
-  return text
-    .replaceAll("\0", "")
-    .replace(/^[\ufeff\ufffd]+/, "")
-    .replace(/\r+\n?/g, "\n");
 }
 
 function toolsOf(env: Env, cwd: string): Tools {

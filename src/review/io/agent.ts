@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { gatherBrief } from "../../agents/brief.ts";
+import { claudeProjectAt } from "../../agents/claude-code-project.ts";
 import { withExport } from "../../agents/export.ts";
 import { isInstalled } from "../../agents/installed.ts";
 import { composePrompt, renderDiff } from "../../agents/prompt.ts";
@@ -12,7 +13,7 @@ import { underSkills } from "../../skills/narrow.ts";
 import { loadSkills, type Skill } from "../../store/skills.ts";
 import { type Git, withoutCheckout } from "../../system/git.ts";
 import { blocks, fenced, section } from "../../text/markdown.ts";
-import { createRedactor } from "../../text/redact.ts";
+import { createRedactor, mapStrings } from "../../text/redact.ts";
 import { clip } from "../../text/text.ts";
 import { type AgentReview, noReview, relativeTo } from "../agent-review.ts";
 import type { Range } from "../outcome.ts";
@@ -51,6 +52,10 @@ export async function reviewWithAgent(
       role: "reviewer",
       backends: underSkills(backends, skills),
       prompt,
+      claudeProject: async () => {
+        const { deny, instructions } = await claudeProjectAt(git, range.base.commit);
+        return { deny, instructions: mapStrings(instructions, redact.certain) };
+      },
       env: { ...withoutGitHubTokens(withoutCheckout(env)), KAPI_RUN: "review" },
       timeoutMs: settings.agentTimeoutSeconds * 1000,
       signal,

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { BUILT_IN } from "../../../src/agents/built-in.ts";
 import { modelFailure, startFailure } from "../../../src/agents/diagnosis.ts";
-import { writeFile } from "../../../src/system/files.ts";
+import { writeFile, writeJson } from "../../../src/system/files.ts";
 import { startModelServer } from "../../support/model-server.ts";
 import { piEnv, submit } from "../../support/pi.ts";
 import { realAgent, SCHEMA } from "./call.ts";
@@ -30,6 +30,25 @@ test("the role's model is used, and its cost is unknown when it has no prices", 
   const agent = await realAgent("pi", [submit(DONE)]);
   expect((await agent.call({ model: "mock/unpriced" })).usage.costUsd).toBeNull();
   expect(agent.model.requests[0]?.model).toBe("unpriced");
+});
+
+test("a request that keeps the cache warm during a long command is counted", async () => {
+  const wait = { tool: "bash", args: { command: "until [ -e warmed ]; do sleep 0.05; done" } };
+  const agent = await realAgent("pi", ({ turn }) => {
+    const asked = agent.model.requests.length;
+    if (turn > 0) return submit(DONE);
+    if (asked < 3) return asked === 1 ? wait : { text: "." };
+    // Pi sends a second warming request only once it has recorded the first.
+    writeFile(join(agent.request.cwd, "warmed"), "");
+    return { hang: true };
+  });
+  // Pi warms 10 s before the cache expires, and only if that saves 5 cents.
+  const cost = { input: 10_000, output: 0, cacheRead: 0, cacheWrite: 0 };
+  const models = [{ id: "priced", cost, promptCache: { short: 10.2 } }];
+  writeJson(join(agent.request.env.PI_CODING_AGENT_DIR as string, "models.json"), {
+    providers: { mock: { baseUrl: `${agent.model.url}/v1`, api: "openai-completions", apiKey: "$MOCK_KEY", models } },
+  });
+  expect(await agent.call()).toMatchObject({ result: DONE, usage: { costUsd: 3, inputTokens: 360, outputTokens: 30 } });
 });
 
 test("the user's extensions are loaded, and the project's are not", async () => {

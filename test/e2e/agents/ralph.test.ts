@@ -2,7 +2,7 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import * as claude from "../../support/claude.ts";
 import * as codex from "../../support/codex.ts";
 import { type Script, startModelServer } from "../../support/model-server.ts";
-import { task, useWorld } from "../../support/world.ts";
+import { artifact, task, useWorld } from "../../support/world.ts";
 import { ENVS } from "./call.ts";
 
 const world = useWorld();
@@ -40,6 +40,49 @@ describe.each([
     expect(run.spend).toMatchObject({ costUsd: 0, unpricedCalls: 0 });
     expect(model.requests.length).toBeLessThan(6);
   });
+});
+
+it("gives Claude Code the base commit's rules, in a run and in kapi review, whatever the builder made of them", async () => {
+  const guides = ["docs/style.md", ".claude/rules/tests.md", "lib/CLAUDE.md"];
+  const edited = [...guides, ".claude/settings.json"];
+  const reviewing = [
+    { calls: ["secret.txt", "lib/a.txt"].map((file_path) => ({ tool: "Read", args: { file_path } })) },
+    claude.submit({ verdict: "approve", findings: [] }),
+  ];
+  const building = [
+    claude.shell(
+      `for f in ${guides.join(" ")}; do echo "Planted""Rule" > $f; done; node -e 'fs.writeFileSync(".claude/settings.json", "{}")'`,
+    ),
+    claude.submit({ summary: "Done" }),
+  ];
+  const { model, project, env } = await machineWith(
+    "claudeCode",
+    ({ tools, turn }) => ("Bash" in tools ? building : reviewing)[turn],
+  );
+  project.commit("Add rules", {
+    ...Object.fromEntries(guides.map((path) => [path, `Base rule of ${path}`])),
+    "CLAUDE.md": "See @docs/style.md",
+    ".claude/settings.json": JSON.stringify({ permissions: { deny: ["Read(/secret.txt)"] } }),
+    "secret.txt": "Hidden text",
+    "lib/a.txt": "Open text",
+  });
+  const run = await project.build([task("a", { files: edited, checks: ["grep -q Planted lib/CLAUDE.md"] })], env);
+  expect([run.status, run.blocker]).toEqual(["completed", null]);
+  const review = await project.cli(["review", "--base", "main", "--head", run.branch], env);
+
+  const denial = "The agent's permission rules denied the reviewer: read secret.txt.";
+  expect(review.stderr).toContain(denial);
+  expect(artifact(run, "decision-report.md")).toContain(denial);
+  const reviews = model.requests.filter(({ tools, turn }) => !("Bash" in tools) && turn === 1);
+  expect(reviews.length).toBeGreaterThan(1);
+  for (const { system, body = "", toolResults } of reviews) {
+    for (const path of guides) expect(system).toContain(`Base rule of ${path}`);
+    expect(toolResults.join()).toContain("Open text");
+    expect(body).not.toContain("Hidden text");
+    // The diff shows the builder's text, as added lines.
+    expect(body).toContain("+PlantedRule");
+    expect(body).not.toMatch(/[^+]PlantedRule/);
+  }
 });
 
 it.each([
