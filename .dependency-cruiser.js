@@ -3,7 +3,7 @@ const runtimeImport = { dependencyTypesNot: ["type-only"] };
 const own = "^(src|activities|workflows)/";
 
 // A feature's folder holds its pure rules. Its side effects are in io/, and its display in views/.
-const feature = "(checks|review|skills|learning|supervision|modes/[^/]+)";
+const feature = "(checks|review|skills|learning|sandbox|supervision|modes/[^/]+)";
 const pure = ["^src/(core|text)/", `^src/${feature}/(?!io/|views/)`, "^src/modes/(rules|roles)\\.ts$"];
 const io = [`^src/${feature}/io/`, "^src/modes/clients\\.ts$"];
 const views = [`^src/${feature}/views/`, "^src/modes/views\\.ts$", "^src/(cli|pi|report|flags)/"];
@@ -19,7 +19,7 @@ export default {
     rule(
       "shared-code-names-no-mode",
       [
-        "^src/(core|text|checks|review|system|store|agents|project|report|flags)/",
+        "^src/(core|text|checks|review|sandbox|system|store|agents|project|report|flags)/",
         "^activities/(agent|checks|git|run|pool)/",
         "^workflows/core/",
       ],

@@ -5,9 +5,9 @@ import { journey, MODES, strikesFor, take, VICTIMS } from "./crash/campaign.js";
 import { removeStagesOnInterrupt } from "./crash/stage.js";
 import { table } from "./support.js";
 
-const STRIKES_PER_JOURNEY = 40;
+const STRIKES_PER_JOURNEY = 100;
 /** Most of a journey is spent waiting for a restart or a timeout. */
-const JOURNEYS_AT_ONCE = 6;
+const JOURNEYS_AT_ONCE = 4;
 
 const [wanted = 201, seed = 1] = process.argv.slice(2).map(Number);
 if (!Number.isInteger(wanted) || wanted < 1 || !Number.isInteger(seed)) throw new Error("Give whole numbers.");

@@ -19,6 +19,7 @@ const entryPoints = {
   worker: "src/runtime/worker-main.ts",
   pi: "src/pi/extension.ts",
   "claude-code-permission-hook": "src/agents/claude-code-permission-hook.ts",
+  "sandbox-network": "src/sandbox/io/network-main.ts",
   "pi-result-tool": "src/agents/pi-result-tool.ts",
 };
 

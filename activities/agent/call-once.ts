@@ -6,6 +6,7 @@ import type { Result, Role } from "../../src/core/roles.ts";
 import { totalUsage } from "../../src/store/usage.ts";
 import { remove } from "../../src/system/files.ts";
 import type { ActivityContext } from "../run/context.ts";
+import { unreportedCaveats } from "../run/noticed.ts";
 import { type AgentCallResult, spoolOf } from "./logged-call.ts";
 import { textOf } from "./prompt.ts";
 
@@ -46,7 +47,7 @@ export async function callOnce<R extends Role, T>(
       ctx.folder.writeJson(name, record);
     }
   }
-  const common = { call: record.call, total: totalUsage(ctx.folder) };
+  const common = { call: record.call, total: totalUsage(ctx.folder), ...unreportedCaveats(ctx) };
   if (!record.failure) return { ...common, value: record.value as T };
   return { ...common, failure: record.failure, fallback: ctx.settings.roles[role][call.backend + 1]?.adapter };
 }

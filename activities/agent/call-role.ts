@@ -10,6 +10,8 @@ import { ROLES, type Role } from "../../src/core/roles.ts";
 import { partFor } from "../../src/skills/role-sections.ts";
 import { loadSkills, type Skill } from "../../src/store/skills.ts";
 import { remove } from "../../src/system/files.ts";
+import { guardingBranch } from "../git/branch-guard.ts";
+import { watchingCheckout } from "../git/checkout-watch.ts";
 import { strayChanges } from "../git/stage.ts";
 import { Worktree } from "../git/worktree.ts";
 import type { ActivityContext } from "../run/context.ts";
@@ -94,11 +96,11 @@ async function runInWorktree<R extends Role, T>(
     skills,
     inputs: await job.inputs(tree),
   };
-  const index = tree.indexStamp();
-  const outcome = await callAndLog(ctx, tree, call, role, parts);
+  const outcome = await guardingBranch(ctx, call.slot, () =>
+    watchingCheckout(ctx, () => callAndLog(ctx, tree, call, role, parts)),
+  );
   if (outcome.failure) throwIfInfrastructureFailure(tree);
   if (!existsSync(join(tree.path, ".git"))) throw new Error(`The ${role} removed its worktree, ${tree.path}.`);
-  if (salvaged || tree.indexStamp() !== index) await tree.resetIndex(commit);
   const discarded = ROLES[role].access === "read" ? await strayChanges(ctx, tree, commit) : [];
   if (discarded.length === 0) return outcome;
   await tree.checkout(commit);

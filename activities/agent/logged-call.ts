@@ -14,12 +14,15 @@ import { ROLES, type Role } from "../../src/core/roles.ts";
 import { underSkills } from "../../src/skills/narrow.ts";
 import type { Skill } from "../../src/store/skills.ts";
 import { noteUsage, totalUsage } from "../../src/store/usage.ts";
+import type { Confinement } from "../../src/system/confinement.ts";
 import { readFile, writeFile } from "../../src/system/files.ts";
+import type { Env } from "../../src/system/paths.ts";
 import { hasFinished } from "../../src/system/process.ts";
 import { mapStrings } from "../../src/text/redact.ts";
 import { roleEnv } from "../checks/command.ts";
 import type { Workplace } from "../git/worktree.ts";
 import { type ActivityContext, forHistory } from "../run/context.ts";
+import { isolated } from "../run/isolation.ts";
 import { Transcript } from "../run/transcript.ts";
 
 /** The outcome of one call of a role. */
@@ -48,15 +51,23 @@ export async function callAndLog(
   const transcript = new Transcript(ctx, call, { workspace: place.path, backend: backend.adapter, log: `${log}.log` });
   if (backend.defaultSubstrate === "tmux") await transcript.showInTmux();
   const tools = new Set<string>();
-  const denied: string[] = [];
+  const env = { ...roleEnv(ctx, role, place, call), KAPI_ATTEMPT: String(call.attempt) };
+  const [denied, sandboxDenials]: [string[], string[]] = [[], []];
   const { claudeProject } = parts;
-  const { result, failure, seconds } = await askUntilValid(role, prompt, (text, turn) =>
-    invoke(
-      { ctx, place, call, role, backend, transcript, tools, denied, claudeProject },
-      text,
-      join(spoolOf(ctx), String(turn)),
-    ),
+  const { result, failure, seconds } = await isolated(
+    ctx,
+    place,
+    { env, writable: [spoolOf(ctx)], agent: backend.adapter },
+    (sandbox) =>
+      askUntilValid(role, prompt, (text, turn) =>
+        invoke(
+          { ctx, place, call, role, backend, transcript, tools, env, sandbox, denied, sandboxDenials, claudeProject },
+          text,
+          join(spoolOf(ctx), String(turn)),
+        ),
+      ),
   ).finally(() => transcript.close());
+  const denial = sandboxDenials[0] && forHistory(ctx, sandboxDenials[0]);
 
   const spent = totalUsage(ctx.folder, call.step);
   const report: CallReport = {
@@ -66,11 +77,16 @@ export async function callAndLog(
     seconds,
     costUsd: spent.unpricedCalls === spent.agentCalls ? null : spent.costUsd,
     skills: Object.fromEntries(parts.skills.map((skill) => [skill.name, skill.sha256])),
+    ...(denial && { sandboxDenial: denial }),
     log: `artifact://${log}.log`,
     ...(denied.length > 0 && { denied: abridge(ctx, [...new Set(denied)]) }),
   };
   const common = { call: report, tools: [...tools].map((tool) => ctx.redact.all(tool).toLowerCase()) };
-  if (failure) return { ...common, failure: abridge(ctx, failure) };
+  if (failure)
+    return {
+      ...common,
+      failure: abridge(ctx, { ...failure, message: [denial, failure.message].filter(Boolean).join("\n") }),
+    };
   const redacted = mapStrings(result, ROLES[role].executable ? ctx.redact.certain : ctx.redact.all);
   return { ...common, result: ctx.folder.writeJson(`calls/${safeName(call.step)}.result.json`, redacted) };
 }
@@ -84,10 +100,14 @@ interface CallInProgress extends Pick<AgentRequest, "claudeProject"> {
   transcript: Transcript;
   tools: Set<string>;
   denied: string[];
+  env: Env;
+  sandbox: Confinement | undefined;
+  /** Gets the first denial of the sandbox. */
+  sandboxDenials: string[];
 }
 
 async function invoke(
-  { ctx, place, call, role, backend, transcript, tools, denied, claudeProject }: CallInProgress,
+  { ctx, place, call, role, backend, transcript, tools, env, sandbox, denied, sandboxDenials, claudeProject }: CallInProgress,
   prompt: string,
   spool: string,
 ): Promise<AgentReply> {
@@ -99,12 +119,18 @@ async function invoke(
     prompt,
     claudeProject,
     cwd: place.path,
-    env: { ...roleEnv(ctx, role, place, call), KAPI_ATTEMPT: String(call.attempt) },
+    env,
+    sandbox,
     spool,
     owner: place.owner,
     timeoutMs: ctx.settings.agentTimeoutSeconds * 1000,
     signal: ctx.signal,
-    onOutput: (line) => transcript.add(line),
+    onOutput: (line) => {
+      transcript.add(line);
+      const denial = sandboxDenials.length === 0 && sandbox?.explain(line);
+      if (denial) sandboxDenials.push(denial);
+      if (denial && !line.startsWith(denial)) transcript.add(denial);
+    },
     onActivity: (doing) => {
       transcript.doing(doing);
       if (tools.size < LIMITS.listItems) tools.add(doing.replace(/^\$ /, "bash ").replace(/ .*/s, ""));

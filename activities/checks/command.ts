@@ -12,6 +12,7 @@ import { slotPath, type Workplace, Worktree } from "../git/worktree.ts";
 import type { ActivityContext } from "../run/context.ts";
 import { evidenceId, type Observation, storeEvidence } from "../run/evidence.ts";
 import { throwIfInfrastructureFailure } from "../run/infrastructure.ts";
+import { isolated } from "../run/isolation.ts";
 import { Transcript } from "../run/transcript.ts";
 
 export interface CommandRun extends Placement {
@@ -23,6 +24,8 @@ export interface CommandRun extends Placement {
   timeoutSeconds?: number;
   /** Decides the verdict of a command that exited with 0. */
   judge?(): { passed: boolean; outcome: string };
+  /** Folders outside the worktree that the command has to write. */
+  writable?: readonly string[];
   onLine?: (line: string, stream: "stdout" | "stderr") => void;
 }
 
@@ -31,6 +34,8 @@ export interface Execution extends ProcessResult {
   id: string;
   title: string;
   timeoutSeconds: number;
+  /** The first thing that the sandbox was seen to deny, and the setting that lifts it. */
+  denial?: string;
 }
 
 /** The run's environment variables, with checkout paths redirected to the worktree, and marked so that nothing started under it can approve. */
@@ -62,25 +67,29 @@ export async function execute(
   transcript.doing(`$ ${title}`);
   // A retry has reset the worktree, so what an earlier try of this command left there is gone, and it must run again.
   remove(spool);
-  const result = await runProcess({
-    argv: shellArgv(command),
-    cwd: tree.path,
-    env,
-    spool,
-    owner: tree.owner,
-    timeoutMs: timeoutSeconds * 1000,
-    signal: ctx.signal,
-    onStart: (pid) => transcript.started(pid),
-    onLine: (line, stream) => {
-      transcript.add(line);
-      run.onLine?.(line, stream);
-    },
-  }).finally(() => {
+  const launch = { argv: shellArgv(command), env };
+  let denial: string | undefined;
+  const result = await isolated(ctx, tree, { env, writable: run.writable ?? [] }, (sandbox) =>
+    runProcess({
+      ...(sandbox?.wrap(launch) ?? launch),
+      cwd: tree.path,
+      spool,
+      owner: tree.owner,
+      timeoutMs: timeoutSeconds * 1000,
+      signal: ctx.signal,
+      onStart: (pid) => transcript.started(pid),
+      onLine: (line, stream) => {
+        transcript.add(line);
+        denial ??= sandbox?.explain(line);
+        run.onLine?.(line, stream);
+      },
+    }),
+  ).finally(() => {
     transcript.close();
     remove(spool);
   });
   if (result.exitCode !== 0) throwIfInfrastructureFailure(tree);
-  return { ...result, id, title, timeoutSeconds };
+  return { ...result, id, title, timeoutSeconds, denial };
 }
 
 export function describeExit({ exitCode, timedOut, timeoutSeconds }: Execution): string {
@@ -90,11 +99,12 @@ export function describeExit({ exitCode, timedOut, timeoutSeconds }: Execution):
 
 export function storeCommandEvidence(
   ctx: ActivityContext,
-  { id, title, command, exitCode, seconds }: Execution & { command: string },
+  { id, title, command, exitCode, seconds, denial }: Execution & { command: string },
   { kind, commit, task, slot }: CommandRun,
   { outcome, ...judgement }: { outcome: string } & Partial<Observation>,
 ): Evidence {
-  const summary = `${code(oneLine(title))} ${outcome}`;
+  const cause = denial && judgement.verdict === "fail" ? `. ${denial.replace(/\.$/, "")}` : "";
+  const summary = `${code(oneLine(title))} ${outcome}${cause}`;
   return storeEvidence(ctx, id, {
     kind,
     summary,

@@ -27,6 +27,7 @@ export async function runCheck(
       execute(ctx, tree, instrumented, {
         ...run,
         title: run.title ?? command,
+        writable: [dir],
         onLine(line, stream) {
           onLine(line, stream);
           run.onLine?.(line, stream);

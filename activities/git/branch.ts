@@ -1,42 +1,47 @@
-import { existsSync, realpathSync } from "node:fs";
 import { KapiError } from "../../src/core/errors.ts";
 import { LIMITS } from "../../src/core/limits.ts";
+import { remove } from "../../src/system/files.ts";
 import { short } from "../../src/text/text.ts";
 import type { ActivityContext } from "../run/context.ts";
+import type { Branch } from "./branch-guard.ts";
+import { branchRefs, detachFromBranch, reconcileBranch } from "./branch-guard.ts";
 import { type CommitMessage, commitStaged, keepIndex, startMerge } from "./commits.ts";
 import { keepPatch } from "./patches.ts";
 import { moveOwnRefs } from "./refs.ts";
 import { stageWork } from "./stage.ts";
 import { keepSubmodulePatch } from "./submodule-edits.ts";
-import { slotPath, Worktree } from "./worktree.ts";
+import { slotsOf, Worktree } from "./worktree.ts";
 
 function branchOf({ state }: ActivityContext): string {
   if (!state.branch) throw new Error(`Run ${state.id} has no branch.`);
   return state.branch;
 }
 
-/** This ref exists only if Kapi made the branch. */
-function ownershipRef({ state }: ActivityContext): string {
-  return `refs/kapi/${state.uid}/branch`;
+/** The tip of the run's branch, which is made if it is not there. No agent may be at work. */
+export async function openBranch(ctx: ActivityContext): Promise<string> {
+  const { commit } = await acceptedBranch(ctx);
+  remove(ctx.privateDir.agentsAtWork);
+  return commit;
 }
 
-/** The tip of the run's branch, which is made if it is not there. */
-export async function openBranch(ctx: ActivityContext): Promise<string> {
+async function acceptedBranch(ctx: ActivityContext): Promise<Branch> {
   const name = branchOf(ctx);
-  const [branch, owned] = await Promise.all([ctx.git.branch(name), ctx.git.commitOf(ownershipRef(ctx))]);
-  if (branch && owned) return branch.commit;
-  if (branch)
+  const branch = await reconcileBranch(ctx);
+  if (branch) return branch;
+  if (await ctx.git.branch(name))
     throw new KapiError(
       "branch_taken",
       `A branch named ${name} exists, and Kapi did not make it.`,
       "Rename that branch.",
     );
-  const { head } = ctx.state;
+  const refs = branchRefs(ctx);
+  const to = ctx.state.head;
   await moveOwnRefs(ctx.git, [
-    { ref: `refs/heads/${name}`, to: head, from: null },
-    { ref: ownershipRef(ctx), to: head },
+    { ref: refs.branch, to, from: null },
+    { ref: refs.owned, to },
+    { ref: refs.accepted, to },
   ]);
-  return head;
+  return { commit: to, checkedOutAt: "" };
 }
 
 export type Landing = { head: string; conflict?: undefined } | { conflict: { tip: string; files: string[] } };
@@ -47,10 +52,8 @@ export async function land(
   work: { slot: number; base: string; commit: string },
   message: CommitMessage,
 ): Promise<Landing> {
-  const name = branchOf(ctx);
-  const branch = (await ctx.git.branch(name)) ?? { commit: await openBranch(ctx), checkedOutAt: "" };
-  const tip = branch.commit;
-  if (existsSync(branch.checkedOutAt)) await detachFromBranch(ctx, branch.checkedOutAt);
+  const { commit: tip, checkedOutAt } = await acceptedBranch(ctx);
+  await detachFromBranch(ctx, checkedOutAt);
   const common = tip === work.base ? tip : await ctx.git.run(["merge-base", tip, work.commit]);
   if (common === work.commit) return { head: tip };
   let head = work.commit;
@@ -60,34 +63,23 @@ export async function land(
     if (files.length > 0) return { conflict: { tip, files: files.slice(0, LIMITS.listItems) } };
     head = (await commitStaged(ctx, tree, [tip, work.commit], message)).commit;
   }
-  await moveOwnRefs(ctx.git, [{ ref: `refs/heads/${name}`, to: head, from: tip }], `kapi: ${short(work.commit)}`);
-  return { head };
-}
-
-/** Moving a branch under someone's checkout would make their files look like a change that undoes it. */
-async function detachFromBranch(ctx: ActivityContext, checkedOutAt: string): Promise<void> {
-  const slot = slotsOf(ctx).find((number) => realpathSync(slotPath(ctx, number)) === checkedOutAt);
-  if (!slot) {
-    throw new KapiError(
-      "branch_in_use",
-      `${branchOf(ctx)} is checked out in ${checkedOutAt}.`,
-      "Switch that checkout to another branch.",
-    );
-  }
-  await ctx.git.run(["-C", checkedOutAt, "checkout", "--quiet", "--detach"]);
-}
-
-function slotsOf(ctx: ActivityContext): number[] {
-  return Array.from({ length: LIMITS.workers }, (_, index) => index + 1).filter((slot) =>
-    existsSync(slotPath(ctx, slot)),
+  const { branch, accepted } = branchRefs(ctx);
+  await moveOwnRefs(
+    ctx.git,
+    [
+      { ref: branch, to: head, from: tip },
+      { ref: accepted, to: head },
+    ],
+    `kapi: ${short(work.commit)}`,
   );
+  return { head };
 }
 
 /** Puts the run's branch in its first worktree, where a person will look. */
 export async function parkWorktrees(ctx: ActivityContext): Promise<void> {
   await shelve(ctx);
   const branch =
-    ctx.state.branch && (await ctx.git.commitOf(ownershipRef(ctx)))
+    ctx.state.branch && (await ctx.git.commitOf(branchRefs(ctx).owned))
       ? await ctx.git.branch(ctx.state.branch)
       : undefined;
   if (!branch || branch.checkedOutAt) return;

@@ -98,7 +98,7 @@ async function ignoredByUserAlone(
   return found.filter((path) => named.includes(path));
 }
 
-/** What a role that only reads has changed since `commit` was checked out. Call it after `resetIndex`. */
+/** What a role that only reads has changed since `commit` was checked out. */
 export async function strayChanges(ctx: ActivityContext, tree: Worktree, commit: string): Promise<string[]> {
   const [head, entries] = await Promise.all([tree.head(), readStatus(tree.git)]);
   const leftovers = await findLeftovers(ctx, tree, entries, { base: commit, scope: [] });

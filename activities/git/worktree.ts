@@ -1,11 +1,14 @@
-import { existsSync, renameSync, statSync } from "node:fs";
+import { existsSync, renameSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { LIMITS } from "../../src/core/limits.ts";
 import { rulesOf } from "../../src/core/modes.ts";
-import { readFile, readJson, remove, unlessMissing, writeJson } from "../../src/system/files.ts";
+import { readFile, readJson, remove, writeJson } from "../../src/system/files.ts";
 import { Git, gitDirOf } from "../../src/system/git.ts";
 import { worktreeConfig } from "../../src/system/git-config.ts";
+import { privateGitDir, restoreLink } from "../../src/system/git-private.ts";
 import { addEmptyWorktree, dropSparsePatterns } from "../../src/system/git-worktree.ts";
 import { endProcesses, ownerMark } from "../../src/system/process.ts";
+import { removeFolder } from "../../src/system/remove-folder.ts";
 import type { SetupOutputs } from "../checks/setup-outputs.ts";
 import type { ActivityContext } from "../run/context.ts";
 import { cleanWorktree } from "./clean.ts";
@@ -56,6 +59,7 @@ export class Worktree {
   static async openAt(ctx: ActivityContext, place: Workplace): Promise<Worktree> {
     const tree = new Worktree(ctx, place);
     if (ctx.isRetry) await endProcesses(tree.owner);
+    restoreLink(tree.path);
     if (!gitDirOf(tree.path) && existsSync(tree.path)) await ctx.git.attempt(["worktree", "repair", tree.path]);
     if (!gitDirOf(tree.path)) await tree.#create(ctx);
     tree.#unlock();
@@ -65,6 +69,7 @@ export class Worktree {
   async #create(ctx: ActivityContext): Promise<void> {
     if (existsSync(this.path)) renameSync(this.path, `${this.path}.broken-${Date.now()}`);
     this.setupOutputs = undefined;
+    await removeFolder(privateGitDir(this.path));
     await addEmptyWorktree(ctx.git, this.path, ctx.state.base.commit, ownerMark(this.owner));
   }
 
@@ -76,12 +81,7 @@ export class Worktree {
 
   /** Nothing was ever checked out here: it is new, or it stands in for one that was deleted. */
   get isEmpty(): boolean {
-    return this.indexStamp() === undefined;
-  }
-
-  /** Changes whenever git writes this worktree's index. */
-  indexStamp(): number | undefined {
-    return unlessMissing(() => statSync(join(gitDirOf(this.path) ?? this.path, "index")).mtimeMs);
+    return !existsSync(join(gitDirOf(this.path) ?? this.path, "index"));
   }
 
   /** The commit that is checked out. A detached HEAD is read from its file, which saves a git process. */
@@ -109,10 +109,10 @@ export class Worktree {
     saveIndex(this.path);
     return cleanWorktree(this.git, this.setupOutputs?.entries ?? [], this.keepsCaches);
   }
+}
 
-  /** Forgets what an agent told git's index, such as files to add by force or edits to overlook. */
-  async resetIndex(commit: string): Promise<void> {
-    this.#unlock();
-    if (!restoreIndex(this.path)) await this.git.run(["read-tree", commit]);
-  }
+export function slotsOf(ctx: ActivityContext): number[] {
+  return Array.from({ length: LIMITS.workers }, (_, index) => index + 1).filter((slot) =>
+    existsSync(slotPath(ctx, slot)),
+  );
 }

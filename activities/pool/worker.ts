@@ -3,6 +3,8 @@ import { join } from "node:path";
 import type { Context } from "@temporalio/activity";
 import type { Settings } from "../../src/core/config.ts";
 import { FILES } from "../../src/core/run.ts";
+import { findSandbox } from "../../src/sandbox/io/detect.ts";
+import type { SandboxConfig } from "../../src/sandbox/settings.ts";
 import { PrivateRunDir } from "../../src/store/private-run-dir.ts";
 import { Project } from "../../src/store/project.ts";
 import { RunFolder } from "../../src/store/run-folder.ts";
@@ -25,6 +27,8 @@ export interface PoolDependencies {
   remote: string;
   /** The agents that this machine's config chooses, if it chooses any. Otherwise the run's apply. */
   roles?: Settings["roles"];
+  /** What this machine's config says of the sandbox. It overrides the run's. */
+  sandbox?: SandboxConfig;
 }
 
 type PoolWorker = PoolDependencies & Pick<ActivityContext, "scheduler"> & { steps: Record<string, Step> };
@@ -72,7 +76,7 @@ async function mirrorIn(dir: string, env: Env, signal: AbortSignal): Promise<Git
 
 /** A context like that of the project's worker, built from the job's files and this machine's folders and environment. */
 function unpack(
-  { home, env: given, roles, scheduler }: PoolWorker,
+  { home, env: given, roles, sandbox, scheduler }: PoolWorker,
   context: Context,
   { git, root }: { git: Git; root: string },
   { content, files }: RemoteJob<JobRequest>,
@@ -96,7 +100,11 @@ function unpack(
     folder,
     privateDir,
     state,
-    settings: { ...settings, roles: roles ?? settings.roles },
+    settings: {
+      ...settings,
+      roles: roles ?? settings.roles,
+      sandbox: findSandbox({ ...settings.sandbox, ...sandbox }, env),
+    },
     env,
     redact: createRedactor(env),
     git,

@@ -51,13 +51,12 @@ function blockedBy(
   { needs }: Built,
 ): Rejection | undefined {
   if (status !== "blocked" || (needs?.wanted.some(({ isChanged }) => !isChanged) && !question)) return undefined;
-  const words = [summary.trim(), question].filter(Boolean).join(" ");
+  const words = [summary.trim() && `The builder says: ${summary.trim()}`, question && `It asks: ${question}`]
+    .filter(Boolean)
+    .join("\n");
   return {
     reason: "blocked",
-    summary: forHistory(
-      ctx,
-      words ? `The builder says: ${words}` : "The builder says that it is blocked, and gives no reason.",
-    ),
+    summary: forHistory(ctx, words || "The builder says that it is blocked, and gives no reason."),
     details: [],
     ...(question && { question: forHistory(ctx, question) }),
   };

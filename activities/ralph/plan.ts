@@ -62,7 +62,13 @@ export function draftPlan(
           ? [...planProblems(plan, storedCommands(ctx).verify), ...criteriaProblems(plan, criteriaFor(ctx, plan))]
           : [question ? "no more questions can be asked, so plan with what you know" : "it has no task"];
       const name = `drafts/${safeName(call.step)}`;
-      if (problems.length === 0) return { proposal: ctx.folder.writeJson(`${name}.json`, plan) };
+      if (problems.length === 0) {
+        const criteria = ctx.folder.write(`${name}-criteria.md`, numbered(criteriaFor(ctx, plan)));
+        return {
+          proposal: ctx.folder.writeJson(`${name}.json`, plan),
+          context: { "The criteria that `covers` counts": [criteria] },
+        };
+      }
       const refusal = ctx.folder.write(
         `${name}.md`,
         `Kapi refused the planner's last draft:\n\n${bullets(problems)}\n`,
@@ -80,13 +86,9 @@ function earlierPlan(ctx: RalphContext): string {
   );
 }
 
-function copyOfPlan(sha256 = ""): string {
-  return `drafts/plan-${sha256.slice(0, 12)}.json`;
-}
-
 /** A person who edits plan.json may list only what is left. The merged tasks still bring their checks and their files. */
 function withMergedTasks(ctx: RalphContext, plan: Plan): Plan {
-  const approved = ctx.folder.readJson<Plan>(copyOfPlan(ctx.state.approvals.at(-1)?.covers[RALPH_FILES.plan]));
+  const approved = ctx.folder.readJson<{ plan: Plan }>(RALPH_FILES.handoff)?.plan;
   const merged = mergedIds(ctx);
   const missing =
     approved?.tasks.filter(({ id }) => merged.has(id) && !plan.tasks.some((task) => task.id === id)) ?? [];
@@ -112,7 +114,7 @@ export function presentPlan(ctx: RalphContext): {
   const plan = withMergedTasks(ctx, readDocument(source, storedPlanSchema, "refuse").value);
   const problems = plan.tasks.length > 0 ? planProblems(plan, commands.verify) : ["it has no task"];
   if (problems.length > 0) throw badDocument(source, problems.join("; "), "Correct the file.");
-  folder.writeJson(copyOfPlan(folder.writeJson(RALPH_FILES.plan, plan).sha256), plan);
+  folder.writeJson(RALPH_FILES.plan, plan);
 
   // The page of a plan that refers to no criteria stays as version 0.1 wrote it, and so keeps its approval.
   writePage(

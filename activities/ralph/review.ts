@@ -8,8 +8,10 @@ import { minorOf } from "../../src/core/results.ts";
 import type { Result } from "../../src/core/roles.ts";
 import { matcher, scopeOf } from "../../src/core/scope.ts";
 import { numbered } from "../../src/modes/ralph/criteria.ts";
+import { listNotes, notesFor } from "../../src/modes/ralph/notes.ts";
 import type { Task } from "../../src/modes/ralph/plan.ts";
 import { scopePatterns } from "../../src/modes/ralph/plan.ts";
+import type { Note } from "../../src/modes/ralph/state.ts";
 import { REPAIR_PREFIX } from "../../src/modes/ralph/state.ts";
 import type { Change } from "../../src/system/git.ts";
 import { blocks, bullets, code, fenced, section } from "../../src/text/markdown.ts";
@@ -40,6 +42,7 @@ export function reviewTask(ctx: RalphContext, call: TaskReview): Promise<CallOut
         describeAssignment(ctx, task.id),
         call.ofWhole && goalSection(ctx, "This task is the whole of the run."),
         exchangeSections(ctx, lastReview, report),
+        findingsSection(notesFor(task, ctx.state.work)),
         beyondPlanSection(task, diff.changes),
         unnamedTestsSection(task, diff.changes),
         await changedExpectationsSection(ctx, call),
@@ -81,6 +84,7 @@ export function reviewBranch(ctx: RalphContext, call: RoleCall & { commit: strin
           bullets(evidence.filter(({ kind }) => kind === "closeout").map(({ summary }) => summary)),
         ),
         exchangeSections(ctx, refusal, refusal && repair?.report),
+        findingsSection(work.notes ?? []),
         section("What Kapi measured", bullets(caveats.map(({ message }) => message))),
         section("The whole change", (await renderDiff(tree.git, base.commit, call.commit)).text),
       ),
@@ -103,6 +107,10 @@ function exchangeSections(ctx: RalphContext, review: Reference | undefined, repo
       summary && fenced(excerpt(summary, LIMITS.promptOutputChars / 2)),
     ),
   );
+}
+
+function findingsSection(notes: readonly Note[]): string {
+  return section("Minor findings so far", listNotes(notes.filter(({ from }) => from !== "builder")));
 }
 
 function beyondPlanSection(task: Task, changes: readonly Change[]): string {

@@ -16,12 +16,12 @@ import {
 import { describeTask } from "../../src/modes/ralph/screens.ts";
 import type { TaskState } from "../../src/modes/ralph/state.ts";
 import { RALPH_FILES, REPAIR_PREFIX, type Rejection } from "../../src/modes/ralph/state.ts";
-import { blocks, code, section } from "../../src/text/markdown.ts";
+import { blocks, bullets, code, section } from "../../src/text/markdown.ts";
 import { type Landing, land } from "../git/branch.ts";
 import { approvedCommands, approvedText, forHistory } from "../run/context.ts";
 import { editedPage } from "../run/decision.ts";
 import { writeEvidence } from "../run/evidence.ts";
-import { approvedPlan, type RalphContext } from "./plan.ts";
+import { approvedPlan, criteriaFor, type RalphContext } from "./plan.ts";
 
 /** One attempt at a task: `commit` is its latest commit, and `base` is the commit that it branched from. */
 export interface Attempt {
@@ -89,12 +89,17 @@ export function stateOfTask({ state }: RalphContext, id: string): Partial<TaskSt
 export function describeAssignment(ctx: RalphContext, id: string): string {
   const { task, checks, summary } = taskOf(ctx, id);
   const { granted = [], allowed = [] } = stateOfTask(ctx, id);
+  const criteria = task.covers?.length ? criteriaFor(ctx, approvedPlan(ctx)) : [];
+  const covered = criteria.map((text, index) => task.covers?.includes(index + 1) && `Criterion ${index + 1}: ${text}`);
   const extra = [...granted, ...allowed].map(code).join(", ");
   return blocks(
-    section("The plan", editedPage(ctx, RALPH_FILES.page) ? approvedText(ctx, RALPH_FILES.page) : summary),
+    editedPage(ctx, RALPH_FILES.page)
+      ? section("The plan", approvedText(ctx, RALPH_FILES.page))
+      : section("The plan in short", summary),
     section(
       ctx.state.work.tasks.length > 1 ? "The task, which is one part of the goal" : "The task",
       describeTask(task, checks),
+      bullets(covered),
       extra && `Granted beyond the plan, at its builder's request: ${extra}`,
     ),
   );

@@ -26,10 +26,19 @@ export function storeDecision(
   const screen = redact.certain(text);
   const covers = folder.hashes(files);
   const id = sha256(JSON.stringify([state.uid, kind, state.revisions.length, sha256(screen), covers])).slice(0, 12);
-  const last = state.approvals.at(-1);
-  const approved = last && last.id !== id ? folder.read(`drafts/screen-${last.id}.md`) : undefined;
+  const approved = state.approvals.at(-1)?.id;
+  const shown = (): string | undefined =>
+    folder
+      .events()
+      .flatMap((event) => (event.type === "decision_requested" && event.decision.id !== id ? event.decision.id : []))
+      .at(-1);
+  const last = approved ?? shown();
+  const earlier = last && last !== id ? folder.read(`drafts/screen-${last}.md`) : undefined;
   folder.write(`drafts/screen-${id}.md`, screen);
-  folder.write(FILES.screen, approved ? withChangesSince(approved, screen) : screen);
+  folder.write(
+    FILES.screen,
+    earlier ? withChangesSince(approved ? "your last approval" : "the last screen", earlier, screen) : screen,
+  );
   return { kind, id, risk: risk.level, contested, covers };
 }
 

@@ -16,7 +16,7 @@ export function storeEvidence(ctx: ActivityContext, id: string, observation: Obs
   const output = evidenceOutput(id);
   const evidence: Evidence = {
     ...observation,
-    summary: oneLine(forHistory(ctx, observation.summary), 600),
+    summary: oneLine(forHistory(ctx, observation.summary), 1000),
     ...(observation.command && { command: forHistory(ctx, observation.command) }),
     ref: `evidence://${id}`,
     sha256: ctx.folder.hashes([output])[output] ?? "",

@@ -4,7 +4,7 @@ import type { Workplace } from "../git/worktree.ts";
 
 const FULL_BELOW_BYTES = 2 ** 20;
 
-/** Called when an agent or a command has failed. Throws if the machine is to dropFixableStartFailure, so that no attempt is used up. */
+/** Called when an agent or a command has failed. Throws if the machine is to blame, so that no attempt is used up. */
 export function throwIfInfrastructureFailure({ path }: Workplace): void {
   if (!existsSync(path)) throw new Error(`The worktree ${path} was removed while it was in use.`);
   const { blocks, bavail, bsize } = statfsSync(path);

@@ -1,5 +1,6 @@
 import { apply } from "../../src/core/apply.ts";
 import type { AgentSpend } from "../../src/core/budget.ts";
+import type { Caveat } from "../../src/core/caveats.ts";
 import type { RecordedEvent, Stop } from "../../src/core/events.ts";
 import { hasEnded } from "../../src/core/run.ts";
 import { changeInventory, list, listed } from "../../src/store/inventory.ts";
@@ -8,11 +9,13 @@ import { totalUsage } from "../../src/store/usage.ts";
 import { remove } from "../../src/system/files.ts";
 import { endProcesses } from "../../src/system/process.ts";
 import { parkWorktrees } from "../git/branch.ts";
+import { settleBranch } from "../git/branch-guard.ts";
 import { removeScratchWorktrees } from "../git/scratch.ts";
 import { uninterruptible } from "../git/uninterruptible.ts";
 import { deleteRemoteJobs } from "../pool/dispatch.ts";
 import type { ActivityContext } from "./context.ts";
 import { recordOutcome } from "./learning.ts";
+import { unreportedCaveats } from "./noticed.ts";
 import type { ReportWriters } from "./reports.ts";
 import { writeReports } from "./reports.ts";
 
@@ -32,17 +35,20 @@ export function hashFiles({ folder }: ActivityContext, names: string[]): Record<
   return folder.hashes(names);
 }
 
-export function createSettle(modes: ReportWriters): (ctx: ActivityContext, stop: Stop) => Promise<AgentSpend> {
+type Settled = AgentSpend & { caveats?: Caveat[] };
+
+export function createSettle(modes: ReportWriters): (ctx: ActivityContext, stop: Stop) => Promise<Settled> {
   return (ctx, stop) => settle(uninterruptible(ctx), stop, modes);
 }
 
 /** Leaves nothing running and writes the reports, so that all is in place by the time the run is seen to stop. */
-async function settle(ctx: ActivityContext, stop: Stop, modes: ReportWriters): Promise<AgentSpend> {
+async function settle(ctx: ActivityContext, stop: Stop, modes: ReportWriters): Promise<Settled> {
   await endProcesses({ run: ctx.state.uid });
   remove(ctx.privateDir.spool);
   ctx.scheduler.release(ctx.state.uid);
-  const total = totalUsage(ctx.folder);
-  const state = apply(ctx.state, { ...stop, total, seq: ctx.state.seq + 1, at: new Date().toISOString() });
+  await settleBranch(ctx);
+  const [total, noticed] = [totalUsage(ctx.folder), unreportedCaveats(ctx)];
+  const state = apply(ctx.state, { ...stop, ...noticed, total, seq: ctx.state.seq + 1, at: new Date().toISOString() });
   writeReports({ ...ctx, state }, modes);
   await removeScratchWorktrees(ctx);
   await parkWorktrees(ctx);
@@ -50,5 +56,5 @@ async function settle(ctx: ActivityContext, stop: Stop, modes: ReportWriters): P
     recordOutcome({ ...ctx, state });
     await deleteRemoteJobs(ctx);
   }
-  return total;
+  return { ...total, ...noticed };
 }

@@ -3,17 +3,20 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { hasEnded } from "../../src/core/run.ts";
 import { listFolder, sha256 } from "../../src/system/files.ts";
 import { differences, outcomeOf } from "./outcome.js";
+import { keepPoolWorker } from "./pool.js";
 import { withStage } from "./stage.js";
 
-/** A journey is one run of each mode, in this order and in one project. */
+/** A journey is these runs, in this order and in one project. The two ralph runs conflict when they are integrated. */
 const STARTS = {
-  "deep-interview": ["Write files"],
-  ralph: ["--interview", "1", "--slug", "files"],
-  autoresearch: ["--contract", "../../contract.json", "--slug", "value"],
-  integrate: ["--slug", "both"],
+  "deep-interview": ["start", "deep-interview", "Write files"],
+  ralph: ["start", "ralph", "--interview", "1", "--slug", "files"],
+  pool: ["start", "ralph", "--plan", "../../pool-plan.json", "--pool", "crash", "--remote", "origin", "--slug", "pool"],
+  autoresearch: ["start", "autoresearch", "--contract", "../../contract.json", "--slug", "value"],
+  integrate: ["start", "integrate", "--slug", "all"],
+  "skill-eval": ["skill", "eval", "../../greet", "--runs", "1", "--detach"],
 };
 export const MODES = Object.keys(STARTS);
-export const VICTIMS = ["worker", "server", "client"];
+export const VICTIMS = ["worker", "server", "client", "pool worker"];
 
 const MOST_COMMANDS = 60;
 const LONGEST_DELAY_MS = 1500;
@@ -72,11 +75,13 @@ async function runWithKills(stage, mode, strikes, report) {
     }
   };
   void watchWrites();
+  const stopPool = mode === "pool" ? keepPoolWorker(stage) : undefined;
   try {
     await driveToEnd(stage, mode, report.failedCommands);
   } finally {
     over = true;
     delayed.forEach(clearTimeout);
+    await stopPool?.();
   }
 }
 
@@ -87,7 +92,7 @@ async function driveToEnd(stage, mode, failedCommands) {
     const run = stage.folder(mode)?.snapshot();
     if (run && hasEnded(run)) return;
     if (run?.status === "blocked") throw new Error(`${mode} is blocked: ${run.blocker.message}`);
-    const args = run ? nextCommand(run, printed) : ["start", mode, ...STARTS[mode]];
+    const args = run ? nextCommand(run, printed) : STARTS[mode];
     const command = stage.kapi(...args);
     stage.onEffect("command");
     printed = await command;
@@ -117,9 +122,11 @@ export function* strikesFor({ effects }, seed) {
     for (const { kind, index } of shuffled) {
       const strike = (delayMs, victim) => ({ ...kind, nth: upTo(effects[kind.mode][kind.effect]), delayMs, victim });
       // The worker is the one that has just caused the effect, so it gets every other turn.
-      const victim = ["worker", "server", "worker", "client"][(round + index) % 4];
+      const inPool = kind.mode === "pool";
+      const victim = ["worker", "server", inPool ? "pool worker" : "worker", "client"][(round + index) % 4];
       if (kind.effect !== "command") yield strike(0, victim);
-      if (kind.effect === "command" || random() < 0.5) yield strike(upTo(LONGEST_DELAY_MS), VICTIMS[upTo(3) - 1]);
+      if (kind.effect === "command" || random() < 0.5)
+        yield strike(upTo(LONGEST_DELAY_MS), VICTIMS[upTo(inPool ? 4 : 3) - 1]);
     }
   }
 }

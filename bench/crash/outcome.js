@@ -16,6 +16,7 @@ export function outcomeOf(stage, mode) {
   const tip = mode === "integrate" ? "dev" : (run.branch ?? "main");
   return {
     status: run.status,
+    caveats: run.caveats.map(({ kind }) => kind).sort(),
     links: Object.keys(run.links),
     tree: stage.git("rev-parse", `${tip}^{tree}`),
     tipIsHead: stage.git("rev-parse", tip) === run.head,

@@ -20,7 +20,7 @@ const POLL_MS = 10;
 const task = (id, dependsOn = []) => ({
   id,
   title: `Write ${id}`,
-  files: [`${id}.txt`],
+  files: [`${id}.txt`, ...(id === "b" ? [] : ["list"])],
   dependsOn,
   checks: [`sh check.sh ${id}.txt`],
 });
@@ -37,17 +37,22 @@ const RESULTS = {
   reviewer: { verdict: "approve" },
   advocate: { summary: "It holds." },
   builder: { summary: "Wrote it." },
+  resolver: { summary: "Kept both." },
+  subject: { response: "Ahoy" },
   experimenter: { summary: "Changed the value." },
 };
 
 const PROJECT = {
   value: "100\n",
+  list: "first\n",
   "check.sh": '. "$HOLD"; hold check; test -s "$1"\n',
   "bench.sh": '. "$HOLD"; hold benchmark; echo "METRIC ms=$(cat value)"\n',
 };
 
 const INPUTS = {
   "plan.json": { tasks: [task("a"), task("b", ["a"])] },
+  "pool-plan.json": { tasks: [task("c")] },
+  "greet/evals/evals.json": [{ id: 1, prompt: "Greet a guest", assertions: [{ contains: "Ahoy" }] }],
   "contract.json": { metric: "ms", direction: "lower", benchmark: "sh bench.sh", files: ["value"], maxIterations: 3 },
 };
 
@@ -74,6 +79,10 @@ export class Stage {
     };
     for (const [role, result] of Object.entries(RESULTS)) writeJson(join(this.dir, "results", `${role}.json`), result);
     for (const [name, input] of Object.entries(INPUTS)) writeJson(join(this.dir, name), input);
+    writeFile(
+      join(this.dir, "greet/SKILL.md"),
+      "---\nname: greet\ndescription: Greets people.\n---\n\nTalk like a sailor.\n",
+    );
     for (const name of ["held", "disk"]) makeFolder(join(this.dir, name));
     void this.#serveEffects();
   }
@@ -83,7 +92,10 @@ export class Stage {
     this.git("init", "--quiet", "--initial-branch=main");
     this.git("add", ".");
     this.git("-c", "user.name=Bench", "-c", "user.email=bench@localhost", "commit", "--quiet", "--message=Start");
+    this.git("init", "--quiet", "--bare", join(this.dir, "remote.git"));
+    this.git("remote", "add", "origin", join(this.dir, "remote.git"));
     writeJson(join(this.root, ".ilchul/config.json"), {
+      sandbox: "on",
       adapters: { scripted: { command: ["sh", join(SCRIPTS, "agent.sh")] } },
       roles: { default: { adapter: "scripted" } },
     });
@@ -113,9 +125,10 @@ export class Stage {
     });
   }
 
-  /** The folder of the mode's run, once there is one. */
+  /** The folder of the mode's first run, or of the "pool" run, once there is one. */
   folder(mode) {
-    return new Project(this.root).runs().find((folder) => folder.dir.includes(`/${mode}/`) && folder.exists());
+    const sign = mode === "pool" ? /\d-pool$/ : new RegExp(`/${mode}/`);
+    return new Project(this.root).runs().find((folder) => sign.test(folder.dir) && folder.exists());
   }
 
   /** Runs the real command line. Gives what it printed, or undefined if it was killed. */
@@ -134,9 +147,10 @@ export class Stage {
     return JSON.parse(stdout);
   }
 
-  /** Signals the "worker", the "server" or the "client". False when that one is not running. */
+  /** Signals the "worker", the "server", the "client" or the "pool worker". False when that one is not running. */
   signal(victim, signal = "SIGKILL") {
     if (victim === "client") return this.#client?.kill(signal) ?? false;
+    if (victim === "pool worker") return this.poolWorker?.kill(signal) ?? false;
     const record = liveRecord(this.env, victim);
     return record !== undefined && process.kill(record.pid, signal);
   }

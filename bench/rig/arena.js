@@ -6,7 +6,7 @@ import { packagePath } from "../../src/system/paths.ts";
 import { withSandbox } from "../support.js";
 import { PEER_PROGRAMS } from "./peers.js";
 
-const TOOLS = "bash cat df env flock git grep head mkdir ps sed sh sleep uname which yes".split(" ");
+const TOOLS = "bash bwrap cat df env flock git grep head mkdir ps sed sh sleep uname which yes".split(" ");
 
 /** A sandbox whose PATH is one folder of chosen programs, so that no contender can reach a real agent. Its Kapi is the one built in `checkout`. */
 export async function withArena(measure, checkout = packagePath(".")) {

@@ -1,4 +1,5 @@
 import type { AgentFailure, Prices, Usage } from "../core/agent.ts";
+import type { Confinement } from "../system/confinement.ts";
 import type { Env } from "../system/paths.ts";
 import type { ClaudeProject } from "./claude-code-project.ts";
 
@@ -28,6 +29,7 @@ export interface AgentRequest {
   cwd: string;
   /** The complete environment, with KAPI_ROLE, KAPI_RUN, KAPI_TASK and KAPI_ATTEMPT. */
   env: Env;
+  sandbox?: Confinement;
   /** A private folder for this one call. The caller removes it once it has stored the reply. */
   spool: string;
   owner: { run: string; step: string };

@@ -3,7 +3,6 @@ import { NO_USAGE, UNKNOWN_USAGE, usedTokens } from "../core/agent.ts";
 import type { Adapter, AgentFailure, AgentReply, AgentRequest } from "./adapter.ts";
 import { type AgentProgram, asActivity, exitFailure, LastLines, runProgram } from "./program.ts";
 import { readResultFile } from "./result-file.ts";
-import { withSchema } from "./schema-text.ts";
 
 /** EX_TEMPFAIL in sysexits.h. */
 const RATE_LIMITED = 75;
@@ -29,16 +28,12 @@ export function createCommandAdapter(name: string, argv: readonly string[]): Ada
 
 async function call(program: AgentProgram, request: AgentRequest): Promise<AgentReply> {
   const lastLines = new LastLines();
-  const ended = await runProgram(
-    program,
-    { ...request, prompt: withSchema(request.prompt, request.resultSchema) },
-    (line) => {
-      lastLines.add(line);
-      request.onOutput(line);
-      const doing = asActivity(line);
-      if (doing) request.onActivity(doing);
-    },
-  ).finally(() => request.onUsage(readReport(request.spool).usage));
+  const ended = await runProgram(program, request, (line) => {
+    lastLines.add(line);
+    request.onOutput(line);
+    const doing = asActivity(line);
+    if (doing) request.onActivity(doing);
+  }).finally(() => request.onUsage(readReport(request.spool).usage));
 
   const { result, failure: unreadable, usage, retryAfterSeconds } = readReport(request.spool);
   const spent = { usage, seconds: ended.seconds };

@@ -22,10 +22,10 @@ export function runProgram(
   onLine: LineListener,
 ): Promise<ProcessResult> {
   const { cwd, spool, owner, timeoutMs, signal } = request;
+  const launch = { argv, env: { ...request.env, ...resultEnv(spool) } };
   return runProcess({
-    argv,
+    ...(request.sandbox?.wrap(launch) ?? launch),
     cwd,
-    env: { ...request.env, ...resultEnv(spool) },
     input: request.prompt,
     spool,
     owner,

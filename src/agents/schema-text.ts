@@ -4,6 +4,7 @@ const UNTOLD = ["$schema", "default", "maxItems", "maxLength", "minLength", "max
 /** The end of the prompt for an agent that cannot be handed a schema in any other way. */
 export function withSchema(prompt: string, schema: object): string {
   const text = JSON.stringify(schema, function (this: { type?: unknown }, key, value: unknown) {
+    if (key === "default" && typeof value === "number") return value;
     return UNTOLD.includes(key) && (typeof value !== "object" || typeof this.type === "string") ? undefined : value;
   });
   return `${prompt.trimEnd()}\nWrite it to $KAPI_RESULT_FILE, or print it last, as one JSON object that fits:\n${text}\n`;

@@ -5,6 +5,7 @@ import { callsForFallback, deniedCalls } from "../core/agent.ts";
 import type { Backend } from "../core/config.ts";
 import { LIMITS } from "../core/limits.ts";
 import type { Role } from "../core/roles.ts";
+import type { Confinement } from "../system/confinement.ts";
 import { duration } from "../text/text.ts";
 import type { AgentReply, AgentRequest, Usage } from "./adapter.ts";
 import { type Answer, askBackend, askUntilValid } from "./valid-result.ts";
@@ -16,6 +17,7 @@ export interface StandaloneCall<R extends Role>
   backends: readonly Backend[];
   /** A private folder outside `cwd`, which the caller removes. */
   spool: string;
+  sandboxFor?(backend: Backend): Confinement | undefined;
   onProgress(message: string): void;
 }
 
@@ -58,6 +60,7 @@ async function tryEachBackend<R extends Role>(call: StandaloneCall<R>, usages: U
       cwd,
       env: { ...env, KAPI_ROLE: role, KAPI_ATTEMPT: "1" },
       spool: join(call.spool, randomBytes(8).toString("hex")),
+      sandbox: call.sandboxFor?.(backend),
       owner,
       timeoutMs,
       signal,

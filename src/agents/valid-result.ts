@@ -5,8 +5,10 @@ import { ROLES, type Role } from "../core/roles.ts";
 import { type Conformed, conform, jsonSchemaOf } from "../text/conform.ts";
 import { someOf } from "../text/text.ts";
 import type { AgentFailure, AgentReply, AgentRequest } from "./adapter.ts";
+import { isBuiltIn } from "./built-in.ts";
 import { askAgain } from "./prompt.ts";
 import { createAdapter } from "./registry.ts";
+import { withSchema } from "./schema-text.ts";
 
 const TURNS = 1 + LIMITS.resultRetries;
 
@@ -21,10 +23,12 @@ export function askBackend(
   backend: Backend,
   request: Omit<AgentRequest, "role" | "resultSchema" | "access" | "model" | "tools">,
 ): Promise<AgentReply> {
+  const resultSchema = jsonSchemaOf(ROLES[role].result);
   return createAdapter(backend.adapter, backend).call({
     ...request,
+    prompt: isBuiltIn(backend.adapter) ? request.prompt : withSchema(request.prompt, resultSchema),
     role,
-    resultSchema: jsonSchemaOf(ROLES[role].result),
+    resultSchema,
     access: ROLES[role].access,
     model: backend.model,
     tools: backend.tools,

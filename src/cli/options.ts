@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { Kapi, KapiError } from "../client/index.ts";
+import type { Env } from "../system/paths.ts";
 import type { Terminal } from "./terminal.ts";
 
 export function examples(...lines: string[]): string {
@@ -31,9 +32,10 @@ export async function withKapi(
   terminal: Terminal,
   from: string | undefined,
   work: (kapi: Kapi) => Promise<void> | void,
+  env: Env = terminal.host.env,
 ): Promise<void> {
   const { host } = terminal;
-  const kapi = new Kapi({ from, cwd: host.cwd(), env: host.env, onProgress: (message) => terminal.progress(message) });
+  const kapi = new Kapi({ from, cwd: host.cwd(), env, onProgress: (message) => terminal.progress(message) });
   try {
     await work(kapi);
   } finally {

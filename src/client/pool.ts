@@ -5,6 +5,7 @@ import { RALPH_ROLES } from "../modes/ralph/screens.ts";
 import { refuseIfAgent } from "../project/guards.ts";
 import { backendsOf, choosePool, loadConfig } from "../project/settings.ts";
 import { servePool } from "../runtime/pool.ts";
+import { sandboxConfigOf } from "../sandbox/settings.ts";
 import { Project } from "../store/project.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
 
@@ -26,6 +27,7 @@ export async function joinPool(
     home,
     env,
     remote: existsSync(resolve(cwd, remote)) ? resolve(cwd, remote) : remote,
+    sandbox: sandboxConfigOf(config.sandbox),
     roles: chosen as Settings["roles"] | undefined,
   };
   await servePool(name, config.runtime?.maxWorkers ?? DEFAULTS.budget.maxWorkers, deps, () =>

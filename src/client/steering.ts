@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { userInfo } from "node:os";
 import type { Budget } from "../core/budget.ts";
-import { decide, refuseIfEnded, type UserCommand } from "../core/commands.ts";
+import { decide, openQuestion, refuseIfEnded, type UserCommand } from "../core/commands.ts";
 import type { Settings } from "../core/config.ts";
 import { KapiError } from "../core/errors.ts";
 import type { Evidence, Reference } from "../core/evidence.ts";
@@ -72,7 +72,7 @@ export class Steering {
     }));
   }
 
-  answer(text: string, questionId = this.#openRun().pendingQuestion?.id ?? ""): Promise<void> {
+  answer(text: string, questionId = openQuestion(this.#openRun())?.id ?? ""): Promise<void> {
     return this.#sendText(text, (reference) => ({
       name: "answer",
       text: reference,

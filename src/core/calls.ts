@@ -1,5 +1,6 @@
 import type { AgentFailure } from "./agent.ts";
 import type { AgentSpend } from "./budget.ts";
+import type { Caveat } from "./caveats.ts";
 import type { CallReport } from "./events.ts";
 import type { Reference } from "./evidence.ts";
 
@@ -21,7 +22,7 @@ export interface RoleCall extends Placement {
   backend: number;
 }
 
-export type CallOutcome<T> = { call: CallReport; total: AgentSpend } & (
+export type CallOutcome<T> = { call: CallReport; total: AgentSpend; caveats?: Caveat[] } & (
   | { value: T; failure?: undefined }
   | { failure: AgentFailure; fallback: string | undefined }
 );
@@ -45,7 +46,8 @@ export const RECHECK_SIGNAL = "recheck";
 export const BLOCKED = "Blocked";
 
 /** What opens a round of consensus: a proposal, Kapi's refusal of one, or a question that must be answered first. */
-export type ProposalOutcome = { proposal: Reference } | { refusal: Reference; summary: string } | { question: string };
+export type ProposalOutcome =
+  { proposal: Reference; context?: PromptSections } | { refusal: Reference; summary: string } | { question: string };
 
 export function poolQueue(name: string): string {
   return `kapi-pool-${name}`;

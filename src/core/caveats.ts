@@ -1,4 +1,12 @@
-export type CaveatKind = "failing_on_base" | "flaky" | "test_changed" | "unchecked" | "no_change" | "scope_widened";
+export type CaveatKind =
+  | "failing_on_base"
+  | "flaky"
+  | "test_changed"
+  | "unchecked"
+  | "no_change"
+  | "scope_widened"
+  | "outside_change"
+  | "foreign_commit";
 
 /** Something that a person should know before trusting a run. It changes neither the status nor the exit status. */
 export interface Caveat {

@@ -5,6 +5,7 @@ import type { Evidence, Reference } from "./evidence.ts";
 import { LIMITS } from "./limits.ts";
 import { rulesOf } from "./modes.ts";
 import { numberOf } from "./names.ts";
+import type { Question } from "./run.ts";
 import { type Blocker, type Checkpoint, hasEnded, isWorking, type Receipt } from "./run.ts";
 
 /** What a person can ask of a run. `name` is the signal's name, and the rest is its payload. */
@@ -63,14 +64,7 @@ export function decide(state: Checkpoint, command: UserCommand): RunEvent {
     case "steer":
       return steer(state, command);
     case "answer":
-      if (state.pendingQuestion?.id === command.questionId) {
-        return { type: "answered", question: state.pendingQuestion, answer: command.text, summary: command.summary };
-      }
-      throw refusal(
-        state,
-        "no_question",
-        state.pendingQuestion ? "has moved on to another question" : "has asked nothing",
-      );
+      return answer(state, command);
     case "interrupt":
       if (!isWorking(state)) throw refusal(state, "not_working", "has nothing to interrupt");
       return stop("blocked", {
@@ -87,6 +81,16 @@ export function decide(state: Checkpoint, command: UserCommand): RunEvent {
     case "resume":
       return resume(state, command);
   }
+}
+
+export function openQuestion(state: Checkpoint): Question | undefined {
+  return state.pendingQuestion ?? (state.status === "active" ? rulesOf(state.mode).earlyQuestion?.(state) : undefined);
+}
+
+function answer(state: Checkpoint, { questionId, text, summary }: Extract<UserCommand, { name: "answer" }>): RunEvent {
+  const question = openQuestion(state);
+  if (question?.id === questionId) return { type: "answered", question, answer: text, summary };
+  throw refusal(state, "no_question", question ? "has moved on to another question" : "has asked nothing");
 }
 
 function steer(state: Checkpoint, { text, summary, by }: Extract<UserCommand, { name: "steer" }>): RunEvent {

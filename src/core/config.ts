@@ -1,4 +1,6 @@
 import * as z from "zod";
+import type { SandboxSettings } from "../sandbox/settings.ts";
+import { sandboxConfigSchema } from "../sandbox/settings.ts";
 import { isRecord } from "../text/conform.ts";
 import type { Budget } from "./budget.ts";
 import { LIMITS } from "./limits.ts";
@@ -72,6 +74,7 @@ export const configSchema = z
         copy: z.array(text.refine(staysInside, "must be a path inside the project")).max(LIMITS.listItems),
       })
       .partial(),
+    sandbox: sandboxConfigSchema,
     budget: budgetSchema,
     verification: z.object({ commands: texts }).partial(),
     git: z.object({ hooks: z.boolean(), sign: z.boolean() }).partial(),
@@ -141,6 +144,8 @@ export interface Settings {
   agentTimeoutSeconds: number;
   checkTimeoutSeconds: number;
   readinessTimeoutSeconds?: number;
+  /** Absent in a run that version 0.1 started, until it is resumed. */
+  sandbox?: SandboxSettings;
   identity: { name: string; email: string };
   /** Whether the repository has commit hooks or signs its commits. */
   repository: { hooks: boolean; sign: boolean };

@@ -21,6 +21,8 @@ export interface CallReport {
   discarded?: string[];
   /** The tool calls that the agent's own permission rules denied. */
   denied?: string[];
+  /** The first thing that the sandbox was seen to deny, and the setting that lifts it. */
+  sandboxDenial?: string;
   log: string;
 }
 

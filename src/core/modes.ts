@@ -2,7 +2,7 @@ import { type Modes, RULES } from "../modes/rules.ts";
 import type { RecordedEvent } from "./events.ts";
 import type { Gate } from "./gates.ts";
 import type { Role } from "./roles.ts";
-import type { Checkpoint, Mode } from "./run.ts";
+import type { Checkpoint, Mode, Question } from "./run.ts";
 
 export type PhaseOf<M extends Mode> = Modes[M]["phase"];
 
@@ -56,6 +56,8 @@ export interface ModeRules<M extends Mode> {
   apply(state: Checkpoint<M>, event: RecordedEvent): Partial<Checkpoint<M>>;
   /** Whether `revise` makes sense for a run that is blocked. */
   canReviseBlocked: boolean;
+  /** A question that can be answered already, though the run is still at work and has not stopped for it. */
+  earlyQuestion?(state: Checkpoint<M>): Question | undefined;
   /** Set when `kapi steer` applies. */
   takesSteering?: true;
   /** Why `resume --allow` cannot grant these files, if it cannot. A mode without this grants none. */

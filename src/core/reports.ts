@@ -94,7 +94,7 @@ export function decisionReport(state: Checkpoint, events: readonly RecordedEvent
         blocks(
           state.caveats?.length ? `See the ${count(state.caveats.length, "caveat")} at the top.` : "",
           report.risks,
-          bullets([...strays, ...denials]),
+          bullets([...strays, ...denials, ...unique(calls.map(({ role, sandboxDenial }) => sandboxDenial && `For the ${role}: ${sandboxDenial}`))]),
         ),
       ),
     ),

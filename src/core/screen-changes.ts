@@ -31,12 +31,12 @@ export function screenChanges(before: string, after: string): string[] {
   });
 }
 
-/** The screen, with what changed since the approved one right below its title. */
-export function withChangesSince(approved: string, screen: string): string {
-  const changes = screenChanges(approved, screen);
+/** The screen, with what changed since an earlier one right below its title. */
+export function withChangesSince(when: string, earlier: string, screen: string): string {
+  const changes = screenChanges(earlier, screen);
   const rest = changes.length - MOST_LINES;
   const summary = section(
-    "Changed since your last approval",
+    `Changed since ${when}`,
     changes.length > 0 ? fenced(changes.slice(0, MOST_LINES).join("\n"), "diff") : "Nothing that this screen shows.",
     rest > 0 && `And ${rest} more lines.`,
   );

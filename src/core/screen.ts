@@ -1,3 +1,4 @@
+import { describeSandbox } from "../sandbox/settings.ts";
 import { bullets, code, section } from "../text/markdown.ts";
 import { shellQuote, short, unique } from "../text/text.ts";
 import { describeBudget } from "./budget.ts";
@@ -38,6 +39,8 @@ export function termsSection({ run, settings, commands }: Terms, roles: readonly
       `Base: ${run.base.name} at ${short(run.base.commit)}${run.base.dirty ? "; your uncommitted changes are left out" : ""}`,
       run.branch && `Branch: ${run.branch}`,
       roles.length > 0 && `Agents: ${describeAgents(settings, roles)}`,
+      settings.sandbox &&
+        [describeSandbox(settings.sandbox), settings.sandbox.problem?.next].filter(Boolean).join(". "),
       opensNetwork(settings, roles) &&
         "Codex's sandbox is open to the whole network for roles that write, so that tests can use loopback (set adapters.codex.network to false to close it)",
       `Budget: ${describeBudget(run.budget)}, ${limits}`,

@@ -32,11 +32,8 @@ function isRepository(dir: string): boolean {
 /** In one of Kapi's own worktrees, the project is the repository that owns it. */
 function ownerOfWorktree(root: string, home: string): string | undefined {
   const worktrees = join(home, "worktrees");
-  if (
-    !existsSync(worktrees) ||
-    !root.startsWith(realpathSync(worktrees) + sep) ||
-    !statSync(join(root, ".git")).isFile()
-  )
-    return undefined;
-  return /^gitdir: (.*)\/\.git\/worktrees\/[^/]+$/.exec(readFile(join(root, ".git"))?.trim() ?? "")?.[1];
+  if (!existsSync(worktrees) || !root.startsWith(realpathSync(worktrees) + sep)) return undefined;
+  // While an agent or a check runs there, the link to the project waits beside the worktree.
+  const link = [`${root}.link`, join(root, ".git")].find((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
+  return link && /^gitdir: (.*)\/\.git\/worktrees\/[^/]+$/.exec(readFile(link)?.trim() ?? "")?.[1];
 }

@@ -25,6 +25,8 @@ import {
 } from "../core/config.ts";
 import { KapiError } from "../core/errors.ts";
 import { ROLES, type Role } from "../core/roles.ts";
+import { findSandbox } from "../sandbox/io/detect.ts";
+import { loosenings, sandboxConfigOf } from "../sandbox/settings.ts";
 import { loadSkills } from "../store/skills.ts";
 import { readDocument } from "../system/documents.ts";
 import { conform, fold } from "../text/conform.ts";
@@ -35,8 +37,13 @@ import { untrustedIn } from "./trust.ts";
 
 /** The project's config over the user's. */
 export function loadConfig(context: Pick<Context, "home" | "project" | "env">): Config {
-  const projects = readConfig(context.project.dir);
-  return { ...mergeConfig(readConfig(context.home), projects), untrusted: untrustedIn(context, projects) };
+  const [users, projects] = [readConfig(context.home), readConfig(context.project.dir)];
+  const untrusted = untrustedIn(context, projects, users);
+  const [own, cloned] = [sandboxConfigOf(users.sandbox), sandboxConfigOf(projects.sandbox)];
+  // Planning starts agents before any approval, so a clone cannot loosen the sandbox until it is trusted.
+  const strictest = loosenings({ mode: cloned.mode }, own).length > 0 ? {} : { mode: cloned.mode };
+  const sandbox = mergeConfig(own, untrusted.length > 0 ? strictest : cloned);
+  return { ...mergeConfig(users, projects), ...((users.sandbox ?? projects.sandbox) && { sandbox }), untrusted };
 }
 
 function readConfig(dir: string): Config {
@@ -102,6 +109,7 @@ export async function resolveSettings(
       agentTimeoutSeconds: runtime.agentTimeoutSeconds ?? DEFAULTS.agentTimeoutSeconds,
       checkTimeoutSeconds: runtime.checkTimeoutSeconds ?? DEFAULTS.checkTimeoutSeconds,
       readinessTimeoutSeconds: runtime.readinessTimeoutSeconds,
+      sandbox: findSandbox(sandboxConfigOf(config.sandbox), context.env),
       ...gitSettings,
       ...(redirected.length > 0 && { redirected }),
     },

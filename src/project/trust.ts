@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Config } from "../core/config.ts";
 import { codeOf } from "../core/errors.ts";
+import { loosenings, sandboxConfigOf } from "../sandbox/settings.ts";
 import { sha256, writeFile } from "../system/files.ts";
 import { withoutCheckout } from "../system/git.ts";
 import { gitTimeoutError, PLUMBING_TIMEOUT_MS } from "../system/git-process.ts";
@@ -46,8 +47,11 @@ function recordOf({ home, project }: TrustScope, commands: readonly string[]): s
 }
 
 /** The commands in the project's config, if it came with a clone and the user has not yet said that they trust them. */
-export function untrustedIn(scope: TrustScope, config: Config): string[] {
-  const commands = commandsOf(config);
+export function untrustedIn(scope: TrustScope, config: Config, users: Config): string[] {
+  const commands = [
+    ...commandsOf(config),
+    ...loosenings(sandboxConfigOf(config.sandbox), sandboxConfigOf(users.sandbox)),
+  ];
   if (commands.length === 0 || existsSync(recordOf(scope, commands))) return [];
   // `.ilchul` itself is tracked when it is a link or a submodule.
   return isTracked(scope, ".ilchul/config.json", ".ilchul") && git(scope.project.root, scope.env, ["remote"]) !== ""

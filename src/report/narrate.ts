@@ -57,6 +57,7 @@ function callLines({ label, call }: Extract<RecordedEvent, { type: "agent_finish
       : ["warn", `${label}: ${call.outcome.replace("_", " ")} (${facts})`];
   const warnings = [
     call.discarded && `The ${call.role} may only read, but changed ${someOf(call.discarded)}. That was thrown away.`,
+    call.sandboxDenial,
     call.denied && deniedCalls(call.role, call.denied),
   ];
   return [line, ...warnings.flatMap((warning): EventLine[] => (warning ? [["warn", warning]] : []))];

@@ -42,6 +42,11 @@ export class PrivateRunDir {
     return join(this.#dir, "spool");
   }
 
+  /** Holds a file for each worker whose agent is running. */
+  get agentsAtWork(): string {
+    return join(this.#dir, "agents");
+  }
+
   place(): { project: Project; folder: RunFolder } | undefined {
     const place = readJson<RunLocation>(join(this.#dir, "place.json"));
     const project = place && new Project(place.root);

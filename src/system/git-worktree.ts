@@ -1,7 +1,7 @@
 import { chmodSync, copyFileSync, existsSync, lstatSync, statSync, symlinkSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { listFolder, makeFolder, readFile, remove } from "./files.ts";
-import { type Git, gitDirOf } from "./git.ts";
+import { dirname, join } from "node:path";
+import { listFolder, makeFolder, remove } from "./files.ts";
+import { commonDirOf, type Git, gitDirOf } from "./git.ts";
 import { worktreeConfig } from "./git-config.ts";
 import type { Env } from "./paths.ts";
 import { removeFolder } from "./remove-folder.ts";
@@ -40,7 +40,7 @@ export function dropSparsePatterns(path: string): boolean {
 async function shareFilterKeys(git: Git, path: string): Promise<void> {
   const dir = gitDirOf(path);
   if (!dir) return;
-  const common = resolve(dir, readFile(join(dir, "commondir"))?.trim() ?? ".");
+  const common = commonDirOf(path);
   const sources = [gitDirOf(git.cwd) ?? common, common];
   const foreign = sources.flatMap((source) =>
     listFolder(source)

@@ -73,6 +73,12 @@ export function gitDirOf(worktree: string): string | undefined {
   return dir && existsSync(join(dir, "HEAD")) ? dir : undefined;
 }
 
+/** The git folder that all worktrees of a checkout's repository share. */
+export function commonDirOf(checkout: string): string {
+  const dir = gitDirOf(checkout) ?? join(checkout, ".git");
+  return resolve(dir, readFile(join(dir, "commondir"))?.trim() ?? ".");
+}
+
 /** Only the flag outranks `submodule.<name>.ignore`, which .gitmodules can set too. */
 export const SUBMODULES_TOO = "--ignore-submodules=none";
 

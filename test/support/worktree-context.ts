@@ -13,6 +13,7 @@ import { Project } from "../../src/store/project.ts";
 import { RunFolder } from "../../src/store/run-folder.ts";
 import { sha256 } from "../../src/system/files.ts";
 import { Git } from "../../src/system/git.ts";
+import { withPrivateGit } from "../../src/system/git-private.ts";
 import { removeFolder } from "../../src/system/remove-folder.ts";
 import { createRedactor } from "../../src/text/redact.ts";
 import { TestProject } from "./world.ts";
@@ -86,8 +87,7 @@ export async function openWorktree(project, { setup = undefined, copy = [], mode
     read: (name) => readFileSync(join(tree.path, name), "utf8"),
     /** Runs a script as a builder would, and commits its work. */
     async build(script, scope = ["**"]) {
-      sh(`set -e; ${script}`);
-      await tree.resetIndex(base);
+      await withPrivateGit(tree.git, await tree.head(), async () => sh(`set -e; ${script}`));
       const { changes, submoduleFaults } = await stageWork(ctx, tree, base, scope);
       const { commit } = await commitStaged(ctx, tree, [base], { subject: "Work", trailers: {} });
       const faults = submoduleFaults.map(({ description }) => description);

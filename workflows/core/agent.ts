@@ -68,13 +68,14 @@ export async function callAgent<T>(
       if (!run.state.steps.includes(done)) requireBudget(run);
       return invoke(run.step(place.label), { ...place, phase: run.state.phase, backend: tries.backend });
     });
-    const { call, total, failure } = outcome;
+    const { call, total, failure, caveats } = outcome;
     run.record({
       type: "agent_finished",
       label: place.label,
       task: place.task,
       call,
       total,
+      caveats,
       step: failure ? undefined : done,
     });
     warnOfBudget(run);

@@ -1,5 +1,5 @@
 import { yesCovers } from "../../src/core/risk.ts";
-import type { Decision } from "../../src/core/run.ts";
+import type { Decision, Question } from "../../src/core/run.ts";
 import type { Run } from "./run.ts";
 
 export function isApproved(run: Run, decision: Decision): boolean {
@@ -18,7 +18,11 @@ export async function approval(run: Run, decision: Decision): Promise<boolean> {
 }
 
 /** Puts a question to a person. Their answer is the last of `run.state.answers`. */
-export async function ask(run: Run, text: string, task?: string): Promise<void> {
-  run.record({ type: "question_asked", question: { id: `q${run.state.seq + 1}`, text, ...(task && { task }) } });
+export function ask(run: Run, text: string): Promise<void> {
+  return askQuestion(run, { id: `q${run.state.seq + 1}`, text });
+}
+
+export async function askQuestion(run: Run, question: Question): Promise<void> {
+  run.record({ type: "question_asked", question });
   await run.until(({ pendingQuestion }) => pendingQuestion === null);
 }

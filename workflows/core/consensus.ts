@@ -61,7 +61,7 @@ export async function consensus(
       outcome.refusal = draft.summary;
       continue;
     }
-    const proposed = { ...given, ...earlier, "The proposal": [draft.proposal] };
+    const proposed = { ...given, ...earlier, "The proposal": [draft.proposal], ...draft.context };
     const critic = await consult(run, "critic", place("criticise"), { commit, given: proposed });
     const last = { proposal: draft.proposal, remarks: minorOf(critic.result.findings) };
     if (critic.isConsensus)

@@ -128,7 +128,8 @@ function stop(run: Run, outcome: Stop): Promise<void> {
     // The reports that settling writes are made from the event log.
     await run.saved();
     try {
-      run.record({ ...outcome, total: await run.step(`settle as ${outcome.type}`).settle(outcome) });
+      const { caveats, ...total } = await run.step(`settle as ${outcome.type}`).settle(outcome);
+      run.record({ ...outcome, total, caveats });
     } catch (error) {
       // A run that could not write its reports is not complete. Any other stop stands without them.
       const instead = stopFor(run, error);

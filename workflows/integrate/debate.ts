@@ -12,7 +12,10 @@ export async function debate(run: Run<"integrate">): Promise<Result<"arbiter">> 
   const place = { step: `consensus-${round}-${commit.slice(0, 12)}`, label: "gather the evidence", slot: 1 };
   const reviews = evidence.filter(({ kind }) => kind === "review");
   const given = {
-    "The merge": [await run.step(place.label).writeDossier(place)],
+    "The merge": [
+      { text: "The next sections are Kapi's own account of it." },
+      await run.step(place.label).writeDossier(place),
+    ],
     "The review": reviews.map(cite),
   };
   const { last, objections } = await consensus(run, {

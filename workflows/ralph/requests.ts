@@ -1,8 +1,9 @@
 import type { Attempt, Built } from "../../activities/ralph/task.ts";
 import { decideFiles } from "../../src/modes/ralph/extra-files.ts";
 import type { Rejection } from "../../src/modes/ralph/state.ts";
+import { builderQuestion } from "../../src/modes/ralph/state.ts";
 import { someOf } from "../../src/text/text.ts";
-import { ask } from "../core/approval.ts";
+import { askQuestion } from "../core/approval.ts";
 import type { Run } from "../core/run.ts";
 import type { Assignment } from "./assignment.ts";
 import { assignedTask } from "./assignment.ts";
@@ -49,7 +50,7 @@ export function pauseIfNeeded(
 
 /** Puts a builder's question to the person. False when no task has one. */
 export async function askForBuilder(run: Run<"ralph">): Promise<boolean> {
-  const task = run.work.tasks.find(({ status, rejection }) => status === "blocked" && rejection?.question);
-  if (task?.rejection?.question) await ask(run, task.rejection.question, task.id);
-  return task !== undefined;
+  const question = builderQuestion(run.work.tasks);
+  if (question) await askQuestion(run, question);
+  return question !== undefined;
 }

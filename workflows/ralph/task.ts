@@ -34,9 +34,19 @@ export async function completeTask(assignment: Assignment): Promise<void> {
     if (attempt.attempt > task.attempts) requireBudget(run);
     run.record({ type: "attempt_started", task: id, attempt: attempt.attempt, base, worker: slot });
     run.saveSoon();
+    const steering = run.state.steering;
     const rejection = await tryOnce(assignment, attempt).catch(agentFailure("agent"));
+    // The reviewer may have held the builder to guidance that came too late for it.
+    const isFree = rejection?.reason === "review" && !rejection.final && steering !== run.state.steering;
     if (rejection)
-      run.record({ type: "attempt_rejected", task: id, attempt: attempt.attempt, commit: attempt.commit, rejection });
+      run.record({
+        type: "attempt_rejected",
+        task: id,
+        attempt: attempt.attempt,
+        commit: attempt.commit,
+        rejection,
+        ...(isFree && { isFree }),
+      });
   }
 }
 

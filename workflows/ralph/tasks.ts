@@ -26,8 +26,8 @@ export async function runTasks(run: Run<"ralph">): Promise<void> {
           finished++;
         });
     } else if (slots.size > 0) {
-      const seen = finished;
-      await CancellationScope.nonCancellable(() => condition(() => finished > seen));
+      const [seen, { answers }] = [finished, run.state];
+      await CancellationScope.nonCancellable(() => condition(() => finished > seen || run.state.answers !== answers));
     } else break;
   }
   if (errors.length > 0) throw errors[0];

@@ -94,7 +94,15 @@ function ownChange(task: TaskState, event: RecordedEvent): TaskChange {
     case "attempt_rejected": {
       const { attempt: rejected, commit, rejection } = event;
       const restart = rejection.reason === "conflict" && { base: null, commit: null };
-      return { status: "repair_required", rejected, rejection, commit, ...reviewIn(rejection), ...restart };
+      return {
+        status: "repair_required",
+        rejected,
+        rejection,
+        commit,
+        ...reviewIn(rejection),
+        ...restart,
+        ...(event.isFree && freeAttempt(task)),
+      };
     }
     case "attempt_paused": {
       const { commit, rejection, waits } = event;

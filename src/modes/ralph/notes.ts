@@ -5,7 +5,7 @@ import { matcher } from "../../core/scope.ts";
 import { bullets } from "../../text/markdown.ts";
 import type { Task } from "./plan.ts";
 import { scopePatterns } from "./plan.ts";
-import type { Note } from "./state.ts";
+import type { Note, RalphWork } from "./state.ts";
 
 export function notesOf(findings: readonly Finding[], from: Note["from"], task?: string): Note[] {
   return findings.map((finding) => ({ from, task, text: describeFinding(finding), file: finding.file }));
@@ -17,18 +17,29 @@ export function addNotes(kept: readonly Note[], added: readonly Note[]): Note[] 
   return [...kept, ...fresh].slice(-LIMITS.notesPerRun);
 }
 
-/** Every builder's note, and the findings that name the task or a file that it may change. */
-export function notesFor(task: Task, notes: readonly Note[]): Note[] {
+/**
+ * What concerns a task: the notes of its own builders and of those whose work is merged, the findings that name it, and
+ * those that name no task but a file that it may change.
+ */
+export function notesFor(task: Task, { tasks, notes = [] }: Pick<RalphWork, "tasks" | "notes">): Note[] {
   const inScope = matcher(scopePatterns(task));
-  const id = task.id.toLowerCase();
-  // A short id such as "a" is also an ordinary word.
-  const spellings = [`task ${id}`, `\`${id}\``, ...(id.length > 2 ? [id] : [])];
-  const namesTask = (text: string): boolean => {
-    const words = ` ${text.toLowerCase().replace(/[.,:;()"']+(?=\s|$)|[("']/g, " ")} `;
-    return spellings.some((spelling) => words.includes(` ${spelling} `));
-  };
-  return notes.filter(
-    ({ from, text, file }) => from === "builder" || namesTask(text) || (file !== undefined && inScope(file)),
+  return notes.filter(({ from, task: source, text, file }) => {
+    if (from === "builder")
+      return tasks.some(({ id, status }) => id === source && (id === task.id || status === "completed"));
+    const named = tasks.filter(({ id }) => id !== source && namesTask(text, id));
+    return named.length > 0 ? named.some(({ id }) => id === task.id) : file !== undefined && inScope(file);
+  });
+}
+
+/** An id alone would not do: many are also ordinary words. */
+function namesTask(text: string, id: string): boolean {
+  const words = ` ${text
+    .toLowerCase()
+    .replace(/[.,:;)]+(?=\s|$)|[("'`]/g, " ")
+    .replace(/\s+/g, " ")} `;
+  return (
+    words.includes(` task ${id.toLowerCase()} `) ||
+    (/[\d_-]/.test(id) && id.length > 1 && words.includes(` ${id.toLowerCase()} `))
   );
 }
 

@@ -7,7 +7,7 @@ import type { TaskState } from "./state.ts";
 
 const MOST_FAILURES = 10;
 
-/** How far the run has got, for the planner, the critic and the arbiter of a new plan. Empty before any task has run. */
+/** How far the run has got, for the planner, the critic and the arbiter of a new plan. */
 export function progressSections({ work, evidence }: Checkpoint<"ralph">): PromptSections {
   const merged = work.tasks.filter(({ status }) => status === "completed");
   const begun = work.tasks.filter(({ status, base, commit }) => status !== "completed" && commit && commit !== base);
@@ -34,6 +34,6 @@ export function progressSections({ work, evidence }: Checkpoint<"ralph">): Promp
           (kind === "closeout" || kind === "review") && verdict !== "pass" && verdict !== "approve",
       )
       .map(cite),
-    "What the builders have learned": text(listNotes((work.notes ?? []).filter(({ from }) => from === "builder"))),
+    "Notes and minor findings so far": text(listNotes(work.notes ?? [])),
   };
 }

@@ -8,7 +8,15 @@ import { applyRalphEvent } from "./events.ts";
 import { whyNotAllowed } from "./extra-files.ts";
 import { readyTasks } from "./graph.ts";
 import type { RalphEvent } from "./state.ts";
-import { isBusy, RALPH_FILES, type RalphWork, type TaskOutline, type TaskState, type TaskView } from "./state.ts";
+import {
+  builderQuestion,
+  isBusy,
+  RALPH_FILES,
+  type RalphWork,
+  type TaskOutline,
+  type TaskState,
+  type TaskView,
+} from "./state.ts";
 
 export interface RalphTypes {
   work: RalphWork;
@@ -49,6 +57,7 @@ export const ralphRules: ModeRules<"ralph"> = {
       "Every check is running on the final commit, and a reviewer then reads the whole change against the goal.",
   },
   apply: applyRalphEvent,
+  earlyQuestion: ({ phase, work }) => (phase === "run" ? builderQuestion(work.tasks) : undefined),
   takesSteering: true,
   refuseFiles: ({ work }, files) => whyNotAllowed(work.tasks, files),
   canReviseBlocked: true,
@@ -89,5 +98,6 @@ function viewOf({ id, title, status, attempts, commit, dependsOn, rejection }: T
     commit: status === "completed" ? commit : null,
     dependsOn,
     ...(rejection && { problem: rejection.summary }),
+    ...(status === "blocked" && rejection?.question && { question: rejection.question }),
   };
 }

@@ -1,6 +1,7 @@
 import type { TestChange } from "../../checks/lost-tests.ts";
 import type { Reference } from "../../core/evidence.ts";
 import type { Finding } from "../../core/results.ts";
+import type { Question } from "../../core/run.ts";
 
 export const RALPH_FILES = { plan: "plan.json", page: "IMPLEMENTATION_PLAN.md", handoff: "handoff.json" } as const;
 export const REPAIR_PREFIX = "kapi-repair-";
@@ -75,6 +76,8 @@ export interface TaskView extends Pick<TaskState, "id" | "title" | "status" | "a
   commit: string | null;
   /** Why its last attempt was rejected. */
   problem?: string;
+  /** What its builder has stopped to ask. */
+  question?: string;
 }
 
 export interface RalphWork {
@@ -119,7 +122,7 @@ export type RalphEvent =
   /** The builder could not finish, through no fault of its own. With `waits`, the task needs a person. */
   | { type: "attempt_paused"; task: string; attempt: number; commit: string; rejection: Rejection; waits: boolean }
   | { type: "review_started"; task: string; attempt: number }
-  | { type: "attempt_rejected"; task: string; attempt: number; commit: string; rejection: Rejection }
+  | { type: "attempt_rejected"; task: string; attempt: number; commit: string; rejection: Rejection; isFree?: true }
   | { type: "task_completed"; task: string; commit: string; head: string }
   | { type: "task_blocked"; task: string }
   | { type: "repair_added"; task: string; rejection: Rejection };
@@ -130,4 +133,10 @@ export function newRalphWork(drafted: boolean): RalphWork {
 
 export function isBusy({ status }: TaskState): boolean {
   return status === "in_progress" || status === "verifying";
+}
+
+/** The first question that a builder has stopped for. */
+export function builderQuestion(tasks: readonly TaskState[]): Question | undefined {
+  const task = tasks.find(({ status, rejection }) => status === "blocked" && rejection?.question);
+  return task && { id: `q-${task.id}-${task.attempts}`, text: task.rejection?.question ?? "", task: task.id };
 }

@@ -9,6 +9,7 @@ import { KapiError } from "../../core/errors.ts";
 import { LIMITS } from "../../core/limits.ts";
 import type { Context } from "../../project/context.ts";
 import { requireAgents, resolveSettings } from "../../project/settings.ts";
+import { confine } from "../../sandbox/io/confine.ts";
 import { underSkills } from "../../skills/narrow.ts";
 import { loadSkills, type Skill } from "../../store/skills.ts";
 import { type Git, withoutCheckout } from "../../system/git.ts";
@@ -57,6 +58,15 @@ export async function reviewWithAgent(
         return { deny, instructions: mapStrings(instructions, redact.certain) };
       },
       env: { ...withoutGitHubTokens(withoutCheckout(env)), KAPI_RUN: "review" },
+      sandboxFor: ({ adapter }) =>
+        confine(settings.sandbox, {
+          checkout: project.root,
+          kapiHome: context.home,
+          cwd: place.cwd,
+          writable: [place.spool],
+          env,
+          agent: adapter,
+        }),
       timeoutMs: settings.agentTimeoutSeconds * 1000,
       signal,
       onProgress: (message) => context.onProgress(redact.all(message)),

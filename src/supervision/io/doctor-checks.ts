@@ -8,8 +8,11 @@ import { KapiError } from "../../core/errors.ts";
 import type { Context } from "../../project/context.ts";
 import { findBase, gitOf } from "../../project/repository.ts";
 import { loadConfig, resolveSettings } from "../../project/settings.ts";
+import { confine } from "../../sandbox/io/confine.ts";
+import type { SandboxSettings } from "../../sandbox/settings.ts";
 import { remove } from "../../system/files.ts";
 import { withoutCheckout } from "../../system/git.ts";
+import { withPrivateGit, writableGitDirs } from "../../system/git-private.ts";
 import { addWorktree, copyUntracked, removeWorktree } from "../../system/git-worktree.ts";
 import type { Env } from "../../system/paths.ts";
 import { type ProcessResult, runProcess, shellArgv } from "../../system/process.ts";
@@ -27,6 +30,8 @@ interface Scratch {
   /** Holds the worktree, and the output of what runs there. */
   dir: string;
   id: string;
+  commit: string;
+  sandbox: SandboxSettings | undefined;
   timeoutSeconds: number;
   signal: AbortSignal;
 }
@@ -47,7 +52,15 @@ export async function tryChecks(context: Context, signal: AbortSignal): Promise<
   const { settings, commands } = await resolveSettings(context, base.commit, {});
   const id = randomBytes(5).toString("hex");
   const dir = join(context.home, "worktrees", `doctor-${id}`);
-  const scratch = { context, dir, id, timeoutSeconds: settings.checkTimeoutSeconds, signal };
+  const scratch = {
+    context,
+    dir,
+    id,
+    commit: base.commit,
+    sandbox: settings.sandbox,
+    timeoutSeconds: settings.checkTimeoutSeconds,
+    signal,
+  };
   const without = base.dirty ? ", without your uncommitted changes" : "";
   const where: Named = {
     name: "base",
@@ -146,18 +159,26 @@ async function runShell(
   const spool = join(scratch.dir, "output");
   const lastLines: string[] = [];
   remove(spool);
-  const result = await runProcess({
-    argv: shellArgv(command),
-    cwd: worktreeOf(scratch),
-    env,
-    spool,
-    owner: { run: scratch.id, step: "doctor" },
-    timeoutMs: scratch.timeoutSeconds * 1000,
-    signal: scratch.signal,
-    onLine(line, stream) {
-      onLine?.(line, stream);
-      if (line.trim() && lastLines.push(withoutColour(line.slice(0, 2000))) > LAST_LINES) lastLines.shift();
-    },
-  });
-  return { ...result, lastLines };
+  const { project, home } = scratch.context;
+  const cwd = worktreeOf(scratch);
+  const writable = [join(scratch.dir, "tests"), ...writableGitDirs(cwd)];
+  const sandbox = confine(scratch.sandbox, { checkout: project.root, kapiHome: home, cwd, writable, env });
+  const launch = { argv: shellArgv(command), env };
+  let denial: string | undefined;
+  const result = await withPrivateGit(gitOf(scratch.context).at(cwd), scratch.commit, () =>
+    runProcess({
+      ...(sandbox?.wrap(launch) ?? launch),
+      cwd,
+      spool,
+      owner: { run: scratch.id, step: "doctor" },
+      timeoutMs: scratch.timeoutSeconds * 1000,
+      signal: scratch.signal,
+      onLine(line, stream) {
+        onLine?.(line, stream);
+        denial ??= sandbox?.explain(line);
+        if (line.trim() && lastLines.push(withoutColour(line.slice(0, 2000))) > LAST_LINES) lastLines.shift();
+      },
+    }),
+  );
+  return { ...result, lastLines: denial ? [...lastLines, denial] : lastLines };
 }

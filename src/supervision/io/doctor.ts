@@ -15,6 +15,8 @@ import { findProgram, findTemporal } from "../../runtime/binary.ts";
 import { liveRecord } from "../../runtime/records.ts";
 import { runtimeStatus } from "../../runtime/status.ts";
 import { configuredCluster, embeddedTarget, probe } from "../../runtime/target.ts";
+import { findSandbox } from "../../sandbox/io/detect.ts";
+import { describeSandbox, sandboxConfigOf } from "../../sandbox/settings.ts";
 import { listFolder } from "../../system/files.ts";
 import { count, someOf } from "../../text/text.ts";
 
@@ -42,7 +44,7 @@ export interface Diagnosis {
 
 type Check = (context: Context) => DoctorFinding[] | Promise<DoctorFinding[]>;
 
-const CHECKS: Record<string, Check> = { git, config, agents, server, runs, worktrees, ".kapi": oldFolder };
+const CHECKS: Record<string, Check> = { git, config, agents, sandbox, server, runs, worktrees, ".kapi": oldFolder };
 
 /** Checks all that a run depends on. It also works outside a repository. */
 export async function diagnose(context: Context, options: DoctorOptions = {}): Promise<Diagnosis> {
@@ -114,6 +116,13 @@ async function agents(context: Context): Promise<DoctorFinding[]> {
       ),
     ...(lacksTmux ? [warning("tmux is not installed, so kapi attach can only follow the log.", "Install tmux.")] : []),
   ];
+}
+
+async function sandbox(context: Context): Promise<DoctorFinding[]> {
+  if ((await attempt(config, context)).some(({ status }) => status === "fault")) return [];
+  const found = findSandbox(sandboxConfigOf(loadConfig(context).sandbox), context.env);
+  const message = `${describeSandbox(found)}.`;
+  return [found.problem ? warning(message, found.problem.next) : ok(message)];
 }
 
 async function server({ env, home }: Context): Promise<DoctorFinding[]> {

@@ -4,6 +4,8 @@ import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import type { Adapter, AdapterSettings, AgentReply, AgentRequest, Usage } from "../../../src/agents/adapter.ts";
 import { createAdapter } from "../../../src/agents/registry.ts";
+import { confine } from "../../../src/sandbox/io/confine.ts";
+import { findSandbox } from "../../../src/sandbox/io/detect.ts";
 import { remove } from "../../../src/system/files.ts";
 import type { Env } from "../../../src/system/paths.ts";
 import { claudeEnv } from "../../support/claude.ts";
@@ -62,4 +64,12 @@ export function commandAgent(source: string, settings: AdapterSettings = {}): Ag
     const report = (result) => fs.writeFileSync(process.env.KAPI_RESULT_FILE, JSON.stringify(result));`;
   const command = [process.execPath, "-e", `{ ${prelude} ${source} }`];
   return agentOn(createAdapter("mine", { ...settings, command }), { PATH: "/usr/bin:/bin" });
+}
+
+/** The same agent in Kapi's sandbox. */
+export function sandboxed<T extends Agent>(agent: T, name: string, mode): T {
+  const { cwd, spool, env } = agent.request;
+  const places = { checkout: join(cwd, "../checkout"), kapiHome: join(cwd, "..") };
+  agent.request.sandbox = confine(findSandbox({ mode }, env), { ...places, cwd, writable: [spool], env, agent: name });
+  return agent;
 }

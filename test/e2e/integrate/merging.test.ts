@@ -117,6 +117,7 @@ describe("a conflict", () => {
       return { verdict: cause ? "revise" : "approve", cause, rationale: `Doubt ${nth}?` };
     };
     const project = await conflicting({ arbiter, resolver: ({ write }) => write("list", "first\napple\npear\n") });
+    project.configure({ roles: { arbiter: { adapter: "scripted" } } });
     expect((await integrate(project)).pendingQuestion.text).toBe("Doubt 2?");
     expect(project.calls("resolver")[1].prompt).toContain("Doubt 1?");
     expect((await project.kapi("answer", "3", "Both")).blocker.reason).toBe("no_consensus");
@@ -130,10 +131,12 @@ describe("a conflict", () => {
 it("lets no arbiter approve what the reviewer refuses", async () => {
   const project = world.project();
   await source(project, "one", "echo > a");
+  project.commit("Move on", { b: "" });
   project.script({ reviewer: { verdict: "revise", findings: [{ severity: "major", message: "Clashes" }] } });
   expect((await integrate(project)).blocker).toMatchObject({
     reason: "no_consensus",
     message: expect.stringContaining("Clashes"),
   });
+  expect(project.calls().filter(({ role }) => role === "advocate" || role === "arbiter")).toEqual([]);
   expect(hasDev(project)).toBe(false);
 });

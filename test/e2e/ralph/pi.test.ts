@@ -17,17 +17,15 @@ it("drives the real Pi, found on PATH, from a goal to a verified commit", async 
   const { model, project, env } = await withPi([
     submit({ tasks: [task("a")] }),
     submit({ findings: [] }),
-    submit({ verdict: "approve", rationale: "Small." }),
     { tool: "write", args: { path: "a.txt", content: "from Pi\n" } },
     submit({ summary: "Wrote a.txt" }),
     submit({ verdict: "approve", findings: [] }),
   ]);
   const run = await project.kapi("start", "ralph", "Write a", "--yes", env);
-  expect(run).toMatchObject({ status: "completed", spend: { agentCalls: 5, unpricedCalls: 0 } });
-  expect(run.spend.costUsd).toBeCloseTo(6 * COST_PER_ANSWER, 8);
+  expect(run).toMatchObject({ status: "completed", spend: { agentCalls: 4, unpricedCalls: 0 } });
+  expect(run.spend.costUsd).toBeCloseTo(5 * COST_PER_ANSWER, 8);
   expect(project.git("show", `${run.branch}:a.txt`)).toBe("from Pi");
   expect(model.requests.map(({ tools }) => JSON.stringify(tools).includes('"write"'))).toEqual([
-    false,
     false,
     false,
     true,

@@ -21,11 +21,11 @@ describe("planning", () => {
       branch: "feat/ralph-parse-dates",
     });
     expect(planned.pendingDecision.kind).toBe("approve_ralph_plan");
-    expect(project.calls().map(({ role }) => role)).toEqual(["planner", "critic", "arbiter"]);
+    expect(project.calls().map(({ role }) => role)).toEqual(["planner", "critic"]);
     expect(project.git("branch", "--list", "feat/*")).toBe("");
 
     const run = await project.kapi("approve", "parse-dates", "--decision", planned.pendingDecision.id);
-    expect(run).toMatchObject({ exit: 0, status: "completed", spend: { agentCalls: 5, unpricedCalls: 5 } });
+    expect(run).toMatchObject({ exit: 0, status: "completed", spend: { agentCalls: 4, unpricedCalls: 4 } });
     expect(run.tasks).toMatchObject([
       { id: "a", status: "completed", attempts: 1, commit: project.git("rev-parse", run.branch) },
     ]);

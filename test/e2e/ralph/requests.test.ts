@@ -142,6 +142,21 @@ describe("a builder's result", () => {
   });
 });
 
+it("takes the answer to a builder's question while another task is still at work", async () => {
+  const builder = async ({ task, attempt, write, mark, until }) => {
+    if (task === "a" && attempt === 1) return { status: "blocked", question: "Which?" };
+    if (task === "b") await until("answered");
+    write(`${task}.txt`, "");
+    mark("answered");
+  };
+  const project = world.project({ roles: { builder } });
+  await project.build([task("a"), task("b")], "--detach");
+  await expect
+    .poll(async () => (await project.cli(["status", "1"])).stdout)
+    .toContain("It asks: Which? To reply now: kapi answer 1");
+  expect((await project.kapi("answer", "1", "This one")).status).toBe("completed");
+});
+
 describe("a new plan", () => {
   it("is told what happened, shows what changed, and keeps the work on a task whose id survives", async () => {
     const first = [task("a"), task("b", { files: ["b.txt", "old.txt"], checks: ["test -f lib.txt"] })];

@@ -97,7 +97,7 @@ describe("the reviewer", () => {
       findings: [{ message: "Link,README.md,no token", file: "link", outsideDiff: false }],
     });
     const [{ prompt, cwd }] = project.calls("reviewer");
-    expect(prompt).toMatch(/<skill name="code-review">.*<skill name="code-simplifier">.*Reword line twenty.*\+twenty/s);
+    expect(prompt).toMatch(/Reword line twenty.*<skill name="code-review">.*<skill name="code-simplifier">.*\+twenty/s);
     expect(contents(project.root)).toEqual(before);
     expect([cwd, world.env.KAPI_HOME].filter(existsSync)).toEqual([]);
   });

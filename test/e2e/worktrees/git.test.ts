@@ -86,7 +86,6 @@ describe("a submodule", () => {
     await ready();
     const ours = await build("echo ours > a.txt");
     expect(await startMerge(tree, ours.commit, theirs.commit)).toEqual(["a.txt"]);
-    await tree.resetIndex(ours.commit);
     const { changes } = await stageWork(ctx, tree, ours.commit, []);
     expect(changes.map(({ path }) => path)).toEqual(["a.txt", "lib"]);
   });

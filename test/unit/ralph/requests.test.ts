@@ -75,8 +75,10 @@ it("a builder gets the findings that name its task or its files", () => {
     { from: "critic", text: "This is a bad name." },
     { from: "reviewer", text: "Slow.", file: "src/x.js" },
     { from: "reviewer", text: "Typo.", file: "docs/x.md" },
+    { from: "critic", text: "Task `b` is slow.", file: "src/x.js" },
+    { from: "builder", task: "b", text: "This is not merged yet." },
   ];
-  expect(notesFor(plan.tasks[0], notes)).toEqual([notes[0], notes[2]]);
+  expect(notesFor(plan.tasks[0], { notes, tasks: [state("a"), state("b")] })).toEqual([notes[0], notes[2]]);
 });
 
 it("a role gets the shared part of a skill and its own, whatever a code block holds", () => {

@@ -113,6 +113,9 @@ function sourceOf(folder: RunFolder): Source {
     state.mode === "ralph"
       ? fromRalph(folder, state as Checkpoint<"ralph">)
       : fromResearch(folder, state as Checkpoint<"autoresearch">);
+  const guidance = folder
+    .events()
+    .flatMap((event) => (event.type === "steered" ? `The user's guidance: ${event.summary}` : []));
   const pathsInNonGoals = (spec?.nonGoals ?? []).flatMap(
     (line) => line.match(/[\w.*-]+\/[\w./*-]*[\w*/]|[\w-]+\.[a-z]{1,4}\b/g) ?? [],
   );
@@ -124,7 +127,7 @@ function sourceOf(folder: RunFolder): Source {
     commit: state.head,
     ...own,
     ...(state.caveats?.length && { caveats: state.caveats }),
-    criteria: [...(spec?.successCriteria ?? []), ...own.criteria],
+    criteria: [...(spec?.successCriteria ?? []), ...(spec?.constraints ?? []), ...own.criteria, ...guidance],
     excluded: unique([...pathsInNonGoals, ...own.excluded]),
   };
 }

@@ -1,5 +1,6 @@
 import type { RecordedEvent } from "../../../core/events.ts";
 import type { Evidence } from "../../../core/evidence.ts";
+import { numberOf } from "../../../core/names.ts";
 import { FILE } from "../../../flags/flag.ts";
 import { INTERVIEW } from "../../../flags/shared.ts";
 import type { EventLine, ModeView } from "../../../report/mode-view.ts";
@@ -22,11 +23,20 @@ export const ralphView: ModeView = {
     tasks.length > 0
       ? `${tasks.filter(({ status }) => status === "completed").length}/${count(tasks.length, "task")}`
       : "",
-  detail({ tasks = [] }, _rows, paint) {
+  detail({ id: run, status: runStatus, pendingQuestion, tasks = [] }, _rows, paint) {
     const rows = tasks.map(({ id, status, attempts, commit, title }) =>
       [id, status, attempts > 0 ? count(attempts, "attempt") : "", commit ? short(commit) : "", title].map(printable),
     );
-    return columns(rows, paint, (cell, column) => (column === 1 ? toneOf(cell) : "plain"));
+    // Once the run has stopped for them, its blocker or its question says this.
+    const stuck = runStatus === "active" && !pendingQuestion ? tasks.filter(({ status }) => status === "blocked") : [];
+    const notes = stuck.map(
+      ({ id, problem = "", question }) =>
+        `Task ${id}: ${problem}${question ? ` To reply now: kapi answer ${numberOf(run)} "<your answer>"` : ""}`,
+    );
+    return [
+      ...columns(rows, paint, (cell, column) => (column === 1 ? toneOf(cell) : "plain")),
+      ...notes.map((note) => paint("warn", printable(note))),
+    ];
   },
   narrate,
   narrateEvidence,

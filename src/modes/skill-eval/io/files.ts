@@ -19,6 +19,10 @@ export async function homeOfEvals(from: string, env: Env): Promise<string> {
   } catch (error) {
     if (codeOf(error) !== "no_repository") throw error;
   }
+  return ownEvalRepository(env);
+}
+
+export async function ownEvalRepository(env: Env): Promise<string> {
   const root = join(kapiHome(env), "evals");
   makeFolder(root);
   const git = new Git(root, env);

@@ -6,7 +6,8 @@ import { paintMarkdown } from "../../../report/style.ts";
 import { blocks } from "../../../text/markdown.ts";
 import { printable, shellQuote } from "../../../text/text.ts";
 import { baselineOf, regressions, unsoundness } from "../baseline.ts";
-import { baselinePath, benchmarkIn, homeOfEvals, readBaseline, saveBaseline } from "../io/files.ts";
+import { baselinePath, benchmarkIn, readBaseline, saveBaseline } from "../io/files.ts";
+import { withEvalHome } from "../io/own-home.ts";
 import { benchmarkPage, roundsTable } from "../reports.ts";
 import { bestVersion } from "../rules.ts";
 
@@ -19,8 +20,9 @@ function evalAction(
 ): CommandAction {
   return async (cli, [path = ""], flags: EvalFlags) => {
     const { host } = cli.terminal;
-    const root = await homeOfEvals(resolve(host.cwd(), flags.from ?? "."), host.env);
-    await cli.withKapi(cli.terminal, root, (kapi) => act(cli, kapi, resolve(host.cwd(), path), flags));
+    await withEvalHome(resolve(host.cwd(), flags.from ?? "."), host.env, (root, env) =>
+      cli.withKapi(cli.terminal, root, (kapi) => act(cli, kapi, resolve(host.cwd(), path), flags), env),
+    );
   };
 }
 
@@ -111,6 +113,7 @@ export const check = evalAction(async (cli, kapi, dir, flags) => {
   terminal.result({ ok: found.length === 0, regressions: found, baseline, current }, (paint) => [
     ...(found.length === 0 ? [`${paint("good", "✓")} No regression since ${printable(baseline.timestamp)}`] : []),
     ...found.map(({ message }) => `${paint("bad", "✗")} ${printable(message)}`),
-    `Report: ${measured.run.eval?.results}/report.html`,
+    // In a sandbox the report goes with the eval's temporary home.
+    ...(terminal.host.env.KAPI_SANDBOX ? [] : [`Report: ${measured.run.eval?.results}/report.html`]),
   ]);
 });

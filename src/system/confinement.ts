@@ -1,0 +1,13 @@
+import type { Env } from "./paths.ts";
+
+interface Launch {
+  argv: readonly string[];
+  env: Env;
+}
+
+/** A sandbox, as the code that starts a program sees it. */
+export interface Confinement {
+  wrap(launch: Launch): Launch;
+  /** If a line of the program's output shows a denial: what was denied, and the setting that lifts it. */
+  explain(line: string): string | undefined;
+}

@@ -1,0 +1,3 @@
+import { conformanceSuite } from "../../e2e/agents/conformance.ts";
+
+conformanceSuite("strict");
