@@ -121,14 +121,17 @@ export function* strikesFor({ effects }, seed) {
     const shuffled = kinds.map((kind, index) => ({ kind, index, rank: random() })).sort((a, b) => a.rank - b.rank);
     for (const { kind, index } of shuffled) {
       const strike = (delayMs, victim) => ({ ...kind, nth: upTo(effects[kind.mode][kind.effect]), delayMs, victim });
-      // The worker is the one that has just caused the effect, so it gets every other turn.
-      const inPool = kind.mode === "pool";
-      const victim = ["worker", "server", inPool ? "pool worker" : "worker", "client"][(round + index) % 4];
-      if (kind.effect !== "command") yield strike(0, victim);
-      if (kind.effect === "command" || random() < 0.5)
-        yield strike(upTo(LONGEST_DELAY_MS), VICTIMS[upTo(inPool ? 4 : 3) - 1]);
+      const { inTurn, all } = victimsIn(kind.mode);
+      if (kind.effect !== "command") yield strike(0, inTurn[(round + index) % inTurn.length]);
+      if (kind.effect === "command" || random() < 0.5) yield strike(upTo(LONGEST_DELAY_MS), all[upTo(all.length) - 1]);
     }
   }
+}
+
+/** A worker is the one that has just caused the effect, so workers get every other turn. */
+function victimsIn(mode) {
+  if (mode === "pool") return { inTurn: ["worker", "server", "pool worker", "client"], all: VICTIMS };
+  return { inTurn: ["worker", "server", "worker", "client"], all: VICTIMS.slice(0, 3) };
 }
 
 export function take(strikes, count) {
