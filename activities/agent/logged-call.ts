@@ -107,7 +107,20 @@ interface CallInProgress extends Pick<AgentRequest, "claudeProject"> {
 }
 
 async function invoke(
-  { ctx, place, call, role, backend, transcript, tools, env, sandbox, denied, sandboxDenials, claudeProject }: CallInProgress,
+  {
+    ctx,
+    place,
+    call,
+    role,
+    backend,
+    transcript,
+    tools,
+    env,
+    sandbox,
+    denied,
+    sandboxDenials,
+    claudeProject,
+  }: CallInProgress,
   prompt: string,
   spool: string,
 ): Promise<AgentReply> {

@@ -94,7 +94,11 @@ export function decisionReport(state: Checkpoint, events: readonly RecordedEvent
         blocks(
           state.caveats?.length ? `See the ${count(state.caveats.length, "caveat")} at the top.` : "",
           report.risks,
-          bullets([...strays, ...denials, ...unique(calls.map(({ role, sandboxDenial }) => sandboxDenial && `For the ${role}: ${sandboxDenial}`))]),
+          bullets([
+            ...strays,
+            ...denials,
+            ...unique(calls.map(({ role, sandboxDenial }) => sandboxDenial && `For the ${role}: ${sandboxDenial}`)),
+          ]),
         ),
       ),
     ),
