@@ -3,7 +3,7 @@ const runtimeImport = { dependencyTypesNot: ["type-only"] };
 const own = "^(src|activities|workflows)/";
 
 // A feature's folder holds its pure rules. Its side effects are in io/, and its display in views/.
-const feature = "(checks|review|skills|learning|sandbox|supervision|modes/[^/]+)";
+const feature = "(checks|delivery|review|skills|learning|sandbox|supervision|modes/[^/]+)";
 const pure = ["^src/(core|text)/", `^src/${feature}/(?!io/|views/)`, "^src/modes/(rules|roles)\\.ts$"];
 const io = [`^src/${feature}/io/`, "^src/modes/clients\\.ts$"];
 const views = [`^src/${feature}/views/`, "^src/modes/views\\.ts$", "^src/(cli|pi|report|flags)/"];
