@@ -4,7 +4,7 @@ const own = "^(src|activities|workflows)/";
 
 // A feature's folder holds its pure rules. Its side effects are in io/, and its display in views/.
 const feature = "(checks|delivery|review|skills|learning|sandbox|supervision|modes/[^/]+)";
-const pure = ["^src/(core|text)/", `^src/${feature}/(?!io/|views/)`, "^src/modes/(rules|roles)\\.ts$"];
+const pure = ["^src/(core|text)/", `^src/${feature}/(?!io/|views/)`, "^src/modes/(rules|roles|first-work)\\.ts$"];
 const io = [`^src/${feature}/io/`, "^src/modes/clients\\.ts$"];
 const views = [`^src/${feature}/views/`, "^src/modes/views\\.ts$", "^src/(cli|pi|report|flags)/"];
 const modeFolder = "^(src/modes/[^/]+|activities/(?!agent/|checks/|git/|run/|pool/)[^/]+|workflows/(?!core/)[^/]+)/";

@@ -3,6 +3,7 @@ import type { Reference } from "../../src/core/evidence.ts";
 import { safeName } from "../../src/core/names.ts";
 import type {} from "../../src/core/results.ts";
 import type { Result, Role } from "../../src/core/roles.ts";
+import { resolveReference } from "../../src/store/references.ts";
 import { totalUsage } from "../../src/store/usage.ts";
 import { remove } from "../../src/system/files.ts";
 import type { ActivityContext } from "../run/context.ts";
@@ -31,7 +32,9 @@ export async function callOnce<R extends Role, T>(
   open: () => Promise<CallSteps<R, T>>,
 ): Promise<CallOutcome<T>> {
   const name = `calls/${safeName(call.step)}.json`;
-  const stored = ctx.folder.readJson<CallRecord<T>>(name);
+  const found = ctx.folder.readJsonIfIntact<CallRecord<T>>(name);
+  // A power cut can keep the record and lose the result that it cites.
+  const stored = found?.result && resolveReference(ctx.folder, found.result).status !== "ok" ? undefined : found;
   // A stored failure is reused only by retries of the same activity. A new activity calls the agent again.
   let record = stored?.result || stored?.invocation === ctx.invocation ? stored : undefined;
   if (!record || (record.result && !("value" in record))) {

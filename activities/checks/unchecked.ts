@@ -3,6 +3,7 @@ import type { Caveat } from "../../src/core/caveats.ts";
 import type { Evidence } from "../../src/core/evidence.ts";
 import { failures } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
+import { awakeTimeout } from "../../src/system/awake-clock.ts";
 import { bullets, code } from "../../src/text/markdown.ts";
 import { count, someOf } from "../../src/text/text.ts";
 import type { Worktree } from "../git/worktree.ts";
@@ -39,7 +40,7 @@ export async function probeChangedFiles(
   const files = changes.filter(({ status, path }) => "AM".includes(status) && isProbed(path)).map(({ path }) => path);
   if (files.length === 0) return [];
   const seconds = Math.max(LIMITS.probeSeconds, 2 * intact.reduce((sum, check) => sum + check.seconds, 0));
-  const signal = AbortSignal.any([ctx.signal, AbortSignal.timeout(Math.ceil(seconds * 1000))]);
+  const signal = AbortSignal.any([ctx.signal, awakeTimeout(seconds * 1000)]);
   const outcomes = new Map<string, Outcome>();
   const probe = { ctx: { ...ctx, signal }, tree, intact, run, signal };
   await settleFiles(probe, files, outcomes).catch((error: unknown) => {

@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { Context } from "@temporalio/activity";
 import type { Settings } from "../../src/core/config.ts";
 import { FILES } from "../../src/core/run.ts";
 import { findSandbox } from "../../src/sandbox/io/detect.ts";
@@ -16,7 +15,9 @@ import type { Env } from "../../src/system/paths.ts";
 import { createRedactor } from "../../src/text/redact.ts";
 import { CheckScheduler } from "../checks/scheduler.ts";
 import type { Step } from "../run/context.ts";
-import { type ActivityContext, activityInfo, withHeartbeat } from "../run/context.ts";
+import { type ActivityContext, activityInfo } from "../run/context.ts";
+import type { ActivityTry } from "../run/heartbeat.ts";
+import { withHeartbeat } from "../run/heartbeat.ts";
 import { type JobRequest, RESULTS } from "./dispatch.ts";
 import { fetchJob, filesBelow, jobRef, pushJob, type RemoteJob, refsOn } from "./remote-job.ts";
 
@@ -42,7 +43,7 @@ export function createPoolActivities(deps: PoolDependencies, steps: Record<strin
   return { runParcel: withHeartbeat((context, run: string, job: string) => runJob(worker, context, run, job)) };
 }
 
-async function runJob(deps: PoolWorker, context: Context, run: string, name: string): Promise<void> {
+async function runJob(deps: PoolWorker, context: ActivityTry, run: string, name: string): Promise<void> {
   if (!/^[a-z0-9]+\/[\w-]+$/.test(`${run}/${name}`)) throw new Error("That is not a valid job name.");
   const dir = join(deps.home, "pool", run);
   const git = await mirrorIn(dir, deps.env, context.cancellationSignal);
@@ -77,7 +78,7 @@ async function mirrorIn(dir: string, env: Env, signal: AbortSignal): Promise<Git
 /** A context like that of the project's worker, built from the job's files and this machine's folders and environment. */
 function unpack(
   { home, env: given, roles, sandbox, scheduler }: PoolWorker,
-  context: Context,
+  context: ActivityTry,
   { git, root }: { git: Git; root: string },
   { content, files }: RemoteJob<JobRequest>,
 ): ActivityContext {

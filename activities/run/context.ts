@@ -1,11 +1,10 @@
-import { ApplicationFailure, Context } from "@temporalio/activity";
-import { BLOCKED, SUPERSEDED } from "../../src/core/calls.ts";
+import { ApplicationFailure } from "@temporalio/activity";
+import { type MeteredResult, SUPERSEDED } from "../../src/core/calls.ts";
 import type { ProjectCommands, Settings } from "../../src/core/config.ts";
-import { KapiError, messageOf } from "../../src/core/errors.ts";
+import { KapiError } from "../../src/core/errors.ts";
 import type { RecordedEvent } from "../../src/core/events.ts";
 import { LIMITS } from "../../src/core/limits.ts";
-import { digest, numberOf } from "../../src/core/names.ts";
-import { type Blocker, type Checkpoint, FILES, type Mode } from "../../src/core/run.ts";
+import { type Checkpoint, FILES, type Mode } from "../../src/core/run.ts";
 import { PrivateRunDir } from "../../src/store/private-run-dir.ts";
 import type { Project } from "../../src/store/project.ts";
 import type { RunFolder } from "../../src/store/run-folder.ts";
@@ -16,6 +15,9 @@ import type { Env } from "../../src/system/paths.ts";
 import { createRedactor, type Redactor } from "../../src/text/redact.ts";
 import { clip } from "../../src/text/text.ts";
 import type { CheckScheduler } from "../checks/scheduler.ts";
+import { type ActivityTry, failureFor, invocationOf, withHeartbeat } from "./heartbeat.ts";
+import { requireSmallResult, requireStoredInputs } from "./preconditions.ts";
+import { WorkMeter } from "./work-meter.ts";
 
 export interface Dependencies {
   /** KAPI_HOME. */
@@ -55,73 +57,40 @@ export type Bound<Steps extends Record<string, Step>> = {
     : never;
 };
 
-const HEARTBEAT_MS = 500;
-const TRIES_BEFORE_BLOCKING = 3;
-
 export function bindSteps<Steps extends Record<string, Step>>(deps: Dependencies, steps: Steps): Bound<Steps> {
+  const meter = new WorkMeter();
   const bind = (step: Step) =>
-    withHeartbeat(async (context, uid: string, input: unknown, unsaved: RecordedEvent[] = []) => {
-      const ctx = openContext(deps, uid, context, unsaved);
-      try {
-        return await step(ctx, input);
-      } catch (error) {
-        throw failureFor(error, context, ctx);
-      }
-    });
+    withHeartbeat(
+      async (
+        context,
+        uid: string,
+        input: unknown,
+        unsaved: RecordedEvent[] = [],
+        { metered = false }: { metered?: boolean } = {},
+      ) => {
+        const ctx = openContext(deps, uid, context, unsaved);
+        try {
+          requireStoredInputs(context.info.activityType, { settings: ctx.settings, env: ctx.privateDir.env() });
+          const run = async (): Promise<unknown> => requireSmallResult(await step(ctx, input));
+          return metered
+            ? ({ metered: await meter.measure(uid, ctx.privateDir, run) } satisfies MeteredResult)
+            : await run();
+        } catch (error) {
+          throw failureFor(error, context, ctx);
+        }
+      },
+    );
   return Object.fromEntries(Object.entries(steps).map(([name, step]) => [name, bind(step)])) as Bound<Steps>;
 }
 
-/** Makes an activity that heartbeats, has one try at a time, and fails in words that a person can act on. */
-export function withHeartbeat<Args extends unknown[], Result>(
-  work: (context: Context, ...args: Args) => Promise<Result>,
-): (...args: Args) => Promise<Result> {
-  const running = new Map<string, Promise<unknown>>();
-  return async (...args) => {
-    const context = Context.current();
-    const key = invocationOf(context);
-    const heartbeat = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
-    // After a server outage or a laptop's sleep, a retry can arrive while the try before it is still winding down.
-    const result = Promise.allSettled([running.get(key)]).then(() => work(context, ...args));
-    running.set(key, result);
-    try {
-      return await result;
-    } catch (error) {
-      if (context.cancellationSignal.aborted) return await context.cancelled;
-      throw failureFor(error, context);
-    } finally {
-      clearInterval(heartbeat);
-      if (running.get(key) === result) running.delete(key);
-    }
-  };
-}
-
-function failureFor(error: unknown, { info }: Context, ctx?: ActivityContext): ApplicationFailure {
-  if (error instanceof ApplicationFailure) return error;
-  const message = clip((ctx?.redact ?? createRedactor(process.env)).all(messageOf(error)), LIMITS.historyChars);
-  const resume = `kapi resume ${ctx ? numberOf(ctx.state.id) : "<run>"}`;
-  const known = error instanceof KapiError;
-  const blocker: Blocker = {
-    reason: known ? error.code : "error",
-    message,
-    next: `${known ? error.next : "Fix the cause."} Then: ${resume}`,
-  };
-  // Events must reach the disk in the end, however long it stays full.
-  const giveUp = info.activityType !== "save" && (known || info.attempt >= TRIES_BEFORE_BLOCKING);
-  return ApplicationFailure.create({ type: BLOCKED, message, details: [blocker], nonRetryable: giveUp });
-}
-
-export function activityInfo(context: Context): Pick<ActivityContext, "signal" | "isRetry" | "invocation"> {
+export function activityInfo(context: ActivityTry): Pick<ActivityContext, "signal" | "isRetry" | "invocation"> {
   return { signal: context.cancellationSignal, isRetry: context.info.attempt > 1, invocation: invocationOf(context) };
-}
-
-function invocationOf({ info }: Context): string {
-  return digest(`${info.workflowExecution?.runId}/${info.activityId}`);
 }
 
 function openContext(
   { home, schedulerOf }: Dependencies,
   uid: string,
-  context: Context,
+  context: ActivityTry,
   unsaved: readonly RecordedEvent[],
 ): ActivityContext {
   const privateDir = new PrivateRunDir(home, uid);
@@ -133,9 +102,9 @@ function openContext(
     );
   }
   const state = foldNew(place.folder.state(), unsaved);
-  const settings = place.folder.readJson<Settings>(FILES.settings);
-  if (state.uid !== uid || !settings)
-    throw ApplicationFailure.nonRetryable("The run's folder has been replaced.", SUPERSEDED);
+  // Missing only for the steps that `requireStoredInputs` lets go on without it.
+  const settings = place.folder.readJsonIfIntact<Settings>(FILES.settings) as Settings;
+  if (state.uid !== uid) throw ApplicationFailure.nonRetryable("The run's folder has been replaced.", SUPERSEDED);
   const env = withoutCheckout(privateDir.env() ?? {});
   const git = new Git(place.project.root, env, { signal: context.cancellationSignal });
   return {

@@ -3,6 +3,7 @@ import type { AgentSpend } from "../../src/core/budget.ts";
 import type { Caveat } from "../../src/core/caveats.ts";
 import type { RecordedEvent, Stop } from "../../src/core/events.ts";
 import { hasEnded } from "../../src/core/run.ts";
+import { flushSaved } from "../../src/store/flush.ts";
 import { changeInventory, list, listed } from "../../src/store/inventory.ts";
 import { foldNew } from "../../src/store/run-folder.ts";
 import { totalUsage } from "../../src/store/usage.ts";
@@ -28,7 +29,7 @@ export async function save(
   if (JSON.stringify(listed(next)) !== JSON.stringify(listed(state))) {
     await changeInventory(project, (inventory) => list(inventory, next));
   }
-  folder.save(state, events);
+  await flushSaved(folder, folder.save(state, events), events);
 }
 
 export function hashFiles({ folder }: ActivityContext, names: string[]): Record<string, string> {

@@ -1,3 +1,4 @@
+import { awakeMs } from "../system/awake-clock.ts";
 import { hasFinished } from "../system/process.ts";
 import type { AgentReply, AgentRequest } from "./adapter.ts";
 import { BUILT_IN, type BuiltInName } from "./built-in.ts";
@@ -11,7 +12,7 @@ export async function runHeadless(
   request: AgentRequest,
   events: EventReader,
 ): Promise<AgentReply> {
-  const started = performance.now();
+  const started = awakeMs();
   const stderr = new LastLines();
   const giveUp = new AbortController();
   const signal = AbortSignal.any([request.signal, giveUp.signal]);
@@ -28,7 +29,7 @@ export async function runHeadless(
     request.signal.throwIfAborted();
     if (!giveUp.signal.aborted) throw error;
   });
-  if (!ended) return { failure: events.hopeless, usage: events.usage, seconds: (performance.now() - started) / 1000 };
+  if (!ended) return { failure: events.hopeless, usage: events.usage, seconds: (awakeMs() - started) / 1000 };
 
   const exit = exitFailure(program, request, ended, stderr);
   const spent = { usage: events.usage, seconds: ended.seconds };

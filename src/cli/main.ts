@@ -3,6 +3,7 @@ import { KapiError, messageOf } from "../core/errors.ts";
 import { GLOBAL_FLAGS } from "../flags/shared.ts";
 import { readJson } from "../system/files.ts";
 import { packagePath } from "../system/paths.ts";
+import { requireSupportedPlatform } from "../system/platform.ts";
 import { withFlags } from "./flags.ts";
 import { addModeCommands } from "./mode-commands.ts";
 import { examples } from "./options.ts";
@@ -21,6 +22,7 @@ export async function main(args: readonly string[], host: Host): Promise<number>
   const terminal = new Terminal(host, flags.includes("--json") || flags.join("=").includes("--format=json"));
   const program = createProgram(terminal, args);
   try {
+    requireSupportedPlatform();
     await program.parseAsync(args.length > 0 ? args : ["--help"], { from: "user" });
   } catch (error) {
     if (error instanceof KapiError) terminal.refuse(error);

@@ -8,6 +8,7 @@ import type { WorkerRecord } from "../core/workers.ts";
 import { followLines } from "../store/event-log.ts";
 import { EVENTS, type RunFolder, SNAPSHOT } from "../store/run-folder.ts";
 import { readWorkers } from "../store/workers.ts";
+import { awakeMs } from "../system/awake-clock.ts";
 
 export interface Update {
   run: Snapshot;
@@ -38,18 +39,18 @@ export async function follow(
   stallOf: (folder: RunFolder) => Promise<Blocker | undefined>,
   options: WaitOptions,
 ): Promise<Snapshot> {
-  const deadline = Date.now() + (options.timeoutSeconds ?? Number.POSITIVE_INFINITY) * 1000;
+  const deadline = awakeMs() + (options.timeoutSeconds ?? Number.POSITIVE_INFINITY) * 1000;
   const read = whenChanged(folder);
   const report = reporter(folder, options.after ?? read().seq, options.onUpdate);
-  for (let checkedAt = 0; ; await sleep(POLL_MS)) {
+  for (let checkedAt = -HEALTH_MS; ; await sleep(POLL_MS)) {
     const run = read();
     report(run);
-    if (!isWorking(run) || options.signal?.aborted || Date.now() >= deadline) return run;
-    if (Date.now() - checkedAt < HEALTH_MS) continue;
+    if (!isWorking(run) || options.signal?.aborted || awakeMs() >= deadline) return run;
+    if (awakeMs() - checkedAt < HEALTH_MS) continue;
     const blocker = await stallOf(folder);
     // Following is read-only, so this blocker is not saved.
     if (blocker && isWorking(read())) return { ...read(), status: "blocked", blocker };
-    checkedAt = Date.now();
+    checkedAt = awakeMs();
   }
 }
 
@@ -67,8 +68,8 @@ function reporter(folder: RunFolder, after: number, onUpdate: WaitOptions["onUpd
   const newEvents = followLines<RecordedEvent>(join(folder.dir, EVENTS));
   let reported = { run: undefined as Snapshot | undefined, at: 0 };
   return (run) => {
-    if (!onUpdate || (run === reported.run && Date.now() - reported.at < UPDATE_MS)) return;
-    reported = { run, at: Date.now() };
+    if (!onUpdate || (run === reported.run && awakeMs() - reported.at < UPDATE_MS)) return;
+    reported = { run, at: awakeMs() };
     const workers = isWorking(run) ? readWorkers(folder).filter(({ endedAt }) => endedAt === null) : [];
     onUpdate({ run, events: newEvents().filter(({ seq }) => seq > after), workers });
   };

@@ -24,6 +24,7 @@ import type { ReportData } from "../supervision/io/report-data.ts";
 import { statusOf } from "../supervision/io/silence.ts";
 import type { Validation } from "../supervision/io/validate.ts";
 import { type CleanupCandidate, cleanupCandidates } from "../supervision/io/worktrees.ts";
+import { requireSupportedPlatform } from "../system/platform.ts";
 import { follow, type WaitOptions } from "./follow.ts";
 import type { Prepared, Preview } from "./start.ts";
 import type { ResumeOptions, Steering } from "./steering.ts";
@@ -39,6 +40,7 @@ export class Kapi {
   #gateway: Promise<TemporalGateway> | undefined;
 
   constructor(options: KapiOptions = {}) {
+    requireSupportedPlatform();
     this.#context = contextOf(options);
   }
 

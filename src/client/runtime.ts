@@ -1,6 +1,7 @@
 import { refuseIfAgent } from "../project/guards.ts";
 import { type RuntimeStatus, runtimeStatus as readStatus } from "../runtime/status.ts";
 import type { Env } from "../system/paths.ts";
+import { requireSupportedPlatform } from "../system/platform.ts";
 
 export { keepCompiledCode } from "../runtime/compile-cache.ts";
 export { waitingUrl } from "../runtime/status.ts";
@@ -14,6 +15,7 @@ export async function startRuntime(
   env: Env = process.env,
   onProgress?: (message: string) => void,
 ): Promise<RuntimeStatus> {
+  requireSupportedPlatform();
   refuseIfAgent(env);
   const { ensureRuntime } = await import("../runtime/ensure.ts");
   const runtime = await ensureRuntime(env, onProgress);
@@ -23,6 +25,7 @@ export async function startRuntime(
 
 /** Runs that are at work pause, and go on with the next command that needs the runtime. */
 export async function stopRuntime(env: Env = process.env): Promise<RuntimeStatus> {
+  requireSupportedPlatform();
   refuseIfAgent(env);
   await (await import("../runtime/stop.ts")).stopRuntime(env);
   return readStatus(env);
@@ -30,6 +33,7 @@ export async function stopRuntime(env: Env = process.env): Promise<RuntimeStatus
 
 /** Makes this process the worker, until it is signalled. */
 export async function serveAsWorker(env: Env): Promise<void> {
+  requireSupportedPlatform();
   refuseIfAgent(env);
   await (await import("../runtime/serve.ts")).serve(env);
 }

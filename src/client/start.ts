@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { basename, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { pathWithin } from "../checks/io/redirect.ts";
 import type { Budget } from "../core/budget.ts";
 import type { ProjectCommands, Settings } from "../core/config.ts";
@@ -21,6 +21,7 @@ import { PrivateRunDir } from "../store/private-run-dir.ts";
 import { POLICY } from "../store/rewards.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { readText, STDIN } from "../system/documents.ts";
+import { flush, listFolder } from "../system/files.ts";
 import { createRedactor } from "../text/redact.ts";
 import { clip, oneLine } from "../text/text.ts";
 
@@ -112,9 +113,9 @@ export function preview(context: Context, prepared: Prepared): Preview {
 }
 
 /** Writes the run's folder. From here on the run exists, whether or not its workflow has started. */
-export function create(context: Context, prepared: Prepared): Promise<RunFolder> {
+export async function create(context: Context, prepared: Prepared): Promise<RunFolder> {
   const { intake, settings, commands } = prepared;
-  return changeInventory(context.project, (inventory) => {
+  const created = await changeInventory(context.project, (inventory) => {
     // Read again under the lock, so that two starts cannot both take one interview.
     const interview =
       prepared.options.interview === undefined ? undefined : context.project.find(prepared.options.interview);
@@ -137,6 +138,8 @@ export function create(context: Context, prepared: Prepared): Promise<RunFolder>
     if (interview) addEvent(inventory, interview, linkTo(state));
     return folder;
   });
+  await flush([...listFolder(created.dir).map((name) => join(created.dir, name)), created.dir, dirname(created.dir)]);
+  return created;
 }
 
 function refuseForeignOptions(options: StartOptions): void {

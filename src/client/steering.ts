@@ -86,7 +86,7 @@ export class Steering {
     const raised = checkBudget(budget);
     const allow = files.length > 0 ? { allow: projectPaths(this.#context, files) } : {};
     decide(state, { name: "resume", budget: raised, ...allow });
-    const before = this.#folder.readJson<Settings>(FILES.settings);
+    const before = this.#folder.readJsonIfIntact<Settings>(FILES.settings);
     const { settings, commands } = await resolveSettings(this.#context, state.base.commit, {
       ...before?.choice,
       ...(agent && { agent }),

@@ -14,6 +14,7 @@ import { runtimeStatus } from "../runtime/status.ts";
 import { PrivateRunDir } from "../store/private-run-dir.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { sign } from "../store/signing.ts";
+import { awakeMs } from "../system/awake-clock.ts";
 import { code } from "../text/markdown.ts";
 import { oneLine } from "../text/text.ts";
 import { type WorkflowState, workflowStateOf } from "./stall.ts";
@@ -157,7 +158,7 @@ export class TemporalGateway {
     for (let sends = 0; sends < MOST_SENDS; sends++) {
       await this.#ensureWorkflow(folder, run);
       await this.#withHandle(run, send);
-      for (const until = Date.now() + RESEND_MS; Date.now() < until; await sleep(POLL_MS)) {
+      for (const until = awakeMs() + RESEND_MS; awakeMs() < until; await sleep(POLL_MS)) {
         const state = folder.state();
         if (folder.snapshot().seq >= state.seq && isAcked(state)) return;
       }

@@ -34,19 +34,28 @@ function bookkeeping(state: Checkpoint, event: RecordedEvent): Change {
   };
 }
 
-/** Time since the last event, but no more than its step took: hours with the worker down are not work. */
+/** Only measured time counts. The gap since the last event also holds any sleep, and hours with the worker down. */
 function workedSeconds(state: Checkpoint, event: RecordedEvent): number {
-  const resting =
-    (state.waiting ?? state.queued) !== null && event.type !== "agent_finished" && event.type !== "evidence_recorded";
-  if (!isWorking(state) || resting || event.type === "resumed") return 0;
+  if (!isWorking(state)) return 0;
   const gap = Math.max(0, Date.parse(event.at) - Date.parse(state.updatedAt)) / 1000;
+  if (event.workedSeconds === undefined) return estimatedSeconds(state, event, gap);
+  // The worker does not measure a program that ran in a pool, or that outlived an earlier worker.
+  return Math.max(event.workedSeconds, Math.min(gap, programSeconds(event) ?? 0));
+}
+
+/** The rule of version 0.1. Its histories replay only if they reach their time budget at the same event. */
+function estimatedSeconds(state: Checkpoint, event: RecordedEvent, gap: number): number {
+  const seconds = programSeconds(event);
   const overhead = 5;
-  if (event.type === "agent_finished") return Math.min(gap, event.call.seconds + overhead);
-  if (event.type !== "evidence_recorded") return gap;
-  return Math.min(
-    gap,
-    event.evidence.reduce((sum, { seconds }) => sum + (seconds ?? 0), overhead),
-  );
+  if (seconds !== undefined) return Math.min(gap, seconds + overhead);
+  return (state.waiting ?? state.queued) !== null || event.type === "resumed" ? 0 : gap;
+}
+
+/** For how long the agent or the commands ran that the event reports on. */
+function programSeconds(event: RecordedEvent): number | undefined {
+  if (event.type === "agent_finished") return event.call.seconds;
+  if (event.type !== "evidence_recorded") return undefined;
+  return event.evidence.reduce((sum, { seconds }) => sum + (seconds ?? 0), 0);
 }
 
 function shared(state: Checkpoint, event: RecordedEvent): Change {

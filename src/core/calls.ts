@@ -52,3 +52,8 @@ export type ProposalOutcome =
 export function poolQueue(name: string): string {
   return `kapi-pool-${name}`;
 }
+
+/** What an activity returns when its workflow asks for the run's working time too. */
+export interface MeteredResult {
+  metered: { result: unknown; seconds: number };
+}

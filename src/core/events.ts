@@ -69,7 +69,12 @@ export type RunEvent = (CoreEvent | Modes[Mode]["event"]) & {
 };
 
 /** A line of `events.jsonl`. */
-export type RecordedEvent = { seq: number; at: string } & RunEvent;
+export type RecordedEvent = {
+  seq: number;
+  at: string;
+  /** The working time that the worker has measured since the event before. Version 0.1 measured none. */
+  workedSeconds?: number;
+} & RunEvent;
 
 export function evidenceIn(events: readonly RecordedEvent[]): Evidence[] {
   return events.flatMap((event) => (event.type === "evidence_recorded" ? event.evidence : []));

@@ -54,6 +54,10 @@ export const LIMITS = {
 
   /** How long a worker that died during a workflow task holds a run up. A whole history must replay well within it. */
   workflowTaskMs: 4000,
+  /** A larger payload goes to a file, and Temporal gets its hash. */
+  inlinePayloadBytes: 128 * KB,
+  /** The most that a step may hand to its workflow, which holds it in memory. */
+  stepResultBytes: 32 * MB,
   historyEvents: 2500,
   historyBytes: 4 * MB,
   rememberedCommands: 100,

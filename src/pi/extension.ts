@@ -16,7 +16,7 @@ export default function kapi(pi: ExtensionAPI): void {
       description: COMMANDS[name],
       handler: async (text, current) => {
         context ??= current;
-        await (await load()).run(name, text);
+        if ((await import("./platform.ts")).checkPlatform(current)) await (await load()).run(name, text);
       },
       getArgumentCompletions: async (text) => (await load()).completeArguments(name, text),
     });

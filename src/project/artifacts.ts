@@ -10,7 +10,7 @@ export interface Artifact {
 
 /** Files that the user may not write: Kapi's evidence depends on them, or Kapi regenerates them. */
 const RECORDS =
-  /^((state|snapshot|settings|commands|handoff|spec|sources|merge-plan|contract|coverage|policy-selection)\.json|[\w-]+\.jsonl|(approval|verify|decision-report|interview)\.md|(calls|drafts|evidence|logs|messages|patches|workers)(\/.*)?)$/i;
+  /^((state|first-state|snapshot|settings|commands|handoff|spec|sources|merge-plan|contract|coverage|policy-selection)\.json|[\w-]+\.jsonl|(approval|verify|decision-report|interview)\.md|(calls|drafts|evidence|logs|messages|patches|workers)(\/.*)?)$/i;
 
 /** The top level first, then the folders. */
 export function listArtifacts(folder: RunFolder): Artifact[] {

@@ -4,10 +4,12 @@ import { closeSync, openSync, renameSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { codeOf, KapiError, messageOf } from "../core/errors.ts";
 import { makeFolder, readFile, unlessMissing } from "../system/files.ts";
-import { isAlive, markOf, type ProcessMark } from "../system/liveness.ts";
+import { isAlive, isThisProcess, livenessOf, markOf, type ProcessMark } from "../system/liveness.ts";
+import { holdPipe } from "../system/liveness-pipe.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
 import { poll } from "./poll.ts";
-import type { Part } from "./records.ts";
+import { requireRightToStart, requireRuntimeInReach } from "./reach.ts";
+import { type Part, pipePath } from "./records.ts";
 
 export const START_TIMEOUT_MS = 60_000;
 /** Long enough for the worker's activities to end their own descendants. */
@@ -16,9 +18,16 @@ const KILL_TIMEOUT_MS = 5000;
 
 /** Starts a program in a session of its own, where neither Ctrl-C nor a closing terminal reaches it. */
 export async function startDaemon(env: Env, part: Part, program: string, args: string[]): Promise<ProcessMark> {
+  requireRightToStart(env);
   const log = openFreshLog(logPath(env, part));
+  const pipe = holdPipe(pipePath(env, part));
   try {
-    const child = spawn(program, args, { cwd: kapiHome(env), env, detached: true, stdio: ["ignore", log, log] });
+    const child = spawn(program, args, {
+      cwd: kapiHome(env),
+      env,
+      detached: true,
+      stdio: ["ignore", log, log, pipe ?? "ignore"],
+    });
     await once(child, "spawn");
     child.unref();
     return markOf(child.pid as number);
@@ -27,11 +36,13 @@ export async function startDaemon(env: Env, part: Part, program: string, args: s
     throw new KapiError(`${part}_failed`, message, "Check that it is a program for this machine.");
   } finally {
     closeSync(log);
+    if (pipe !== undefined) closeSync(pipe);
   }
 }
 
-export async function endDaemon(part: Part, mark: ProcessMark): Promise<void> {
-  if (mark.pid === process.pid) return;
+export async function endDaemon(env: Env, part: Part, mark: ProcessMark): Promise<void> {
+  if (isThisProcess(mark)) return;
+  if (livenessOf(mark) === "hidden") return requireRuntimeInReach(env);
   if (await endsOn(mark, "SIGTERM", STOP_GRACE_MS[part])) return;
   if (await endsOn(mark, "SIGKILL", KILL_TIMEOUT_MS)) return;
   throw new KapiError(`${part}_stuck`, `The ${part} (pid ${mark.pid}) does not end.`, "Try again in a moment.");

@@ -1,6 +1,8 @@
 import type { Client } from "@temporalio/client";
 import type { Env } from "../system/paths.ts";
 import { noteUse, type Progress, taskQueueOf, withRuntimeLock } from "./home.ts";
+import { payloadFiles } from "./payload-files.ts";
+import { requireRuntimeInReach } from "./reach.ts";
 import { liveRecord } from "./records.ts";
 import { ensureServer } from "./server.ts";
 import { type RuntimeStatus, runtimeStatus } from "./status.ts";
@@ -29,14 +31,18 @@ export async function ensureRuntime(env: Env, onProgress?: Progress): Promise<Ru
 
 async function openRuntime(env: Env, onProgress?: Progress): Promise<Runtime> {
   const target = (await configuredCluster(env)) ?? (await bringUpEmbedded(env, onProgress));
-  const connection = await connect(target);
+  const connection = await connect(target).catch((error: unknown) => {
+    // A sandbox with a network of its own cannot reach a server that is well.
+    if (target.embedded) requireRuntimeInReach(env);
+    throw error;
+  });
   try {
     // Only now, so that a mistyped address does not cost the user a working worker.
     if (!target.embedded) await whileInUse(env, () => ensureWorker(env, target, onProgress));
     await workerIsPolling(env);
     const { Client } = await import("@temporalio/client");
     return {
-      client: new Client({ connection, namespace: target.namespace }),
+      client: new Client({ connection, namespace: target.namespace, dataConverter: payloadFiles(env) }),
       taskQueue: taskQueueOf(env),
       status: runtimeStatus(env),
       close: () => connection.close(),

@@ -1,6 +1,6 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { hostname } from "node:os";
-import { readFile, writeFile, writeFileOnce } from "../system/files.ts";
+import { readFile, readOrCreate, writeFile } from "../system/files.ts";
 import { withLock } from "../system/lock.ts";
 import type { Env } from "../system/paths.ts";
 import { runtimePath } from "./records.ts";
@@ -14,11 +14,8 @@ export function withRuntimeLock<T>(env: Env, work: () => Promise<T>, signal?: Ab
 
 /** Stored in full, because a laptop's host name changes with its network and open runs stay on their queue. */
 export function taskQueueOf(env: Env): string {
-  const path = runtimePath(env, "task-queue");
-  const stored = readFile(path);
-  if (stored !== undefined) return stored.trim();
-  writeFileOnce(path, `kapi-${hostname().replace(/[^\w.-]/g, "-")}-${randomBytes(4).toString("hex")}\n`);
-  return taskQueueOf(env);
+  const name = (): string => `kapi-${hostname().replace(/[^\w.-]/g, "-")}-${randomBytes(4).toString("hex")}\n`;
+  return readOrCreate(runtimePath(env, "task-queue"), name).trim();
 }
 
 export function noteUse(env: Env): void {

@@ -1,4 +1,5 @@
 import { KapiError } from "../core/errors.ts";
+import { awakeMs } from "../system/awake-clock.ts";
 import type { Env } from "../system/paths.ts";
 import { lastUse } from "./home.ts";
 
@@ -17,13 +18,13 @@ export interface IdleClock {
   isIdle(): boolean;
 }
 
-/** Counts on the monotonic clock, so that setting the date does not stop the worker. */
+/** Neither sleep nor setting the date stops the worker. */
 export function idleClock(env: Env, hasTimers: () => boolean): IdleClock {
   const limitMs = idleLimitMs(env);
   let running = 0;
-  let busyAt = performance.now();
+  let busyAt = awakeMs();
   let seenUse = lastUse(env);
-  const isOverdue = () => performance.now() - busyAt >= limitMs;
+  const isOverdue = () => awakeMs() - busyAt >= limitMs;
   return {
     async during(work) {
       running++;
@@ -31,12 +32,12 @@ export function idleClock(env: Env, hasTimers: () => boolean): IdleClock {
         return await work();
       } finally {
         running--;
-        busyAt = performance.now();
+        busyAt = awakeMs();
       }
     },
     isIdle() {
       const use = lastUse(env);
-      if (running > 0 || use !== seenUse || (isOverdue() && hasTimers())) busyAt = performance.now();
+      if (running > 0 || use !== seenUse || (isOverdue() && hasTimers())) busyAt = awakeMs();
       seenUse = use;
       return isOverdue();
     },

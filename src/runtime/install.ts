@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import * as z from "zod";
 import { KapiError, messageOf } from "../core/errors.ts";
+import { awakeTimeout } from "../system/awake-clock.ts";
 import { makeFolder, remove, writeFile } from "../system/files.ts";
 import type { Env } from "../system/paths.ts";
 import { TEMPORAL_VERSION, WHEEL_SHA256 } from "./release.ts";
@@ -77,11 +78,18 @@ async function fromDownloadService(env: Env, staging: string): Promise<string> {
 }
 
 async function get(url: string): Promise<Response> {
-  const response = await fetch(url, { signal: AbortSignal.timeout(INSTALL_TIMEOUT_MS) }).catch(() => undefined);
+  const response = await fetch(url, { signal: awakeTimeout(INSTALL_TIMEOUT_MS) }).catch(() => undefined);
   if (response?.ok) return response;
   throw new Error(response ? `${url} answered ${response.status}` : `${url} cannot be reached`);
 }
 
 function runner(env: Env, cwd: string) {
-  return execa({ env, extendEnv: false, cwd, stdin: "ignore", reject: false, timeout: INSTALL_TIMEOUT_MS });
+  return execa({
+    env,
+    extendEnv: false,
+    cwd,
+    stdin: "ignore",
+    reject: false,
+    cancelSignal: awakeTimeout(INSTALL_TIMEOUT_MS),
+  });
 }

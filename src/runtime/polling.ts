@@ -12,6 +12,7 @@ import { type Env, packagePath } from "../system/paths.ts";
 import { taskQueueOf } from "./home.ts";
 import type { IdleClock } from "./idle.ts";
 import { failOrphanedActivities, keepFailingOrphans, workerIdentity } from "./orphans.ts";
+import { payloadFiles, pruneUnusedPayloads } from "./payload-files.ts";
 import { registerSearchAttributes } from "./search-attributes.ts";
 import { probe, type Target } from "./target.ts";
 
@@ -46,6 +47,7 @@ export interface RunningWorker {
 
 export async function startPolling(options: PollingOptions, target: Target, clock: IdleClock): Promise<RunningWorker> {
   const taskQueue = taskQueueOf(options.env);
+  pruneUnusedPayloads(options.env);
   const connection = await connectWorker(target);
   try {
     const creating = Worker.create({
@@ -55,6 +57,7 @@ export async function startPolling(options: PollingOptions, target: Target, cloc
       taskQueue,
       identity: workerIdentity(taskQueue),
       activities: options.activities,
+      dataConverter: payloadFiles(options.env),
       workflowBundle: { codePath: options.workflowBundlePath ?? packagePath("dist", "workflows.bundle.js") },
       interceptors: { activity: [() => ({ inbound: { execute: (input, next) => clock.during(() => next(input)) } })] },
     });

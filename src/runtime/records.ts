@@ -1,6 +1,7 @@
 import { join } from "node:path";
-import { readJson, remove, writeJson } from "../system/files.ts";
-import { isAlive, type ProcessMark } from "../system/liveness.ts";
+import { readJsonIfIntact, remove, writeJson } from "../system/files.ts";
+import { livenessOf, type ProcessMark } from "../system/liveness.ts";
+import { isPipeReleased } from "../system/liveness-pipe.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
 
 export const LOOPBACK = "127.0.0.1";
@@ -41,18 +42,22 @@ export function runtimePath(env: Env, name: string): string {
 }
 
 export function readRecord<P extends Part>(env: Env, part: P): Records[P] | undefined {
-  try {
-    return readJson(runtimePath(env, `${part}.json`));
-  } catch (error) {
-    // A power cut can leave the file empty, and then its process is gone too.
-    if (error instanceof SyntaxError) return undefined;
-    throw error;
-  }
+  // A power cut can leave the file empty, and then its process is gone too.
+  return readJsonIfIntact(runtimePath(env, `${part}.json`));
 }
 
+/** The record of a process that is not known to be gone. */
 export function liveRecord<P extends Part>(env: Env, part: P): Records[P] | undefined {
   const record = readRecord(env, part);
-  return record && isAlive(record) ? record : undefined;
+  const liveness = record ? livenessOf(record) : "dead";
+  // A record without a namespace is of a process that holds no pipe.
+  const hasLeft = liveness === "hidden" && record?.pidNamespace !== undefined && isPipeReleased(pipePath(env, part));
+  return liveness === "dead" || hasLeft ? undefined : record;
+}
+
+/** The named pipe that the part holds open while it runs. */
+export function pipePath(env: Env, part: Part): string {
+  return runtimePath(env, `${part}.alive`);
 }
 
 export function writeRecord<P extends Part>(env: Env, part: P, record: Records[P]): void {

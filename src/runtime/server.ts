@@ -5,19 +5,13 @@ import { isAlive } from "../system/liveness.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
 import { findTemporal } from "./binary.ts";
 import { endDaemon, readLog, START_TIMEOUT_MS, startDaemon, startFailure } from "./daemon.ts";
+import { databasePath, isDatabaseEmpty, reportsDamage, setDatabaseAside } from "./database.ts";
 import { serverEnv } from "./environment.ts";
 import { type Progress, taskQueueOf } from "./home.ts";
 import { poll } from "./poll.ts";
 import { choosePorts, sparePorts } from "./ports.ts";
-import {
-  LOOPBACK,
-  liveRecord,
-  type Ports,
-  readRecord,
-  runtimePath,
-  type ServerRecord,
-  writeRecord,
-} from "./records.ts";
+import { requireRightToStart, requireRuntimeInReach } from "./reach.ts";
+import { LOOPBACK, liveRecord, type Ports, readRecord, type ServerRecord, writeRecord } from "./records.ts";
 import { SEARCH_ATTRIBUTES } from "./search-attributes.ts";
 import { embeddedTarget, probe, type Target } from "./target.ts";
 
@@ -27,29 +21,44 @@ const RETENTION = "30 days";
 interface Hooks {
   onProgress?: Progress | undefined;
   /** Called once a new server is booting. */
-  meanwhile?: () => Promise<void>;
+  meanwhile?: (() => Promise<void>) | undefined;
 }
 
 /** This home's server, started if it does not run. The caller holds the runtime lock. */
 export async function ensureServer(env: Env, { onProgress, meanwhile }: Hooks = {}): Promise<Target> {
   const running = liveRecord(env, "server");
+  if (running && !running.ready) requireRuntimeInReach(env);
   if (running && (running.ready || (await comesUp(env, running)))) return embeddedTarget(running.port);
 
+  requireRightToStart(env);
   const program = await findTemporal(env, onProgress);
   onProgress?.("Starting the Temporal server");
+  return startServer(env, program, { onProgress, meanwhile });
+}
+
+async function startServer(env: Env, program: string, { onProgress, meanwhile }: Hooks): Promise<Target> {
   const previous = readRecord(env, "server");
+  const startAfresh = (): void => {
+    const aside = setDatabaseAside(env);
+    onProgress?.(`The server's database was damaged, and is now ${aside}. Open runs go on with kapi resume.`);
+  };
+  if (isDatabaseEmpty(env)) startAfresh();
+  let isPortTaken = false;
   for (let attempt = 1; attempt <= START_ATTEMPTS; attempt++) {
-    const server = await launch(env, program, attempt === 1 ? await choosePorts(env, previous) : await sparePorts());
+    const server = await launch(env, program, isPortTaken ? await sparePorts() : await choosePorts(env, previous));
     if (attempt === 1) await meanwhile?.();
     if (await comesUp(env, server)) return embeddedTarget(server.port);
-    if (!readLog(env, "server").includes("address already in use")) break;
+    const log = readLog(env, "server");
+    isPortTaken = log.includes("address already in use");
+    if (reportsDamage(log)) startAfresh();
+    else if (!isPortTaken) break;
   }
   throw startFailure(env, "server");
 }
 
 export async function stopServer(env: Env): Promise<void> {
   const server = liveRecord(env, "server");
-  if (server) await endDaemon("server", server);
+  if (server) await endDaemon(env, "server", server);
 }
 
 async function launch(env: Env, program: string, ports: Ports): Promise<ServerRecord> {
@@ -59,7 +68,7 @@ async function launch(env: Env, program: string, ports: Ports): Promise<ServerRe
     ["--port", String(ports.port)],
     ["--ui-port", String(ports.uiPort)],
     ["--ui-disable-news-fetch"],
-    ["--db-filename", runtimePath(env, "temporal.db")],
+    ["--db-filename", databasePath(env)],
     ["--sqlite-pragma", "journal_mode=WAL"],
     // The default rate adds 30 ms to every activity.
     ["--dynamic-config-value", "history.transferProcessorMaxPollRPS=1000"],
@@ -99,7 +108,7 @@ async function comesUp(env: Env, server: ServerRecord): Promise<boolean> {
     writeRecord(env, "server", { ...server, ready: true });
     return true;
   }
-  await endDaemon("server", server);
+  await endDaemon(env, "server", server);
   return false;
 }
 

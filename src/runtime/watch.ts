@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { isThisProcess } from "../system/liveness.ts";
 import type { Env } from "../system/paths.ts";
 import { endDaemon } from "./daemon.ts";
 import { withRuntimeLock } from "./home.ts";
@@ -26,7 +27,7 @@ export async function watch(watched: Watched): Promise<"done" | "moved"> {
   const hasStopped = stopFlag(worker);
   let { server } = watched;
   for (let tick = 1; !signal.aborted && !hasStopped(); tick++) {
-    if (readRecord(env, "worker")?.pid !== process.pid) return abandon(watched, server);
+    if (!isThisProcess(readRecord(env, "worker"))) return abandon(watched, server);
     if (watched.isIdle() && (await retire(watched))) return "done";
     if (target.embedded && tick % TICKS_PER_SERVER_CHECK === 0) {
       server = (await revivedServer(watched)) ?? server;
@@ -74,6 +75,6 @@ async function revivedServer({ env, signal }: Watched): Promise<ServerRecord | u
 /** The home was deleted. With its records gone, nobody else could find the server to stop it. */
 async function abandon({ env, worker }: Watched, server: ServerRecord | undefined): Promise<"done"> {
   await worker.stop();
-  if (server && readRecord(env, "server")?.pid !== server.pid) await endDaemon("server", server);
+  if (server && readRecord(env, "server")?.pid !== server.pid) await endDaemon(env, "server", server);
   return "done";
 }

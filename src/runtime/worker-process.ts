@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { KapiError } from "../core/errors.ts";
 import { readJson } from "../system/files.ts";
+import { isThisProcess } from "../system/liveness.ts";
 import { type Env, packagePath } from "../system/paths.ts";
 import { findProgram } from "./binary.ts";
 import { endDaemon, START_TIMEOUT_MS, startDaemon, startFailure } from "./daemon.ts";
@@ -53,8 +54,8 @@ export async function workerIsPolling(env: Env): Promise<void> {
 
 export async function stopWorker(env: Env): Promise<void> {
   const worker = liveRecord(env, "worker");
-  if (worker?.kind === "hosted" || worker?.pid === process.pid) return;
-  if (worker) await endDaemon("worker", worker);
+  if (worker?.kind === "hosted" || isThisProcess(worker)) return;
+  if (worker) await endDaemon(env, "worker", worker);
   removeRecord(env, "worker");
 }
 

@@ -1,10 +1,20 @@
-import { markOf } from "../system/liveness.ts";
+import { closeSync } from "node:fs";
+import { isThisProcess, markOf } from "../system/liveness.ts";
+import { holdPipe } from "../system/liveness-pipe.ts";
 import type { Env } from "../system/paths.ts";
 import { isBackgroundWorker } from "./environment.ts";
 import { withRuntimeLock } from "./home.ts";
 import { type IdleClock, idleClock } from "./idle.ts";
 import { type PollingOptions, type RunningWorker, startPolling } from "./polling.ts";
-import { liveRecord, readRecord, removeRecord, type WorkerKind, type WorkerRecord, writeRecord } from "./records.ts";
+import {
+  liveRecord,
+  pipePath,
+  readRecord,
+  removeRecord,
+  type WorkerKind,
+  type WorkerRecord,
+  writeRecord,
+} from "./records.ts";
 import { ensureServer } from "./server.ts";
 import { configuredCluster, fingerprintOf, probe, type Target } from "./target.ts";
 import { type Watched, watch } from "./watch.ts";
@@ -67,7 +77,7 @@ async function takeOver(
 ): Promise<Pick<Watched, "worker" | "target" | "server">> {
   const { env } = options;
   const recorded = liveRecord(env, "worker");
-  const isThisOne = recorded?.pid === process.pid && recorded.kind !== "hosted";
+  const isThisOne = recorded !== undefined && isThisProcess(recorded) && recorded.kind !== "hosted";
   const rival = isThisOne ? undefined : recorded;
   if (rival && (kind === "background" || rival.kind !== "background")) throw workerInTheWay(rival);
 
@@ -80,6 +90,9 @@ async function takeOver(
   const buildId = isThisOne ? recorded.buildId : currentBuildId();
   const server = liveRecord(env, "server");
   const worker = await startPolling(options, target, clock);
+  const pipe = holdPipe(pipePath(env, "worker"));
+  // Any other worker keeps it until its process ends.
+  if (pipe !== undefined && kind === "hosted") void Promise.allSettled([worker.stopped]).then(() => closeSync(pipe));
   writeRecord(env, "worker", { ...markOf(process.pid), kind, buildId, link: linkTo(target) });
   return { worker, target, server };
 }
@@ -90,5 +103,5 @@ function linkTo(target: Target): WorkerRecord["link"] {
 }
 
 function resign(env: Env): void {
-  if (readRecord(env, "worker")?.pid === process.pid) removeRecord(env, "worker");
+  if (isThisProcess(readRecord(env, "worker"))) removeRecord(env, "worker");
 }

@@ -3,12 +3,12 @@ import { join } from "node:path";
 import {
   listFolder,
   readFile,
-  readJson,
+  readJsonIfIntact,
   remove,
   sha256,
+  writeDurably,
   writeFile,
   writeFileOnce,
-  writeJson,
 } from "../system/files.ts";
 import type { Env } from "../system/paths.ts";
 import { Project, type RunEntry } from "./project.ts";
@@ -48,21 +48,33 @@ export class PrivateRunDir {
   }
 
   place(): { project: Project; folder: RunFolder } | undefined {
-    const place = readJson<RunLocation>(join(this.#dir, "place.json"));
+    const place = readJsonIfIntact<RunLocation>(join(this.#dir, "place.json"));
     const project = place && new Project(place.root);
     return project && { project, folder: project.folderOf(place) };
   }
 
   setPlace({ root }: Project, { mode, id }: RunEntry): void {
-    writeJson(join(this.#dir, "place.json"), { root, mode, id } satisfies RunLocation);
+    writeDurably(join(this.#dir, "place.json"), JSON.stringify({ root, mode, id } satisfies RunLocation));
   }
 
   env(): Env | undefined {
-    return readJson<Env>(join(this.#dir, "env.json"));
+    return readJsonIfIntact<Env>(join(this.#dir, "env.json"));
   }
 
   setEnv(env: Env): void {
-    writeJson(join(this.#dir, "env.json"), env);
+    writeDurably(join(this.#dir, "env.json"), JSON.stringify(env));
+  }
+
+  /** Working time that the run's workflow has not been told of. */
+  unreportedSeconds(): number {
+    return Number(readFile(join(this.#dir, "unreported-seconds"))) || 0;
+  }
+
+  setUnreportedSeconds(seconds: number): void {
+    const path = join(this.#dir, "unreported-seconds");
+    if (seconds === 0) remove(path);
+    // A home that was deleted stays deleted.
+    else if (existsSync(this.#dir)) writeFile(path, String(seconds));
   }
 
   /** Whether this check has failed beside another and passed alone. */

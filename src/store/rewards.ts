@@ -3,7 +3,7 @@ import type { Reward } from "../learning/outcome.ts";
 import { appendLines, readLines } from "./event-log.ts";
 import type { Project } from "./project.ts";
 
-export const POLICY = "policy-selection.json";
+export { POLICY } from "./first-state.ts";
 
 function ledgerPath(project: Project): string {
   return join(project.dir, "learning", "reward-ledger.jsonl");

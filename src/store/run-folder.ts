@@ -1,17 +1,29 @@
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import { apply } from "../core/apply.ts";
-import { KapiError, messageOf } from "../core/errors.ts";
+import { KapiError } from "../core/errors.ts";
 import { evidenceIn, type RecordedEvent } from "../core/events.ts";
 import type { Evidence, Reference } from "../core/evidence.ts";
 import { type Checkpoint, FILES, SCHEMA_VERSION } from "../core/run.ts";
 import { type Snapshot, snapshotOf } from "../core/snapshot.ts";
-import { readFile, readJson, sha256, unlessMissing, writeFile, writeJson } from "../system/files.ts";
+import {
+  readFile,
+  readJson,
+  readJsonIfIntact,
+  sha256,
+  unlessMissing,
+  writeDurably,
+  writeFile,
+  writeJson,
+} from "../system/files.ts";
 import { appendEvents, lastLine, readLines } from "./event-log.ts";
+import { firstStateFrom } from "./first-state.ts";
 
 export const STATE = "state.json";
 export const EVENTS = "events.jsonl";
 export const SNAPSHOT = "snapshot.json";
+/** The earliest state that was stored. With the events after it, it gives every later one. */
+export const FIRST_STATE = "first-state.json";
 
 /** `.ilchul/workflows/<mode>/<id>`: a run's state, events and artifacts. */
 export class RunFolder {
@@ -22,7 +34,7 @@ export class RunFolder {
   }
 
   exists(): boolean {
-    return existsSync(join(this.dir, STATE));
+    return [STATE, EVENTS].some((name) => existsSync(join(this.dir, name)));
   }
 
   /** The path of a file of this run. No name leads outside, not even through a link. */
@@ -47,6 +59,11 @@ export class RunFolder {
 
   readJson<T>(name: string): T | undefined {
     return readJson<T>(this.path(name));
+  }
+
+  /** For a file that can be made again. */
+  readJsonIfIntact<T>(name: string): T | undefined {
+    return readJsonIfIntact<T>(this.path(name));
   }
 
   write(name: string, content: string): Reference {
@@ -76,26 +93,23 @@ export class RunFolder {
     return evidenceIn(this.events());
   }
 
-  /** `state.json`, and any events that were appended just before a crash. */
+  /** `state.json`, and any events that were appended just before a crash. A lost `state.json` is rebuilt. */
   state(): Checkpoint {
-    const stored = { ...this.#stored<Checkpoint>(STATE), dir: this.dir };
+    const stored = { ...(this.#stored<Checkpoint>(STATE) ?? this.#firstState()), dir: this.dir };
     const last = lastLine<RecordedEvent>(join(this.dir, EVENTS))?.seq ?? 0;
     return last > stored.seq ? foldNew(stored, this.events()) : stored;
   }
 
   snapshot(): Snapshot {
-    try {
-      const stored = this.#stored<Snapshot>(SNAPSHOT);
-      // Version 0.1 stored no caveats.
-      return { ...stored, caveats: stored.caveats ?? [], dir: this.dir };
-    } catch {
-      return this.#snapshotOf(this.state());
-    }
+    const stored = this.#stored<Snapshot>(SNAPSHOT);
+    // Version 0.1 stored no caveats.
+    return stored ? { ...stored, caveats: stored.caveats ?? [], dir: this.dir } : this.#snapshotOf(this.state());
   }
 
   /** Events first, then the state, then the snapshot: each can be made again from the one before. Safe to repeat. */
   save(before: Checkpoint, events: readonly RecordedEvent[]): Checkpoint {
     const state = foldNew(before, events);
+    if (!existsSync(join(this.dir, FIRST_STATE))) writeDurably(join(this.dir, FIRST_STATE), JSON.stringify(before));
     appendEvents(join(this.dir, EVENTS), events);
     writeJson(join(this.dir, STATE), state);
     writeJson(join(this.dir, SNAPSHOT), this.#snapshotOf(state));
@@ -107,15 +121,23 @@ export class RunFolder {
     return { ...snapshotOf(state), goal };
   }
 
-  #stored<T extends { schemaVersion: number }>(name: string): T {
+  #firstState(): Checkpoint {
+    const stored = this.#stored<Checkpoint>(FIRST_STATE);
+    const snapshot = stored ? undefined : this.#stored<Snapshot>(SNAPSHOT);
+    const first = stored ?? (snapshot && firstStateFrom(this.dir, snapshot));
+    // With no events, a run that has done its work would start over.
+    if (first && lastLine(join(this.dir, EVENTS))) return first;
+    throw new KapiError(
+      "damaged_run",
+      `${join(this.dir, STATE)} cannot be read, and the run's other files are not enough to rebuild it.`,
+      "Restore the file, or move the run's folder away.",
+    );
+  }
+
+  #stored<T extends { schemaVersion: number }>(name: string): T | undefined {
     const path = join(this.dir, name);
-    let stored: T | undefined;
-    try {
-      stored = readJson<T>(path);
-    } catch (error) {
-      throw damaged(path, messageOf(error));
-    }
-    if (typeof stored?.schemaVersion !== "number") throw damaged(path, "it is missing or holds no run");
+    const stored = readJsonIfIntact<T>(path);
+    if (typeof stored?.schemaVersion !== "number") return undefined;
     if (stored.schemaVersion <= SCHEMA_VERSION) return stored;
     throw new KapiError(
       "newer_format",
@@ -127,12 +149,4 @@ export class RunFolder {
 
 export function foldNew(state: Checkpoint, events: readonly RecordedEvent[]): Checkpoint {
   return events.reduce((folded, event) => (event.seq > folded.seq ? apply(folded, event) : folded), state);
-}
-
-function damaged(path: string, why: string): KapiError {
-  return new KapiError(
-    "damaged_run",
-    `${path} cannot be read: ${why}.`,
-    "Restore the file, or move the run's folder away.",
-  );
 }

@@ -1,7 +1,7 @@
 import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
 import { join } from "node:path";
 import type { Signature } from "../core/commands.ts";
-import { readFile, writeFileOnce } from "../system/files.ts";
+import { readOrCreate } from "../system/files.ts";
 
 /** The signed content: a signature is valid for one workflow and under one name only. */
 export interface Message {
@@ -22,10 +22,7 @@ export function isSigned(home: string, message: Message, signature: Partial<Sign
 }
 
 function macOf(home: string, { workflowId, name, payload }: Message, { nonce, sentAt }: Partial<Signature>): string {
-  const path = join(home, "signing.key");
-  if (readFile(path) === undefined) writeFileOnce(path, randomBytes(32).toString("hex"));
-  const key = readFile(path);
-  if (!key) throw new Error(`${path} is empty. Delete it, and Kapi makes a new key.`);
+  const key = readOrCreate(join(home, "signing.key"), () => randomBytes(32).toString("hex"));
   return createHmac("sha256", key)
     .update(JSON.stringify([workflowId, name, payload, nonce, sentAt]))
     .digest("hex");

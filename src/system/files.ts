@@ -1,9 +1,12 @@
 import { createHash, randomBytes } from "node:crypto";
 import {
   appendFileSync,
+  closeSync,
   existsSync,
+  fsyncSync,
   linkSync,
   mkdirSync,
+  openSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -11,6 +14,7 @@ import {
   unlinkSync,
   writeFileSync,
 } from "node:fs";
+import { open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { codeOf } from "../core/errors.ts";
 
@@ -24,6 +28,54 @@ export function makeFolder(path: string): void {
 /** Readers see the old content or the new, never a part, whenever the writer is killed. */
 export function writeFile(path: string, content: string | Uint8Array): void {
   throughDraft(path, content, renameSync);
+}
+
+/** Like `writeFile`, and the content also outlasts a power cut. That takes milliseconds, so it is for files that are written rarely. */
+export function writeDurably(path: string, content: string | Uint8Array): void {
+  throughDraft(path, content, (draft) => {
+    flushSync(draft);
+    renameSync(draft, path);
+  });
+  flushSync(dirname(path));
+}
+
+/** The text of a file that is made once and then kept. One that a power cut left blank is made again. */
+export function readOrCreate(path: string, create: () => string): string {
+  const stored = readFile(path);
+  if (stored !== undefined && !isBlank(stored)) return stored;
+  if (stored !== undefined) remove(path);
+  if (writeFileOnce(path, create())) for (const each of [path, dirname(path)]) flushSync(each);
+  return readOrCreate(path, create);
+}
+
+/** Waits until those of the files and folders that exist are on the disk. */
+export async function flush(paths: readonly string[]): Promise<void> {
+  const flushOne = async (path: string): Promise<void> => {
+    const file = await open(path, "r");
+    await file.sync().finally(() => file.close());
+  };
+  await Promise.all(paths.map((path) => flushOne(path).catch(unlessUnflushable)));
+}
+
+function flushSync(path: string): void {
+  const descriptor = openSync(path, "r");
+  try {
+    fsyncSync(descriptor);
+  } catch (error) {
+    unlessUnflushable(error);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Some network and shared file systems cannot flush a folder. */
+function unlessUnflushable(error: unknown): void {
+  if (!["ENOENT", "ENOTDIR", "EINVAL", "ENOTSUP"].includes(String(codeOf(error)))) throw error;
+}
+
+/** A power cut leaves a new file with no content, or with zeros in its place. */
+function isBlank(text: string): boolean {
+  return text === "" || text.startsWith("\0");
 }
 
 /** Like `writeFile`, but the first writer wins. Returns whether this one did. */
@@ -65,10 +117,20 @@ export function readFile(path: string): string | undefined {
   return unlessMissing(() => readFileSync(path, "utf8"));
 }
 
-/** For JSON that Kapi wrote. Files that a user writes go through `src/system/documents.ts`. */
+/** For JSON that Kapi wrote. A blank file counts as missing. Files that a user writes go through `src/system/documents.ts`. */
 export function readJson<T>(path: string): T | undefined {
   const text = readFile(path);
-  return text === undefined ? undefined : (JSON.parse(text) as T);
+  return text === undefined || isBlank(text) ? undefined : (JSON.parse(text) as T);
+}
+
+/** For a file that can be made again: one that was cut short counts as missing too. */
+export function readJsonIfIntact<T>(path: string): T | undefined {
+  try {
+    return readJson<T>(path);
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
+  }
 }
 
 export function listFolder(path: string): string[] {

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { KapiError } from "../core/errors.ts";
 import { duration } from "../text/text.ts";
+import { afterAwake } from "./awake-clock.ts";
 import type { Env } from "./paths.ts";
 import { ProcessFamily } from "./process-family.ts";
 
@@ -99,11 +100,11 @@ function withinLimits<T>(work: Promise<T>, { args, cwd, signal, timeoutMs }: Git
   const subcommand = args.find((arg, at) => !arg.startsWith("-") && !/^-[cC]$/.test(args[at - 1] ?? "")) ?? "";
   const limit = timeoutMs ?? (SLOW_SUBCOMMANDS.test(subcommand) ? SLOW_TIMEOUT_MS : PLUMBING_TIMEOUT_MS);
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(gitTimeoutError(subcommand, cwd, limit)), limit).unref();
+    const cancelTimer = afterAwake(limit, () => reject(gitTimeoutError(subcommand, cwd, limit)));
     const onAbort = (): void => reject(signal?.reason);
     signal?.addEventListener("abort", onAbort);
     work.then(resolve, reject).finally(() => {
-      clearTimeout(timer);
+      cancelTimer();
       signal?.removeEventListener("abort", onAbort);
     });
   });

@@ -2,13 +2,14 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import lockfile from "proper-lockfile";
 import { codeOf } from "../core/errors.ts";
-import { makeFolder, readJson, remove, writeJson } from "./files.ts";
-import { isAlive, markOf, type ProcessMark } from "./liveness.ts";
+import { awakeMs } from "./awake-clock.ts";
+import { makeFolder, readJsonIfIntact, remove, writeJson } from "./files.ts";
+import { isAlive, isThisProcess, markOf, type ProcessMark } from "./liveness.ts";
 
 const POLL_MS = 20;
 const REFRESH_MS = 1000;
 const STALE_MS = 2000;
-/** A busy machine can stall a healthy holder for seconds, so one that is seen to live gets much longer. */
+/** A busy machine can stall a healthy holder for seconds, so one that may be alive gets much longer. */
 const STALE_WHILE_ALIVE_MS = 60_000;
 
 type Release = () => void;
@@ -27,13 +28,14 @@ export async function withLock<T>(path: string, work: () => Promise<T> | T, sign
 }
 
 async function acquire(path: string, signal?: AbortSignal): Promise<Release> {
+  const since = { wall: Date.now(), awake: awakeMs() };
   for (;;) {
     signal?.throwIfAborted();
     makeFolder(dirname(path));
     // proper-lockfile clears a stale lock in two steps, so two waiters could both take it. The gate admits one at a time.
     const leaveGate = tryLock(`${path}.gate`, STALE_MS);
     try {
-      const release = leaveGate && tryHold(path);
+      const release = leaveGate && tryHold(path, patienceMs(since));
       if (release) return release;
     } finally {
       leaveGate?.();
@@ -42,10 +44,17 @@ async function acquire(path: string, signal?: AbortSignal): Promise<Release> {
   }
 }
 
-function tryHold(path: string): Release | undefined {
+/** How old a live holder's lock may be. Sleep ages a lock too, so its holder first gets the time to refresh it. */
+function patienceMs(since: { wall: number; awake: number }): number {
+  const waited = awakeMs() - since.awake;
+  if (waited < STALE_MS) return Number.POSITIVE_INFINITY;
+  return STALE_WHILE_ALIVE_MS + Math.max(0, Date.now() - since.wall - waited);
+}
+
+function tryHold(path: string, staleWhileAliveMs: number): Release | undefined {
   const holderFile = `${path}.holder`;
-  const holder = readJson<ProcessMark>(holderFile);
-  const release = tryLock(path, holder && isAlive(holder) ? STALE_WHILE_ALIVE_MS : STALE_MS);
+  const holder = readJsonIfIntact<ProcessMark>(holderFile);
+  const release = tryLock(path, holder && isAlive(holder) ? staleWhileAliveMs : STALE_MS);
   if (!release) return undefined;
   try {
     writeJson(holderFile, markOf(process.pid));
@@ -54,7 +63,7 @@ function tryHold(path: string): Release | undefined {
     throw error;
   }
   return () => {
-    if (readJson<ProcessMark>(holderFile)?.pid === process.pid) remove(holderFile);
+    if (isThisProcess(readJsonIfIntact<ProcessMark>(holderFile))) remove(holderFile);
     release();
   };
 }

@@ -1,6 +1,7 @@
 import { realpathSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { codeOf } from "../core/errors.ts";
+import { awakeMs } from "./awake-clock.ts";
 import { unlessMissing } from "./files.ts";
 import type { Spool } from "./process-spool.ts";
 import { openProcessTable, type ProcessEntry } from "./process-table.ts";
@@ -22,7 +23,7 @@ export class ProcessFamily {
   #known = new Set<string>();
   /** Kept only while a member is in them: after that the number may be reused. */
   #sessions = new Set<number>();
-  #sampledAt = performance.now();
+  #sampledAt = awakeMs();
 
   private constructor(marker: string, spool?: Spool) {
     this.#marker = marker;
@@ -54,7 +55,7 @@ export class ProcessFamily {
   }
 
   async sampleIfDue(): Promise<void> {
-    if (performance.now() - this.#sampledAt < this.#table.sampleIntervalMs) return;
+    if (awakeMs() - this.#sampledAt < this.#table.sampleIntervalMs) return;
     const before = this.#known;
     const members = await this.#sample();
     if (members.some(({ identity }) => !before.has(identity))) this.#spool?.recordDescendants(this.#known);
@@ -62,10 +63,10 @@ export class ProcessFamily {
 
   /** Resolves when every member is gone, with how many there were. */
   async end(): Promise<number> {
-    const start = performance.now();
+    const start = awakeMs();
     const signalled = new Set<string>();
     const outOfReach = new Set<string>();
-    for (let waited = 0; waited < GIVE_UP_AFTER_MS; waited = performance.now() - start) {
+    for (let waited = 0; waited < GIVE_UP_AFTER_MS; waited = awakeMs() - start) {
       const members = (await this.#sample()).filter(({ identity }) => !outOfReach.has(identity));
       if (members.length === 0) break;
       const force = waited >= KILL_AFTER_MS;
@@ -86,7 +87,7 @@ export class ProcessFamily {
     const leaders = members.map(({ leader }) => leader);
     this.#sessions = new Set(leaders.filter((leader) => byPid.has(leader) || this.#sessions.has(leader)));
     this.#known = new Set(members.map(({ identity }) => identity));
-    this.#sampledAt = performance.now();
+    this.#sampledAt = awakeMs();
     return members;
   }
 

@@ -4,6 +4,7 @@ import { makeFolder, readFile, remove, writeFile } from "./files.ts";
 
 export type Stream = "stdout" | "stderr";
 
+const SLEEP_MS = 250;
 const FILES = ["exit-code", "descendants", "stdout", "stderr", "stdin"] as const;
 
 /** The files of one execution, which outlive the process that started it. Others in the folder are left alone. */
@@ -14,7 +15,7 @@ export class Spool {
     this.#folder = folder;
   }
 
-  path(file: (typeof FILES)[number]): string {
+  path(file: (typeof FILES)[number] | "awake-ms"): string {
     return join(this.#folder, file);
   }
 
@@ -24,6 +25,7 @@ export class Spool {
 
   reset(input: string): void {
     makeFolder(this.#folder);
+    remove(this.path("awake-ms"));
     for (const file of FILES) {
       // Removed, not truncated: a process that escaped an earlier attempt may still hold the old file.
       remove(this.path(file));
@@ -45,7 +47,14 @@ export class Spool {
   }
 
   secondsUntil(endMs: number): number {
-    return Math.max(0, Math.round(endMs - statSync(this.path("stdin")).mtimeMs)) / 1000;
+    const awakeMs = Number(readFile(this.path("awake-ms")) || Number.POSITIVE_INFINITY);
+    return Math.max(0, Math.round(Math.min(awakeMs, endMs - statSync(this.path("stdin")).mtimeMs))) / 1000;
+  }
+
+  /** The files' times include any sleep. If there was one, this bounds the duration from now on. */
+  recordAwake(ms: number): void {
+    const startedAt = statSync(this.path("stdin"), { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
+    if (Date.now() - startedAt - ms > SLEEP_MS) writeFile(this.path("awake-ms"), String(ms));
   }
 
   descendants(): string[] {

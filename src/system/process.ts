@@ -4,6 +4,7 @@ import { closeSync, existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { messageOf } from "../core/errors.ts";
+import { awakeMs } from "./awake-clock.ts";
 import { sha256 } from "./files.ts";
 import type { Env } from "./paths.ts";
 import { ProcessFamily } from "./process-family.ts";
@@ -44,8 +45,9 @@ const MAX_OUTPUT_GIB = 4;
 /**
  * Records the exit code on descriptor 3 whether or not Kapi is still alive. It traps nothing and is signalled before
  * its descendants, so a program that Kapi ends leaves no code. `exec` keeps a shell builtin from standing in for it.
+ * Its first argument is the marker, since on macOS `ps` does not show the environment of /bin/sh.
  */
-const WRAPPER = '(exec "$@" 3>&-); echo $? >&3';
+const WRAPPER = 'shift; (exec "$@" 3>&-); echo $? >&3';
 
 /**
  * Runs a program to its end, and leaves no descendant behind. When the spool holds an attempt that finished by itself,
@@ -82,19 +84,23 @@ async function replay(request: ProcessRequest, spool: Spool): Promise<ProcessRes
   const output = new ProcessOutput(spool, request.onLine);
   try {
     await output.drain(request.signal);
-    return resultOf(spool, "exit");
+    const result = resultOf(spool, "exit");
+    // With no worker to count, a sleep cannot be told from work. The time limit bounds the error.
+    return { ...result, seconds: Math.min(result.seconds, request.timeoutMs / 1000) };
   } finally {
     output.close();
   }
 }
 
 async function execute(request: ProcessRequest, spool: Spool): Promise<ProcessResult> {
+  const started = awakeMs();
   spool.reset(request.input ?? "");
   request.prepare?.();
   const output = new ProcessOutput(spool, request.onLine);
   const family = ProcessFamily.beforeStart(spool, markerOf(request));
   try {
     const ending = await supervise(request, spool, family, output).finally(() => family.end());
+    spool.recordAwake(awakeMs() - started);
     if (ending !== "exit") output.skipBacklog();
     await output.drain(request.signal);
     if (ending === "flood") request.onLine?.(`Stopped after more than ${MAX_OUTPUT_GIB} GiB of output.`, "stderr");
@@ -110,7 +116,7 @@ async function supervise(
   family: ProcessFamily,
   output: ProcessOutput,
 ): Promise<Ending> {
-  const deadline = performance.now() + request.timeoutMs;
+  const deadline = awakeMs() + request.timeoutMs;
   const exit = new AbortController();
   const wrapper = spawnWrapper(request, spool).once("exit", () => exit.abort());
   const pid = wrapper.pid ?? (await failedStart(wrapper, request));
@@ -119,7 +125,7 @@ async function supervise(
 
   while (!exit.signal.aborted) {
     if (request.signal.aborted) return "abort";
-    if (performance.now() >= deadline) return "timeout";
+    if (awakeMs() >= deadline) return "timeout";
     if (output.bytes() > MAX_OUTPUT_GIB * 2 ** 30) return "flood";
     await family.sampleIfDue();
     if (output.readSome()) await setImmediate();
@@ -133,7 +139,8 @@ function spawnWrapper(request: ProcessRequest, spool: Spool): ChildProcess {
   const stdio = spool.openDescriptors();
   try {
     const env = { ...request.env, [markerName(request.owner.run)]: markerValue(request) };
-    return spawn("/bin/sh", ["-c", WRAPPER, "kapi", ...request.argv], { cwd: request.cwd, env, stdio, detached: true });
+    const args = ["-c", WRAPPER, "kapi", markerOf(request), ...request.argv];
+    return spawn("/bin/sh", args, { cwd: request.cwd, env, stdio, detached: true });
   } finally {
     for (const descriptor of stdio) closeSync(descriptor);
   }

@@ -18,11 +18,23 @@ const TOKEN_SHAPES = new RegExp(
 const SECRET_ENDING = "(?:secret|token|passw(?:or)?d|passphrase|credentials?|(?:api|access|private|secret)[_-]?key)";
 const SECRET_NAME = new RegExp(`${SECRET_ENDING}(?:$|_)|(?:^|_)(?:key|pass|pat|dsn)$`, "i");
 
+/** As in `PASSWORD = "x"`, `apiKey: 'x'`, `token := "x"`, `"secret" => "x"` and `password: str = "x"`. */
+const ASSIGNS = `(?:["']\\]? {0,20}=>|(?:["']\\]?)?(?:: ?[\\w&]{1,12}(?= =))?[ \\t]{0,20}(?::=?|=))[ \\t]{0,20}`;
+/** Types, keywords and references to a variable, which follow a secret's name in code and in reports. */
+const NO_VALUE =
+  "(?!(?:string|str|number|int|bool|boolean|bytes|any|unknown|null|nil|none|undefined|true|false|await|new|required|optional|missing|invalid|expired|(?:this|self|process|os|env|config|settings)\\.[\\w.]+|\\w*" +
+  `${SECRET_ENDING})(?![\\w-]))`;
+const VALUE_CHARACTER = "[^\\s\"'`,;()<>[\\]{}\\\\]";
+/** With no quotes, a value must end its line or its string, or hold a digit. A sentence after a colon does neither. */
+const BARE_VALUE = `(?![$|&:=])(?:${VALUE_CHARACTER}{1,500}(?=[ \\t]{0,20}(?:$|#|\\\\[rn])|["'])|(?=${VALUE_CHARACTER}{0,500}\\d)${VALUE_CHARACTER}{6,500}(?=[\\s,;}]|$))`;
+
 /** Each keeps its first group, which names the secret, and hides the rest. */
 const LABELLED = [
   new RegExp(`(${SECRET_ENDING}\\\\?["']\\s{0,4}:\\s{0,4}\\\\?["'])[^"'\\\\\\n]+`, "gi"),
   new RegExp(`(${SECRET_ENDING}=["'])[^"'\\n]+`, "gi"),
   new RegExp(`(${SECRET_ENDING}=)(?![=>$\\[])[^\\s"'&;,\\\\]+`, "gi"),
+  new RegExp(`(${SECRET_ENDING}${ASSIGNS}\\\\?["'\`])(?!\\$\\{)[^"'\`\\\\\\n]+(?=\\\\?["'\`])`, "gi"),
+  new RegExp(`(${SECRET_ENDING}["']?(?::| =) {1,4})${NO_VALUE}${BARE_VALUE}`, "gim"),
   /(authorization["']?:\s{0,4}["']?(?:bearer|basic|token) )[\w.~+/=-]{8,}/gi,
   /(:\/\/[^\s:/@]{0,200}:)[^\s/@]{1,200}(?=@)/g,
 ];

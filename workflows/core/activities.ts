@@ -16,8 +16,9 @@ export function labelledActivities(summary: string): Record<string, (...args: un
     heartbeatTimeout: "30s",
     // An interrupt is recorded only when every process of the step is gone.
     cancellationType: ActivityCancellationType.WAIT_CANCELLATION_COMPLETED,
-    // An activity gives up on its own errors. What is left to retry is a worker that died under it.
-    retry: { initialInterval: "200ms", maximumInterval: "3s", maximumAttempts: 100 },
+    // An activity gives up on its own errors. What is left to retry is a worker that died under it, or a
+    // sleep, from which a closed laptop wakes briefly many times a night.
+    retry: { initialInterval: "200ms", maximumInterval: "3s", maximumAttempts: 1000 },
   });
 }
 

@@ -1,5 +1,6 @@
 import { CancellationScope, condition, patched, workflowInfo } from "@temporalio/workflow";
 import { apply } from "../../src/core/apply.ts";
+import type { MeteredResult } from "../../src/core/calls.ts";
 import type { RecordedEvent, RunEvent } from "../../src/core/events.ts";
 import type { Evidence } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
@@ -27,6 +28,7 @@ export class ContinueAsNewRequired extends Error {}
 const EVENTS_PER_SAVE = 60;
 /** More unsaved events than this are saved before an activity, to keep its input small. */
 const MAX_CARRIED_CHARS = 32_000;
+const MEASURED_TIME = "measured-working-time";
 const CARRY_EVENTS = "carry-unsaved-events";
 /** How long events may gather while nobody waits for them. Steps that are done are stored under their keys anyway. */
 const GATHER_FOR = "400ms";
@@ -39,6 +41,8 @@ export class Run<M extends Mode = Mode> {
   #superseded = false;
   /** The events up to this `seq` are awaited, by a person or by `saved`. */
   #awaited = 0;
+  /** Working time that steps have reported, and that no event holds yet. */
+  #workedSeconds = 0;
 
   constructor(state: Checkpoint<M>, machine: string) {
     this.permits = new Permits(this, machine);
@@ -84,7 +88,9 @@ export class Run<M extends Mode = Mode> {
 
   record(event: RunEvent): void {
     if (event.step && this.#state.steps.includes(event.step)) return;
-    const recorded = { seq: this.#state.seq + 1, at: new Date().toISOString(), ...event };
+    const worked = patched(MEASURED_TIME) && { workedSeconds: Math.round(this.#workedSeconds * 1000) / 1000 };
+    this.#workedSeconds = 0;
+    const recorded = { seq: this.#state.seq + 1, at: new Date().toISOString(), ...event, ...worked };
     this.#state = apply(this.#state, recorded);
     this.#unsaved.push(recorded);
     display(this.#state);
@@ -114,7 +120,8 @@ export class Run<M extends Mode = Mode> {
   step(label: string): RunActivities {
     const activities = labelledActivities(label);
     const bind = (name: string) => (input: unknown) => {
-      const call = (): unknown => activities[name]?.(this.uid, input, this.#unsaved);
+      const call = (): unknown =>
+        activities[name]?.(this.uid, input, this.#unsaved, { metered: true }).then((value) => this.#resultIn(value));
       const isBulky = JSON.stringify(this.#unsaved).length > MAX_CARRIED_CHARS;
       return isBulky && patched(CARRY_EVENTS) ? this.saved().then(call) : call();
     };
@@ -138,6 +145,13 @@ export class Run<M extends Mode = Mode> {
     await this.permits.releaseAll();
     await condition(() => done(this.#state) || this.mustContinueAsNew);
     if (!done(this.#state)) throw new ContinueAsNewRequired();
+  }
+
+  /** A step in an older history returned its bare result. */
+  #resultIn(value: unknown): unknown {
+    const metered = (value as Partial<MeteredResult> | null | undefined)?.metered;
+    this.#workedSeconds += metered?.seconds ?? 0;
+    return metered ? metered.result : value;
   }
 
   async #keepSaving(): Promise<void> {

@@ -55,10 +55,10 @@ export function readyTasks(tasks: readonly TaskState[]): TaskState[] {
 /** The task to start beside those that are running: longest remaining chain first, ties in plan order. */
 export function nextTask(tasks: readonly TaskState[], running: ReadonlySet<string>): TaskState | undefined {
   const claimed = tasks.filter(({ id }) => running.has(id));
-  const free = readyTasks(tasks).filter(
-    (task) => !running.has(task.id) && !claimed.some((other) => overlap(claimsOf(task), claimsOf(other))),
-  );
-  if (free.length < 2) return free[0];
-  const lengths = chainLengths(tasks);
-  return free.reduce((best, task) => ((lengths.get(task.id) ?? 0) > (lengths.get(best.id) ?? 0) ? task : best));
+  const ready = readyTasks(tasks).filter(({ id }) => !running.has(id));
+  const lengths = ready.length < 2 ? undefined : chainLengths(tasks);
+  // Sorted first, because comparing every ready task's files is slow in a large plan.
+  return ready
+    .sort((a, b) => (lengths?.get(b.id) ?? 0) - (lengths?.get(a.id) ?? 0))
+    .find((task) => !claimed.some((other) => overlap(claimsOf(task), claimsOf(other))));
 }

@@ -43,7 +43,7 @@ it("ends them on a time-out, and names the command", async () => {
   const commit = git.run(COMMIT, { hooks: true });
   try {
     await vi.waitFor(() => expect(pids()).toHaveLength(2), 30_000);
-    vi.runOnlyPendingTimers();
+    vi.runAllTimers();
   } finally {
     vi.useRealTimers();
   }

@@ -53,6 +53,12 @@ describe("running", () => {
     expect(lines).toEqual({ stdout: ["one", "two"], stderr: ["bad"] });
   });
 
+  test("puts the marker in the wrapper's arguments, where a ps that shows no environment finds it", async () => {
+    const { request, lines } = setUp(sh("env | grep KAPI_OWNER_; ps -ww -o command= -p $PPID"));
+    await runProcess(request);
+    expect(lines.stdout[1]).toContain(` ${lines.stdout[0]} sh -c`);
+  });
+
   test("passes arguments untouched", async () => {
     const args = ["a b", "$(touch x)", "'\"*", "", "é"];
     const { request, lines } = setUp(["printf", "%s\\n", ...args]);

@@ -4,6 +4,7 @@ import { gunzipSync } from "node:zlib";
 import { Worker } from "@temporalio/worker";
 import { describe, expect, it } from "vitest";
 import { MODES } from "../../../src/core/modes.ts";
+import { Project } from "../../../src/store/project.ts";
 import { packagePath } from "../../../src/system/paths.ts";
 import { contents, useWorld } from "../../support/world.ts";
 import { ROLES } from "./roles.js";
@@ -45,6 +46,17 @@ describe.each(readdirSync(RELEASES))("what was stored by %s", (name) => {
     const { workflowId, history } = recording.histories.find((each) => each.workflowId.includes("/ralph/"));
     const altered = JSON.parse(JSON.stringify(history).replace('"name":"hashFiles"', '"name":"somethingElse"'));
     await expect(Worker.runReplayHistory({ workflowBundle }, altered, workflowId)).rejects.toThrow(/nondeterminism/i);
+  });
+
+  it("has its state rebuilt from the events when state.json is empty", () => {
+    const folders = new Project(restore(recording).root).runs();
+    for (const folder of folders) {
+      const stored = folder.state();
+      folder.write("state.json", "");
+      if (stored.mode === "skill-eval") expect(() => folder.state()).toThrow(/not enough to rebuild/);
+      else expect(folder.state()).toMatchObject({ ...stored, project: "my prøject", autoApprove: false });
+    }
+    expect(folders).toHaveLength(recording.runs.length);
   });
 
   it("opens whole, and its runs in flight go on to their end", async () => {

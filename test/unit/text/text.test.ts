@@ -116,6 +116,44 @@ describe("redaction", () => {
     }
   });
 
+  it.each([
+    ["password: hunter", "password: [redacted]"],
+    ["db:\r\n  password: hunter # old\r\n  port: 1", "db:\r\n  password: [redacted] # old\r\n  port: 1"],
+    ['PASSWORD = "correct horse"', 'PASSWORD = "[redacted]"'],
+    ["password = hunter", "password = [redacted]"],
+    ['password: str = "x"', 'password: str = "[redacted]"'],
+    ["{ apiKey: 'x', port: 1 }", "{ apiKey: '[redacted]', port: 1 }"],
+    ['token := "x"', 'token := "[redacted]"'],
+    ["'secret' => 'x'", "'secret' => '[redacted]'"],
+    ["x-api-key: x", "x-api-key: [redacted]"],
+    ['curl -H "X-Api-Key: abc" localhost', 'curl -H "X-Api-Key: [redacted]" localhost'],
+    ["sent token: a1b2c3d4 twice", "sent token: [redacted] twice"],
+    [
+      String.raw`{"text":"PASSWORD = \"x\"\ntoken: y\n"}`,
+      String.raw`{"text":"PASSWORD = \"[redacted]\"\ntoken: [redacted]\n"}`,
+    ],
+  ])("hides the value in %j", (text, hidden) => {
+    expect([all(text), all(hidden), certain(text)]).toEqual([hidden, hidden, text]);
+  });
+
+  it.each([
+    "token: string",
+    "function sign(token: Token, secret: Buffer): void",
+    "  password: string;",
+    "const token = await readToken();",
+    "token = next_token",
+    "password = os.environ.PASSWORD",
+    "{ apiKey: config.apiKey }",
+    'if (token === "x" || token == "y") return;',
+    "tokens.map(token => 'x')",
+    "password: $DB_PASSWORD",
+    "Unexpected token: expected a comma here.",
+    "Enter the password:\nthen press Enter",
+    "inputTokens: 123456",
+  ])("leaves %j as it is", (text) => {
+    expect(all(text)).toBe(text);
+  });
+
   it("leaves paths and ordinary values readable", () => {
     expect(all("alexandra read /etc/app/token")).toBe("alexandra read /etc/app/token");
   });
