@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { count, someOf } from "../text/text.ts";
+import { checkObstacles, checkSchema } from "./pull-checks.ts";
 import type { Requirement } from "./risk-class.ts";
 
 const reviewSchema = z.object({
@@ -7,14 +8,6 @@ const reviewSchema = z.object({
   authorAssociation: z.string(),
   state: z.string(),
   commit: z.object({ oid: z.string() }).nullish(),
-});
-
-/** A check run has a `name` and, once it ends, a `conclusion`. A commit status has a `context` and a `state`. */
-const checkSchema = z.object({
-  name: z.string().nullish(),
-  conclusion: z.string().nullish(),
-  context: z.string().nullish(),
-  state: z.string().nullish(),
 });
 
 /** Its keys are the fields that `gh pr view --json` is asked for. */
@@ -27,6 +20,8 @@ export const pullRequestSchema = z.object({
   isDraft: z.boolean(),
   mergeable: z.string(),
   baseRefName: z.string(),
+  /** Older versions of gh lack it. */
+  baseRefOid: z.string().optional(),
   headRefName: z.string(),
   headRefOid: z.string(),
   reviewDecision: z.string().nullable(),
@@ -46,8 +41,6 @@ export interface PullRequestStatus extends Pick<PullRequest, "number" | "title" 
 
 /** Anyone can approve a public pull request. */
 const INSIDERS = ["OWNER", "MEMBER", "COLLABORATOR"];
-const PASSED = ["SUCCESS", "NEUTRAL", "SKIPPED"];
-const UNFINISHED = ["", "PENDING", "EXPECTED"];
 
 /** `objections` are those of Kapi's own review. */
 export function pullRequestStatus(
@@ -67,8 +60,10 @@ export function pullRequestStatus(
     pull.baseRefName !== "dev" && `it targets ${pull.baseRefName}, not dev`,
     pull.mergeable === "CONFLICTING" && `it conflicts with ${pull.baseRefName}`,
     pull.mergeable === "UNKNOWN" && "GitHub has not worked out whether it merges",
-    ...checkObstacles(pull, needs("checks")),
-    objectors.length > 0 && `changes are requested by ${someOf(objectors)}`,
+    ...checkObstacles(pull.statusCheckRollup ?? [], needs("checks")),
+    objectors.length > 0
+      ? `changes are requested by ${someOf(objectors)}`
+      : pull.reviewDecision === "CHANGES_REQUESTED" && "changes are requested on GitHub",
     approvals < wanted
       ? `the head commit has ${count(approvals, "approval")}, and needs ${wanted}`
       : pull.reviewDecision === "REVIEW_REQUIRED" && "the branch's rules ask for a further review",
@@ -89,25 +84,29 @@ function loginOf({ author }: GitHubReview): string {
   return author?.login || "a deleted account";
 }
 
-/** The latest review of each owner, member or collaborator. A comment withdraws neither an approval nor a request for changes. */
-function effectiveReviews({ reviews }: PullRequest): GitHubReview[] {
-  const decisive = (reviews ?? []).filter(
-    ({ state, authorAssociation }) => INSIDERS.includes(authorAssociation) && !["COMMENTED", "PENDING"].includes(state),
-  );
-  const latest = new Map(decisive.map((review) => [loginOf(review), review]));
-  return [...latest.values()].filter(({ state }) => state !== "DISMISSED");
+/** Each person's latest review. A comment withdraws neither an approval nor a request for changes. */
+function latestReviews({ reviews }: PullRequest): GitHubReview[] {
+  const decisive = (reviews ?? []).filter(({ state }) => !["COMMENTED", "PENDING"].includes(state));
+  return [...new Map(decisive.map((review) => [loginOf(review), review])).values()];
 }
 
-function checkObstacles({ statusCheckRollup }: PullRequest, required: boolean): string[] {
-  const checks = (statusCheckRollup ?? []).map(({ name, context, conclusion, state }) => ({
-    name: name || context,
-    outcome: conclusion || state || "",
-  }));
-  const open = checks
-    .filter(({ outcome }) => !PASSED.includes(outcome))
-    .map(
-      ({ name, outcome }) => `the check ${name} ${UNFINISHED.includes(outcome) ? "has not finished" : "did not pass"}`,
-    );
-  const unproved = required && open.length === 0 && !checks.some(({ outcome }) => outcome === "SUCCESS");
-  return unproved ? ["no check has run on the head commit"] : open;
+/**
+ * The reviews that count. A private member of an organisation appears as a contributor, so the association alone would
+ * drop theirs. `reviewDecision` is GitHub's own verdict, from those who may write to the repository.
+ */
+function effectiveReviews(pull: PullRequest): GitHubReview[] {
+  const { reviewDecision, headRefOid } = pull;
+  const latest = latestReviews(pull);
+  const isInsider = ({ authorAssociation }: GitHubReview): boolean => INSIDERS.includes(authorAssociation);
+  const mayObject = (review: GitHubReview): boolean =>
+    isInsider(review) ||
+    reviewDecision === "CHANGES_REQUESTED" ||
+    (!reviewDecision && review.authorAssociation === "CONTRIBUTOR");
+  const objections = latest.filter((review) => review.state === "CHANGES_REQUESTED" && mayObject(review));
+  const approvals = latest.filter(({ state }) => state === "APPROVED");
+  if (reviewDecision !== "APPROVED" || approvals.some(isInsider))
+    return [...objections, ...approvals.filter(isInsider)];
+  // One of these counts, and GitHub does not say which. So a stale one stands for them, if there is any.
+  const vouchedFor = approvals.find(({ commit }) => commit?.oid !== headRefOid) ?? approvals[0];
+  return vouchedFor ? [...objections, vouchedFor] : objections;
 }

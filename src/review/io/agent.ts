@@ -22,6 +22,7 @@ import type { PullRequest } from "../pull-request.ts";
 import type { ChangeRisk } from "../risk-class.ts";
 import { REVIEW_SKILLS } from "../skills.ts";
 import { withoutGitHubTokens } from "./github.ts";
+import { requireFiles } from "./partial-clone.ts";
 
 export interface Submission {
   git: Git;
@@ -47,6 +48,7 @@ export async function reviewWithAgent(
   const redact = createRedactor(env);
   const skills = loadSkills(context, [...REVIEW_SKILLS, ...(settings.skills?.reviewer ?? [])]);
   const prompt = await promptFor(context, submission, skills, commands.verify);
+  await requireFiles(git, [range.base.commit, range.head.commit]);
   return withExport(git, env, range.head.commit, async (place) => {
     const { result, failure, adapter, usages } = await callWithFallback({
       ...place,

@@ -11,22 +11,27 @@ import { type PullRequest, pullRequestSchema } from "../pull-request.ts";
 const TIMEOUT_MS = 60_000;
 const PLAIN_OUTPUT = { GH_PROMPT_DISABLED: "1", GH_NO_UPDATE_NOTIFIER: "1", GH_FORCE_TTY: "", CLICOLOR_FORCE: "0" };
 
-/** Kapi's one call to `gh`. It only reads. */
+/** A review's one request to GitHub. It only reads. */
 export async function readPullRequest(
   { project, env }: Context,
   number: number,
   signal: AbortSignal,
 ): Promise<PullRequest> {
-  const fields = Object.keys(pullRequestSchema.shape).join(",");
-  const gh = await execa("gh", ["pr", "view", String(number), "--json", fields], {
-    cwd: project.root,
-    env: { ...withoutCheckout(env), ...PLAIN_OUTPUT },
-    extendEnv: false,
-    stdin: "ignore",
-    reject: false,
-    timeout: TIMEOUT_MS,
-    cancelSignal: signal,
-  });
+  const view = (fields: readonly string[]) =>
+    execa("gh", ["pr", "view", String(number), "--json", fields.join(",")], {
+      cwd: project.root,
+      env: { ...withoutCheckout(env), ...PLAIN_OUTPUT },
+      extendEnv: false,
+      stdin: "ignore",
+      reject: false,
+      timeout: TIMEOUT_MS,
+      cancelSignal: signal,
+    });
+  const fields = Object.keys(pullRequestSchema.shape);
+  let gh = await view(fields);
+  // An older gh, as distributions ship it, refuses the field before it makes any request.
+  if (gh.failed && gh.stderr?.includes('Unknown JSON field: "baseRefOid"'))
+    gh = await view(fields.filter((field) => field !== "baseRefOid"));
   signal.throwIfAborted();
   if (codeOf(gh) === "ENOENT")
     throw new KapiError(

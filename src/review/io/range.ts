@@ -16,8 +16,10 @@ const USUAL_BASES = [
 ];
 
 export async function findRange(git: Git, given: { base?: string; head?: string }, pull?: PullRequest): Promise<Range> {
-  const head = await (pull ? headOfPull(git, pull) : named(git, "head", given.head ?? "HEAD"));
-  const base = await (given.base === undefined ? usualBase(git, pull) : named(git, "base", given.base));
+  const onGitHub = pull && (await revisionsOf(git, pull, given.base === undefined));
+  const head = onGitHub?.head ?? (await named(git, "head", given.head ?? "HEAD"));
+  const base =
+    onGitHub?.base ?? (await (given.base === undefined ? usualBase(git, pull) : named(git, "base", given.base)));
   const mergeBase = await git.ask(["merge-base", base.commit, head.commit]);
   if (mergeBase) return { base, head, mergeBase };
   const isShallow = (await git.ask(["rev-parse", "--is-shallow-repository"])) === "true";
@@ -38,13 +40,26 @@ async function named(git: Git, flag: "base" | "head", name: string): Promise<Rev
   );
 }
 
-async function headOfPull(git: Git, { number, headRefName, headRefOid }: PullRequest): Promise<Revision> {
-  const commit = await git.commitOf(headRefOid);
-  if (commit) return { name: headRefName, commit };
+/** The commits that GitHub compares. The clone's copy of the base branch may be behind, or may hold the head by now. */
+async function revisionsOf(
+  git: Git,
+  pull: PullRequest,
+  withBase: boolean,
+): Promise<{ head: Revision; base?: Revision }> {
+  const { number, headRefName, headRefOid, baseRefName } = pull;
+  const baseOid = withBase ? pull.baseRefOid : undefined;
+  const head = await git.commitOf(headRefOid);
+  const base = baseOid && (await git.commitOf(baseOid));
+  const missing = [
+    ...(head ? [] : [{ what: `head, ${short(headRefOid)}`, ref: `pull/${number}/head` }]),
+    ...(baseOid && !base ? [{ what: `base, ${short(baseOid)}`, ref: shellQuote(baseOid) }] : []),
+  ];
+  if (head && missing.length === 0)
+    return { head: { name: headRefName, commit: head }, base: base ? { name: baseRefName, commit: base } : undefined };
   throw new KapiError(
     "not_fetched",
-    `The head of pull request ${number}, ${short(headRefOid)}, is not in this repository, and a review fetches nothing.`,
-    `git fetch origin pull/${number}/head`,
+    `This repository lacks pull request ${number}'s ${missing.map(({ what }) => what).join(", and its ")}. A review fetches nothing.`,
+    `git fetch origin ${missing.map(({ ref }) => ref).join(" ")}`,
   );
 }
 

@@ -14,6 +14,7 @@ import { classify, requiredEvidence } from "../risk-class.ts";
 import { reviewWithAgent } from "./agent.ts";
 import { changedFiles, shownLines } from "./diff.ts";
 import { readPullRequest } from "./github.ts";
+import { requireFiles } from "./partial-clone.ts";
 import { findRange } from "./range.ts";
 
 export interface ReviewOptions {
@@ -39,7 +40,11 @@ export async function review(context: Context, options: ReviewOptions): Promise<
   const git = new Git(context.project.root, { ...context.env, GIT_NO_LAZY_FETCH: "1" }, { signal: options.signal });
   const pull = pr === undefined ? undefined : await readPullRequest(context, pr, signal);
   const range = await findRange(git, options, pull);
-  const files = await changedFiles(git, range);
+  const files = await changedFiles(git, range).catch(async (error: unknown) => {
+    signal.throwIfAborted();
+    await requireFiles(git, [range.mergeBase, range.base.commit, range.head.commit]);
+    throw error;
+  });
   const risk = classify(files);
 
   async function obtainReview(): Promise<AgentReview> {
