@@ -9,7 +9,7 @@ import { numberOf } from "../../src/core/names.ts";
 import { type Blocker, type Checkpoint, isWorking, type Mode, type Work } from "../../src/core/run.ts";
 import type { RunActivities } from "./activities.ts";
 import { bookkeeping, labelledActivities } from "./activities.ts";
-import { display } from "./display.ts";
+import { display, type IgnoredSignal, showDetails } from "./display.ts";
 import { Permits } from "./permits.ts";
 
 /** Thrown by a phase that cannot go on without a person. */
@@ -39,6 +39,7 @@ export class Run<M extends Mode = Mode> {
   #state: Checkpoint<M>;
   readonly #unsaved: RecordedEvent[] = [];
   #superseded = false;
+  #ignored: IgnoredSignal | undefined;
   /** The events up to this `seq` are awaited, by a person or by `saved`. */
   #awaited = 0;
   /** Working time that steps have reported, and that no event holds yet. */
@@ -86,6 +87,12 @@ export class Run<M extends Mode = Mode> {
     this.#superseded = true;
   }
 
+  /** Says so in the Web UI, until the run takes a command. */
+  showIgnored(signal: IgnoredSignal): void {
+    this.#ignored = signal;
+    showDetails(this.#state, signal);
+  }
+
   record(event: RunEvent): void {
     if (event.step && this.#state.steps.includes(event.step)) return;
     const worked = patched(MEASURED_TIME) && { workedSeconds: Math.round(this.#workedSeconds * 1000) / 1000 };
@@ -93,7 +100,8 @@ export class Run<M extends Mode = Mode> {
     const recorded = { seq: this.#state.seq + 1, at: new Date().toISOString(), ...event, ...worked };
     this.#state = apply(this.#state, recorded);
     this.#unsaved.push(recorded);
-    display(this.#state);
+    if (event.receipt) this.#ignored = undefined;
+    display(this.#state, this.#ignored);
     if (event.receipt || !isWorking(this.#state)) this.saveSoon();
   }
 

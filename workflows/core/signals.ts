@@ -59,12 +59,17 @@ export function handleSignals(run: Run): () => boolean {
     if (failureOf(error, SUPERSEDED)) run.supersede();
   }
 
+  function unauthenticated(name: string, problem: string): Error {
+    run.showIgnored({ name, problem });
+    return new Error(problem);
+  }
+
   async function take({ name, message }: Signal): Promise<void> {
     const { signature, ...payload } = message ?? {};
-    if (!signature) throw new Error("It is not signed.");
+    if (!signature) throw unauthenticated(name, "It is not signed.");
     if (!(await bookkeeping(`check the signature of ${name}`).authenticate(run.uid, { name, payload, signature }))) {
       badlySigned = [...badlySigned, String(signature.nonce)].slice(-LIMITS.rememberedCommands);
-      throw new Error("Its signature is wrong.");
+      throw unauthenticated(name, "Its signature is wrong.");
     }
     const receipt = { nonce: signature.nonce, sentAt: signature.sentAt };
     if ([...run.state.receipts, ...refused].some(({ nonce }) => nonce === receipt.nonce))

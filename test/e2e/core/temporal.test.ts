@@ -26,7 +26,11 @@ it("ignores signals that are unsigned, wrongly signed or replayed, and still tak
   const decisionId = run.pendingDecision.id;
   for (const forged of [{ decisionId }, { decisionId, signature: { nonce: "n", sentAt: 1, mac: "0" } }, null, "yes"])
     await handle.signal("approve", forged);
+  const details = async () => (await handle.query("__temporal_workflow_metadata")).currentDetails;
+  await expect.poll(details).toMatch(/`approve` was ignored.*not signed/);
+  expect(await details()).toContain(`kapi approve 1 --from '${project.root}' --decision ${decisionId}`);
   await project.kapi("resume", "1");
+  expect(await details()).not.toContain("ignored");
   expect(await handle.query("snapshot")).toMatchObject({ id: run.id, pendingDecision: { id: decisionId } });
   expect((await project.kapi("approve", "1")).status).toBe("blocked");
 
