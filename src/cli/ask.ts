@@ -2,9 +2,13 @@ import { isCancel, select, text } from "@clack/prompts";
 import type { Kapi, Snapshot } from "../client/index.ts";
 import { yesCovers } from "../core/risk.ts";
 import { VIEWS } from "../modes/views.ts";
+import { recapLines } from "../report/recap.ts";
 import { describeQuestion } from "../report/run.ts";
 import { paintMarkdown } from "../report/style.ts";
 import type { Terminal } from "./terminal.ts";
+
+/** What the approval prompt takes: its question, its four choices, their frame and the cursor. */
+const PROMPT_ROWS = 9;
 
 /** Prompts the user with the run's question or decision. False when they leave it for later. */
 export async function askInPlace(terminal: Terminal, kapi: Kapi, run: Snapshot): Promise<boolean> {
@@ -15,7 +19,12 @@ export async function askInPlace(terminal: Terminal, kapi: Kapi, run: Snapshot):
   }
   if (!run.pendingDecision) return false;
   const { id, risk, contested } = run.pendingDecision;
-  terminal.say(`\n${paintMarkdown(kapi.screen(run.id) ?? "", terminal.paint)}\n`);
+  const screen = kapi.screen(run.id) ?? "";
+  const { columns, rows } = terminal.host.stderr;
+  const size = { columns: columns || 80, rows: (rows || 24) - PROMPT_ROWS };
+  terminal.say(`\n${paintMarkdown(screen, terminal.paint)}\n`);
+  // It is fitted to the terminal already, and a second wrapping could add a row.
+  terminal.host.stderr.write(`${recapLines(run, screen, size, terminal.paint).join("\n")}\n`);
   const choice = await choose(terminal, `Approve this? Its risk is ${risk}.`, {
     initial: yesCovers(risk) && !contested ? "approve" : "later",
     options: { approve: "Approve", revise: "Ask for changes", later: "Decide later", cancel: "Cancel the run" },

@@ -2,6 +2,7 @@ import { type Kapi, KapiError, type Snapshot } from "../client/index.ts";
 import { isWorking } from "../core/run.ts";
 import { nextStep, runDetail } from "../report/run.ts";
 import { paintMarkdown } from "../report/style.ts";
+import { printable } from "../text/text.ts";
 import { watch } from "./live.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -46,7 +47,7 @@ export function showRun(terminal: Terminal, kapi: Kapi, run: Snapshot, { screenS
     return [
       ...(screen ? [paintMarkdown(screen, paint), ""] : []),
       ...runDetail(screen ? { ...run, tasks: [] } : run, kapi.uiUrl(run), paint),
-      ...(next ? ["", `${paint("faint", "Next:")} ${next}`] : []),
+      ...(next ? ["", `${paint("faint", "Next:")} ${printable(terminal.hint(next))}`] : []),
     ];
   });
 }

@@ -19,7 +19,7 @@ import { addTrust } from "./trust.ts";
 /** Runs one command line, and returns its exit status. */
 export async function main(args: readonly string[], host: Host): Promise<number> {
   const flags = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
-  const terminal = new Terminal(host, flags.includes("--json") || flags.join("=").includes("--format=json"));
+  const terminal = await Terminal.open(host, flags.includes("--json") || flags.join("=").includes("--format=json"));
   const program = createProgram(terminal, args);
   try {
     requireSupportedPlatform();

@@ -36,6 +36,7 @@ export async function withKapi(
 ): Promise<void> {
   const { host } = terminal;
   const kapi = new Kapi({ from, cwd: host.cwd(), env, onProgress: (message) => terminal.progress(message) });
+  if (from !== undefined && !`${host.cwd()}/`.startsWith(`${kapi.root}/`)) terminal.elsewhere = kapi.root;
   try {
     await work(kapi);
   } finally {

@@ -10,11 +10,11 @@ import { type Env, kapiHome, packagePath } from "../system/paths.ts";
 export const DEMO_AGENT = "scripted";
 
 /** Makes a real repository from one of the bundled examples, with the demo's scripted agent in its config. */
-export async function createDemoProject(env: Env, name: string): Promise<string> {
+export async function createDemoProject(env: Env, name: string, project = name): Promise<string> {
   const demos = join(kapiHome(env), "demos");
   makeFolder(demos);
   const root = mkdtempSync(join(demos, `${name}-`));
-  cpSync(packagePath("examples", "demo", name, "project"), root, { recursive: true });
+  cpSync(packagePath("examples", "demo", project, "project"), root, { recursive: true });
   const git = new Git(root, env);
   await git.run(["init", "--quiet", "--initial-branch=main"]);
   await git.run(["add", "--all", "--force"]);

@@ -10,8 +10,20 @@ import type { Paint, Tone } from "./style.ts";
 
 export type EventLine = readonly [tone: Tone, text: string];
 
+/** The main list of what is up for approval, such as a plan's tasks. */
+export interface Outline {
+  heading: string;
+  items: string[];
+}
+
 export interface Demo {
   intro: string;
+  /** The demo whose repository it uses, if it has none of its own. */
+  project?: string;
+  /** Whether its result is what was agreed, and not a change. */
+  endsInContract?: true;
+  /** What it answers, in order, where the viewer cannot be asked. */
+  answers?: readonly string[];
   /** `start` takes a run to its end. `root` is the demo's repository. */
   run(start: (options: StartOptions) => Promise<Snapshot>, root: string): Promise<Snapshot>;
   /** The command to try next, in the viewer's own repository. */
@@ -52,6 +64,8 @@ export interface ModeView {
   showsDetailLive?: true;
   /** The command that follows a completed run, if it is not the usual one for a branch. */
   afterCompletion?(run: Snapshot): string | undefined;
+  /** Shown beside the goal and the risk, at the approval prompt and on a page. `screen` is the approval screen. */
+  outline?(run: Snapshot, screen: string): Outline;
   /** What an answer can be, besides an answer. */
   answerHint?: { terminal: string; pi: string };
   /** The lines for one of the mode's own events. */

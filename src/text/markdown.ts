@@ -24,6 +24,14 @@ export function bullets(items: readonly Block[]): string {
   return items.flatMap((item) => (item ? [`- ${item.replaceAll("\n", "\n  ")}`] : [])).join("\n");
 }
 
+/** The first line of each bullet in the sections of this title. */
+export function bulletsUnder(markdown: string, title: string): string[] {
+  return markdown
+    .split(/^## /m)
+    .filter((part) => part.startsWith(`${title}\n`))
+    .flatMap((part) => [...part.matchAll(/^[-*] (.+)/gm)].map(([, item = ""]) => item));
+}
+
 function fenceFor(text: string, least: number): string {
   const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0);
   return "`".repeat(Math.max(least, longest + 1));

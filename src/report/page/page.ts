@@ -1,12 +1,14 @@
 import type { ReportData, Snapshot } from "../../client/index.ts";
 import { describeCost } from "../../core/budget.ts";
-import { describeCaveat } from "../../core/caveats.ts";
+import { hasEnded } from "../../core/run.ts";
 import { VIEWS } from "../../modes/views.ts";
 import { type Html, html } from "../../text/html.ts";
 import { count, duration, oneLine, printable, short } from "../../text/text.ts";
 import { nextStep, progress, statusLabel } from "../run.ts";
-import { badge, diff, evidenceList, folded, prose, section } from "./parts.ts";
+import { diffByFile } from "./diff.ts";
+import { badge, evidenceList, folded, prose, section } from "./parts.ts";
 import { shell } from "./shell.ts";
+import { waitingBox } from "./waiting.ts";
 
 /** One run, as a self-contained HTML page. */
 export async function runPage(data: ReportData): Promise<string> {
@@ -17,18 +19,29 @@ export async function runPage(data: ReportData): Promise<string> {
   );
   const { approved } = contract;
   const approval = approved ? `approved by ${approved.by}, ${when(approved.at)}` : "not approved";
+  const waiting = waitingBox(data);
+  const guidance = data.events.flatMap((event) =>
+    event.type === "steered"
+      ? html`<p class="line">${prose(event.summary)} <span class="faint">${event.by}, ${when(event.at)}</span></p>`
+      : [],
+  );
   return shell(
     `${run.id} · Kapi`,
     html`<p class="faint">${run.mode} · ${run.id} ${badge(run.status, statusLabel(run))}</p><h1>${oneLine(run.goal, 200)}</h1>`,
-    run.caveats.map((caveat) => html`<p class="alert">${prose(describeCaveat(caveat))}</p>`),
+    waiting,
+    run.caveats.map(
+      ({ kind, task, message }) =>
+        html`<p class="alert caveat">${badge("revise", kind.replaceAll("_", " "))} ${task && html`<span class="faint">task ${task}</span>`} ${prose(message)}</p>`,
+    ),
     facts(run),
-    run.blocker && html`<p class="alert">${prose(run.blocker.message)}</p>`,
     completion.validation.problems.map((problem) => html`<p class="alert">${prose(problem)}</p>`),
-    nextStep(run) && html`<p><span class="faint">Next:</span> <code>${nextStep(run)}</code></p>`,
+    !waiting && nextStep(run) && html`<p><span class="faint">Next:</span> <code>${nextStep(run)}</code></p>`,
     (await view.loadPage?.())?.(data),
-    runEvidence.length > 0 && section("Evidence for the whole run", evidenceList(runEvidence, data.outputs)),
-    diffs[""] && section("The change", diff(diffs[""])),
-    contract.text &&
+    guidance.length > 0 && section("Your guidance", guidance),
+    runEvidence.length > 0 && section("Evidence for the whole run", evidenceList(runEvidence, data)),
+    diffs[""] && section(hasEnded(run) ? "The change" : "The change so far", diffByFile(diffs[""], { open: true })),
+    !run.pendingDecision &&
+      contract.text &&
       section(
         "What was agreed",
         folded(

@@ -1,11 +1,13 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import type { ReportData } from "../../client/index.ts";
+import type { Evidence } from "../../core/evidence.ts";
 import { type Html, type HtmlPart, html, trusted } from "../../text/html.ts";
 import { printable, short } from "../../text/text.ts";
-import { diffLines } from "../style.ts";
+import { isAgainst, type Reading, readingOf } from "../evidence.ts";
 
 const TONES: Record<string, string> = {
+  expected: "expected",
   ...Object.fromEntries(
     ["completed", "integrated", "pass", "approve", "keep", "present", "clean"].map((word) => [word, "good"]),
   ),
@@ -43,25 +45,27 @@ export function table(header: readonly HtmlPart[], rows: readonly (readonly Html
   return html`<div class="scrolls"><table><tr>${header.map((cell) => html`<th>${cell}</th>`)}</tr>${body}</table></div>`;
 }
 
-export function diff(patch: string): Html {
-  const lines = diffLines(patch).map(({ kind, line }) => html`<span class="${kind}">${line || " "}</span>`);
-  return html`<pre class="diff">${lines}</pre>`;
+function markOf({ kind, verdict }: Evidence, reading: Reading | undefined): Html {
+  if (reading === "expected") return badge("expected", "expected red");
+  const name = kind.replaceAll("_", " ");
+  if (reading === "past") return badge("past", `past ${name}: ${verdict === "fail" ? "failed" : verdict}`);
+  if (kind === "red") return badge("revise", verdict === "fail" ? "did not start" : "not red");
+  return badge(verdict ?? "", kind === "check" && verdict === "pass" ? "green" : name);
 }
 
-function markOf(kind: string, verdict: string): Html {
-  if (kind === "red") return verdict === "fail" ? badge("expected", "red, as it should be") : badge("fail", "not red");
-  return badge(verdict, kind === "check" && verdict === "pass" ? "green" : kind);
-}
-
-export function evidenceList(evidence: ReportData["evidence"], outputs: ReportData["outputs"]): Html {
-  return html`${evidence.map(({ kind, verdict = "", summary, commit, ref, verifiedBy, output, tests }) => {
+/** With `isPast`, the records are of an attempt that a later one has replaced. */
+export function evidenceList(evidence: ReportData["evidence"], data: ReportData, isPast = false): Html {
+  const { outputs } = data;
+  return html`${evidence.map((record) => {
+    const { summary, commit, ref, verifiedBy, output, tests } = record;
+    const reading = readingOf(record, data.evidence, data.run) ?? (isPast && isAgainst(record) ? "past" : undefined);
     const notes = [
       commit && short(commit),
       verifiedBy === "person" && "a person's word",
       tests === "unknown" && "test results unknown",
       output !== "ok" && `its output is ${output}`,
     ].filter(Boolean);
-    const line = html`${markOf(kind, verdict)} ${prose(summary)} <span class="faint">${notes.join(" · ")}</span>`;
+    const line = html`${markOf(record, reading)} ${prose(summary)} <span class="faint">${notes.join(" · ")}</span>`;
     return outputs[ref]?.trim()
       ? folded(line, html`<pre>${printable(outputs[ref] ?? "")}</pre>`)
       : html`<p class="line">${line}</p>`;

@@ -2,9 +2,9 @@ import { type HtmlPart, html, htmlDocument, trusted } from "../../text/html.ts";
 
 const STYLE = `
 :root { color-scheme: light dark; --page: #fff; --card: #f5f6f8; --text: #1c2128; --faint: #636c76; --rule: #d8dde3;
-  --good: #1a7f37; --bad: #cf222e; --warn: #9a6700; --accent: #0969da; --other: #8250df; }
+  --good: #1a7f37; --bad: #cf222e; --warn: #9a6700; --accent: #0969da; --other: #8250df; --expected: #c9628f; }
 @media (prefers-color-scheme: dark) { :root { --page: #0f1216; --card: #191e25; --text: #e4e8ed; --faint: #929ca7; --rule: #303741;
-  --good: #46c05b; --bad: #ff7b72; --warn: #d9a62e; --accent: #58a6ff; --other: #bc8cff; } }
+  --good: #46c05b; --bad: #ff7b72; --warn: #d9a62e; --accent: #58a6ff; --other: #bc8cff; --expected: #e59ac0; } }
 * { box-sizing: border-box; }
 body { max-width: 900px; margin: 0 auto; padding: 24px 20px 64px; background: var(--page); color: var(--text);
   font: 15px/1.5 system-ui, sans-serif; overflow-wrap: break-word; }
@@ -20,6 +20,11 @@ pre.prose { white-space: pre-wrap; }
 .facts div { padding: 10px 12px; border-radius: 8px; background: var(--card); }
 .facts dt { color: var(--faint); font-size: .8rem; } .facts dd { margin: 0; font-weight: 600; }
 .alert { padding: 10px 14px; border-left: 4px solid var(--bad); background: var(--card); white-space: pre-line; }
+.caveat { border-color: var(--warn); } .text { white-space: pre-wrap; }
+.waiting { margin: 18px 0; padding: 4px 16px 10px; border: 2px solid; border-radius: 8px; }
+.waiting h2, .waiting p { margin: 10px 0 4px; } .waiting ul { margin: 4px 0; padding-left: 22px; }
+pre.command { margin-top: 0; white-space: pre-wrap; overflow-wrap: anywhere; user-select: all; }
+h3 { margin: 10px 0 0; color: var(--faint); font-size: .8rem; }
 summary, .line { margin: 0; padding: 5px 0; } summary { cursor: pointer; } .line { padding-left: 1.05em; }
 .card { margin: 10px 0; padding: 4px 14px; border: 1px solid var(--rule); border-radius: 8px; }
 .scrolls { overflow-x: auto; }

@@ -1,6 +1,6 @@
 import type { RecordedEvent } from "../../core/events.ts";
 import { LIMITS } from "../../core/limits.ts";
-import type { Checkpoint, Mode } from "../../core/run.ts";
+import { type Checkpoint, FILES, type Mode } from "../../core/run.ts";
 import type { ModeReportData } from "../../modes/clients.ts";
 import { CLIENTS } from "../../modes/clients.ts";
 import type { Context } from "../../project/context.ts";
@@ -14,6 +14,10 @@ import { type RunReport, report } from "./report.ts";
 
 /** A report with the payloads that a page shows. Secrets are redacted, and nothing is escaped yet. */
 export interface ReportData extends RunReport, ModeReportData {
+  /** The project's folder. */
+  root: string;
+  /** The approval screen, while a decision is pending. */
+  screen?: string;
   events: RecordedEvent[];
   /** The output of each piece of evidence that belongs to a task or failed, by reference. */
   outputs: Record<string, string>;
@@ -35,6 +39,8 @@ export async function reportData(context: Context, folder: RunFolder): Promise<R
   ]);
   const data = {
     ...summary,
+    root: context.project.root,
+    ...(state.pendingDecision && { screen: folder.read(FILES.screen) }),
     events: folder.events(),
     outputs: Object.fromEntries(outputs),
     diffs: await diffsOf(context, state),
@@ -44,7 +50,10 @@ export async function reportData(context: Context, folder: RunFolder): Promise<R
 }
 
 async function diffsOf(context: Context, state: Checkpoint): Promise<Record<string, string>> {
-  const ranges = clientOf(state).diffRanges?.(state) ?? [{ id: "", base: state.base.commit, commit: state.head }];
+  const own = clientOf(state).diffRanges?.(state) ?? [];
+  const ranges = own.some(({ id }) => id === "")
+    ? own
+    : [...own, { id: "", base: state.base.commit, commit: state.head }];
   const git = gitOf(context);
   const diffs: [string, string][] = [];
   for (const range of ranges) {
@@ -52,7 +61,7 @@ async function diffsOf(context: Context, state: Checkpoint): Promise<Record<stri
     diffs.push([
       range.id,
       await git
-        .patch(range.base, range.commit, LIMITS.promptDiffChars)
+        .patch(range.base, range.commit, LIMITS.documentBytes)
         .catch(() => "The repository no longer has this commit."),
     ]);
   }

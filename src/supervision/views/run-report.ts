@@ -1,4 +1,6 @@
 import type { RunReport } from "../../client/index.ts";
+import type { Evidence } from "../../core/evidence.ts";
+import { readingOf } from "../../report/evidence.ts";
 import { nextStep, runDetail, statusLabel } from "../../report/run.ts";
 import { columns, type Paint, paintMarkdown, type Tone } from "../../report/style.ts";
 import { count, oneLine, printable, short } from "../../text/text.ts";
@@ -12,6 +14,7 @@ const VERDICT_TONES: Record<string, Tone> = {
   revise: "warn",
   fail: "bad",
   block: "bad",
+  "not red": "warn",
 };
 
 export function reportLines(report: RunReport, paint: Paint): string[] {
@@ -48,17 +51,25 @@ function contractLines({ contract: { name, text, approved } }: RunReport, paint:
   ];
 }
 
-function evidenceLines({ evidence }: RunReport, paint: Paint): string[] {
+function verdictOf(record: Evidence, { evidence, run }: RunReport): string {
+  const reading = readingOf(record, evidence, run);
+  if (reading) return reading === "past" ? `past ${record.verdict}` : "expected";
+  return record.kind === "red" && record.verdict === "pass" ? "not red" : (record.verdict ?? "");
+}
+
+function evidenceLines(report: RunReport, paint: Paint): string[] {
+  const { evidence } = report;
   const earlier = evidence.length - EVIDENCE_ROWS;
-  const rows = evidence
-    .slice(-EVIDENCE_ROWS)
-    .map(({ verdict = "", kind, task = "", commit = "", atHead, summary, output }) => [
-      verdict,
+  const rows = evidence.slice(-EVIDENCE_ROWS).map((record) => {
+    const { kind, task = "", commit = "", atHead, summary, output } = record;
+    return [
+      verdictOf(record, report),
       kind,
       oneLine(task, 30),
       `${short(commit)}${atHead ? " (head)" : ""}`,
       `${oneLine(summary, 100)}${output === "ok" ? "" : ` [output ${output}]`}`,
-    ]);
+    ];
+  });
   return [
     ...(earlier > 0 ? [paint("faint", `… after ${count(earlier, "earlier record")}, which --json lists`)] : []),
     ...columns(rows, paint, (cell, column) => (column === 0 && VERDICT_TONES[cell]) || "plain"),

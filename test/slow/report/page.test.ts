@@ -9,6 +9,68 @@ import { task, useWorld } from "../../support/world.ts";
 const world = useWorld();
 const HOSTILE = '</text><script>document.title="ran"</script><img src=x onerror=alert(1)>';
 
+it("leads with what a run waits for, and tells an expected red and a past rejection from a pass and a failure", async () => {
+  const project = world.project({
+    roles: {
+      builder: ({ write, task, attempt }) => {
+        if (task === "c" && attempt === 1) return { summary: "Stuck", status: "blocked", question: "Tabs or spaces?" };
+        if (task === "a") write("a.test.sh", "grep right a.txt\n");
+        write(task === "b" ? "b ö.txt" : `${task}.txt`, task === "a" && attempt === 1 ? "wrong\n" : "right\n");
+      },
+    },
+  });
+  const tasks = [
+    task("a", { red: true, tests: ["a.test.sh"], checks: ["sh a.test.sh"] }),
+    task("b", { dependsOn: ["a"], files: ["b ö.txt"], checks: ["test -f b*.txt"] }),
+    task("c", { dependsOn: ["a", "b"] }),
+  ];
+  const { pendingDecision } = await project.kapi("start", "ralph", "--plan", project.file("plan.json", { tasks }));
+  const page = await openInBrowser(project.file("blank.html", ""));
+  const open = async () => {
+    const { html } = await project.kapi("report", "1", "--html", join(project.stage, "page.html"));
+    await page.goto(`file://${html}`);
+    return page.innerText("h1 + *");
+  };
+  expect(await open()).toMatch(
+    new RegExp(`Write a\nWrite b\nWrite c\\s+Risk low.*kapi approve 1 --from .* --decision ${pendingDecision.id}`, "s"),
+  );
+  await project.kapi("approve", "1");
+  expect(await open()).toMatch(/task c asks: Tabs or spaces\?.*kapi answer 1 --from/s);
+  await project.kapi("steer", "1", "Keep it short");
+  expect((await project.kapi("answer", "1", "Spaces")).status).toBe("completed");
+  await open();
+
+  const text = await page.innerText("body");
+  expect(text).toMatch(
+    /Attempt 1.*past rejection.*Attempt 2.*green.*was paused.*answered Spaces.*Your guidance\s+Keep it short/s,
+  );
+  expect(text).toMatch(/The change\s+4 files \+4 −0\s+a\.test\.sh.*a\.txt.*\+right.*b ö\.txt.*c\.txt/s);
+  const colourOf = (label) =>
+    page
+      .locator(".badge", { hasText: label })
+      .first()
+      .evaluate(({ style }) => style.color);
+  expect(await colourOf("expected red")).not.toBe(await colourOf("green"));
+  expect(await page.locator(".wide rect", { hasText: "expected red a" }).first().getAttribute("fill")).toBe(
+    "var(--expected)",
+  );
+  expect(await page.locator('.badge[style*="--bad"], .alert:not(.caveat)').count()).toBe(0);
+  const boxes = (mark) =>
+    page
+      .locator(".wide svg")
+      .first()
+      .locator(`[aria-label=${mark}] > *`)
+      .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
+  const [arrows, labels] = [await boxes("arrow"), await boxes("text")];
+  expect([arrows.length, labels.length]).toEqual([3, 3]);
+  expect(Math.max(...arrows.map(({ right }) => right))).toBeLessThan(Math.min(...labels.map(({ left }) => left)));
+
+  const { stdout } = await project.cli(["report", "1"]);
+  expect(stdout).toMatch(/^ +expected +red +a /m);
+  expect(stdout).toMatch(/^ +past fail +check +a /m);
+  expect(stdout).not.toMatch(/^ +fail /m);
+});
+
 it("tells each mode's story on a page that stands alone, keeps text as text, and fits a phone in the dark", async () => {
   const project = world.project({
     files: MEASURED,

@@ -4,6 +4,7 @@ import { FILE } from "../../../flags/flag.ts";
 import { INTERVIEW } from "../../../flags/shared.ts";
 import type { EventLine, ModeView } from "../../../report/mode-view.ts";
 import { columns, type Paint, type Tone } from "../../../report/style.ts";
+import { bulletsUnder } from "../../../text/markdown.ts";
 import { count, oneLine } from "../../../text/text.ts";
 import { describeGain, formatMetric } from "../metrics.ts";
 import { costOf, type Experiment, STOP_REASONS } from "../state.ts";
@@ -26,6 +27,7 @@ export const researchView: ModeView = {
   narrate,
   evidenceOnOwnPage: ["benchmark", "check"],
   loadPage: async () => (await import("./page.ts")).researchSections,
+  outline: (_, screen) => ({ heading: "Rules of the search", items: bulletsUnder(screen, "The search") }),
   demo: {
     intro:
       "This is a real search, and it needs no model.\nIt tunes zlib's settings for the smallest output under a time guard.",

@@ -2,6 +2,7 @@ import type { RecordedEvent } from "../../../core/events.ts";
 import { numberOf } from "../../../core/names.ts";
 import type { Snapshot } from "../../../core/snapshot.ts";
 import type { EventLine, ModeView } from "../../../report/mode-view.ts";
+import { bulletsUnder } from "../../../text/markdown.ts";
 import { count } from "../../../text/text.ts";
 
 export const interviewView: ModeView = {
@@ -17,12 +18,28 @@ export const interviewView: ModeView = {
     },
   ],
   progress,
-  facts: (run) => ({ Interview: run.rounds ? `${count(run.rounds, "answer")}, ${progress(run)}` : "" }),
+  facts: (run) => ({
+    Interview: run.rounds ? [count(run.rounds, "answer"), progress(run)].filter(Boolean).join(", ") : "",
+  }),
   afterCompletion: ({ id, links, suggestedMode }) =>
     Object.keys(links).length > 0 ? undefined : `kapi start ${suggestedMode} --interview ${numberOf(id)}`,
   answerHint: { terminal: "or done, to see the spec now", pi: '"done" ends the interview' },
+  outline: (_, screen) => ({ heading: "Success criteria", items: bulletsUnder(screen, "Success criteria") }),
   narrate,
   loadPage: async () => (await import("./page.ts")).interviewSections,
+  demo: {
+    intro:
+      "The agent in this demo is a script, not a model, so you need no key.\nIt asks three questions about a vague goal, and any answer will do.\nWatch the ambiguity fall, until the spec is ready to approve.",
+    project: "ralph",
+    endsInContract: true,
+    answers: [
+      "median([9, 10, 100]) must be 10. Today it is 100.",
+      "median([1, 2, 3, 4]) must be 2.5, the mean of the two middle values.",
+      "The list that is passed in must not be changed.",
+    ],
+    run: (start) => start({ mode: "deep-interview", goal: "Make the median better" }),
+    yourTurn: 'kapi start deep-interview "<a rough idea>"',
+  },
 };
 
 function progress({ ambiguity }: Snapshot): string {

@@ -20,6 +20,10 @@ export const integrateView: ModeView = {
   progress: ({ sources = [] }) => `${sources.filter(({ merged }) => merged).length}/${count(sources.length, "source")}`,
   facts: ({ sources = [] }) => ({ Sources: sources.map(({ id }) => id).join(", ") }),
   afterCompletion: () => `git log --first-parent ${TARGET}`,
+  outline: (_, screen) => ({
+    heading: "Runs to merge",
+    items: [...screen.matchAll(/^### \d+\. (\S+) at \w+\n\n(.*)/gm)].map(([, id, goal]) => `${id}: ${goal}`),
+  }),
   narrate,
   narrateEvidence: ({ kind, verdict, summary }) =>
     kind === "coverage" && verdict === "pass" ? [["good", `Coverage: ${summary}`]] : [],

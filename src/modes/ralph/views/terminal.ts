@@ -38,6 +38,10 @@ export const ralphView: ModeView = {
       ...notes.map((note) => paint("warn", printable(note))),
     ];
   },
+  outline: ({ tasks = [] }) => ({
+    heading: "Tasks",
+    items: tasks.map(({ title, status }) => (status === "completed" ? `(merged) ${title}` : title)),
+  }),
   narrate,
   narrateEvidence,
   loadPage: async () => (await import("./page.ts")).ralphSections,
