@@ -32,6 +32,10 @@ export function describeIntent(ctx: ActivityContext): string {
   const rules = rulesPath(ctx.project);
   return blocks(
     section("The project's rules", existsSync(rules) && demoted(readText({ kind: "rules file", path: rules }), 2)),
+    section(
+      "Earlier runs, whose work is in this folder already and which this one builds on",
+      folder.read(FILES.earlier),
+    ),
     section("The run's goal", folder.read(FILES.goal)),
     section(
       "The spec that the user approved, whose success criteria the result must meet",

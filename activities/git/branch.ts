@@ -75,17 +75,18 @@ export async function land(
   return { head };
 }
 
-/** Puts the run's branch in its first worktree, where a person will look. */
-export async function parkWorktrees(ctx: ActivityContext): Promise<void> {
+/**
+ * Puts the run's result in its first worktree, where a person will look. That of a blocked run gets the branch, so that
+ * they can commit there. An ended run leaves the branch free for `git switch`.
+ */
+export async function parkWorktrees(ctx: ActivityContext, { isOver }: { isOver: boolean }): Promise<void> {
   await shelve(ctx);
-  const branch =
-    ctx.state.branch && (await ctx.git.commitOf(branchRefs(ctx).owned))
-      ? await ctx.git.branch(ctx.state.branch)
-      : undefined;
-  if (!branch || branch.checkedOutAt) return;
+  const isOwn = ctx.state.branch && (await ctx.git.commitOf(branchRefs(ctx).owned));
+  const branch = isOwn ? await ctx.git.branch(branchOf(ctx)) : undefined;
+  if (!branch || (branch.checkedOutAt && !isOver)) return;
   const tree = await Worktree.open(ctx, 1);
   await tree.checkout(branch.commit);
-  await tree.git.run(["symbolic-ref", "HEAD", `refs/heads/${ctx.state.branch}`]);
+  if (!isOver) await tree.git.run(["symbolic-ref", "HEAD", branchRefs(ctx).branch]);
 }
 
 /** The next step resets each worktree. What an interrupted agent or a person left there is kept as a commit and a patch. */

@@ -27,7 +27,9 @@ export function describePlan(ctx: IntegrateContext): string {
   );
 }
 
-export async function presentMergePlan(ctx: IntegrateContext): Promise<{ decision: Decision; order: string[] }> {
+export async function presentMergePlan(
+  ctx: IntegrateContext,
+): Promise<{ decision: Decision; order: string[]; catchesUp: boolean }> {
   const { folder, state, settings } = ctx;
   const commands = storedCommands(ctx);
   const revisions = state.revisions.map((revision) => textOf(ctx, revision));
@@ -59,5 +61,9 @@ export async function presentMergePlan(ctx: IntegrateContext): Promise<{ decisio
     contested: inspection.carriesMore || hasChangedTests(inspection.plan) || objections !== "",
     files: [FILES.goal, FILES.commands, INTEGRATE_FILES.plan, INTEGRATE_FILES.page],
   });
-  return { decision, order: inspection.plan.sources.map(({ id }) => id) };
+  return {
+    decision,
+    order: inspection.plan.sources.map(({ id }) => id),
+    catchesUp: inspection.plan.catchUp !== undefined,
+  };
 }

@@ -1,8 +1,9 @@
+import { numberOf } from "../../src/core/names.ts";
 import { evidenceTable, type ModeReport } from "../../src/core/reports.ts";
 import type { Coverage } from "../../src/modes/integrate/coverage.ts";
 import { describeCoverage, describeSources } from "../../src/modes/integrate/screens.ts";
 import { INTEGRATE_FILES, type MergePlan, TARGET } from "../../src/modes/integrate/state.ts";
-import { blocks, bullets, page, section } from "../../src/text/markdown.ts";
+import { blocks, bullets, code, page, section } from "../../src/text/markdown.ts";
 import { short } from "../../src/text/text.ts";
 import type { IntegrateContext } from "./plan.ts";
 import { describeResolutions } from "./review.ts";
@@ -47,6 +48,8 @@ export function integrateReport(ctx: IntegrateContext): ModeReport {
         .filter(({ fate }) => fate !== "present")
         .map(({ source, id, fate }) => `${id} of ${source} is ${fate} in the result`) ?? [],
     ),
-    followUp: moved ? `Moving ${TARGET} into the main branch is for a person to do.` : "",
+    followUp: moved
+      ? `Moving ${TARGET} into the main branch is for a person to do. ${code(`kapi pr ${numberOf(state.id)}`)} opens a pull request for it.`
+      : "",
   };
 }

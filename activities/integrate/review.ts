@@ -4,7 +4,7 @@ import type { Evidence, Reference } from "../../src/core/evidence.ts";
 import type {} from "../../src/core/results.ts";
 import type { Result } from "../../src/core/roles.ts";
 import type { Coverage } from "../../src/modes/integrate/coverage.ts";
-import { INTEGRATE_FILES, TARGET } from "../../src/modes/integrate/state.ts";
+import { INTEGRATE_FILES, startOf, TARGET } from "../../src/modes/integrate/state.ts";
 import { blocks, bullets, code, section } from "../../src/text/markdown.ts";
 import { short } from "../../src/text/text.ts";
 import { callRole } from "../agent/call-role.ts";
@@ -12,7 +12,6 @@ import { renderSections, textOf } from "../agent/prompt.ts";
 import { reviewEvidence } from "../agent/review.ts";
 import { writeEvidence } from "../run/evidence.ts";
 import { approvedMergePlan, describePlan, type IntegrateContext } from "./plan.ts";
-import { startOf } from "./verify.ts";
 
 export function describeResolutions(ctx: IntegrateContext): string {
   return blocks(
@@ -43,7 +42,7 @@ async function describeMergeContext(ctx: IntegrateContext): Promise<string> {
       "Coverage, as Kapi computed it": fresh("coverage"),
       "The checks, as Kapi ran them": fresh("closeout"),
     }),
-    section(`What would reach ${TARGET}`, (await renderDiff(ctx.git, startOf(ctx), head)).text),
+    section(`What would reach ${TARGET}`, (await renderDiff(ctx.git, startOf(ctx.state), head)).text),
   );
 }
 
@@ -65,7 +64,7 @@ export async function reuseReview(ctx: IntegrateContext, { step }: Placement): P
   for (const source of approvedMergePlan(ctx).sources) {
     if (!source.isReviewedWhole || (await ctx.git.changes(source.commit, commit)).length > 0) continue;
     // That reviewer saw the change from the source's base, so nothing else may come along.
-    if ((await ctx.git.changes(source.base, startOf(ctx))).length > 0) continue;
+    if ((await ctx.git.changes(source.base, startOf(ctx.state))).length > 0) continue;
     const summary = `the merged tree is the one that the reviewer of ${source.id} approved, at ${short(source.commit)}`;
     return writeEvidence(ctx, step, { kind: "review", role: "reviewer", verdict: "approve", commit, summary }, summary);
   }

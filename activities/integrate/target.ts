@@ -3,9 +3,13 @@ import { TARGET } from "../../src/modes/integrate/state.ts";
 import { recordAfterEnd } from "../../src/store/inventory.ts";
 import { addReward } from "../../src/store/rewards.ts";
 import { Git, refuseIfLocked } from "../../src/system/git.ts";
+import { hasArrived } from "../../src/system/git-arrival.ts";
 import { oneLine } from "../../src/text/text.ts";
+import { commitStaged } from "../git/commits.ts";
 import { uninterruptible } from "../git/uninterruptible.ts";
+import { Worktree } from "../git/worktree.ts";
 import type { IntegrateContext } from "./plan.ts";
+import { approvedMergePlan } from "./plan.ts";
 
 const REF = `refs/heads/${TARGET}`;
 
@@ -20,6 +24,21 @@ export async function readTarget({ git }: IntegrateContext): Promise<string | nu
   return (await git.branch(TARGET))?.commit ?? null;
 }
 
+/** A commit that has the default branch's files and follows `target`, so that `dev` only moves forward. Null if `dev` has new work by now. */
+export async function catchUp(ctx: IntegrateContext, target: string): Promise<string | null> {
+  const main = approvedMergePlan(ctx).catchUp;
+  if (!main || !(await hasArrived(ctx.git, main.commit, target))) return null;
+  if (await ctx.git.contains(main.commit, target)) return main.commit;
+  const tree = await Worktree.open(ctx, 1);
+  await tree.checkout(main.commit);
+  const message = {
+    subject: `Bring ${TARGET} up to ${main.ref}`,
+    body: `All of ${TARGET} had reached ${main.ref}, by a squash or a rebase.`,
+    trailers: {},
+  };
+  return (await commitStaged(ctx, tree, [target, main.commit], message)).commit;
+}
+
 /** Moves `dev` to the verified commit, and marks the sources. False when `dev` is no longer where merging began. Safe to repeat. */
 export async function moveTarget(context: IntegrateContext): Promise<boolean> {
   const ctx = uninterruptible(context);
@@ -27,7 +46,14 @@ export async function moveTarget(context: IntegrateContext): Promise<boolean> {
   const now = await readTarget(ctx);
   const isDone = now !== null && (await git.contains(now, state.head));
   if (!isDone && (now !== state.work.target || !(await advance(ctx, now)))) return false;
-  for (const { source, resolution } of state.work.merges) {
+  const { sources } = approvedMergePlan(ctx);
+  const merged = state.work.merges.flatMap((merge) =>
+    [...(sources.find(({ id }) => id === merge.source)?.includes ?? []), merge.source].map((source) => ({
+      ...merge,
+      source,
+    })),
+  );
+  for (const { source, resolution } of merged) {
     const folder = project.find(source);
     await recordAfterEnd(project, folder, { type: "integrated", by: state.id, commit: state.head, step: "integrated" });
     addReward(project, {

@@ -5,7 +5,7 @@ import { describeGain } from "../../src/modes/autoresearch/metrics.ts";
 import { coverageOf, coverageProblems, type SourceDeltas } from "../../src/modes/integrate/coverage.ts";
 import { deltas, mergeTree } from "../../src/modes/integrate/io/git-merge.ts";
 import { checksOfPlan, describeCoverage, inheritedCaveats } from "../../src/modes/integrate/screens.ts";
-import { INTEGRATE_FILES, type Source, TARGET } from "../../src/modes/integrate/state.ts";
+import { INTEGRATE_FILES, type Source, startOf, TARGET } from "../../src/modes/integrate/state.ts";
 import { bullets } from "../../src/text/markdown.ts";
 import { count, someOf, unique } from "../../src/text/text.ts";
 import { Bench, crashOf } from "../autoresearch/bench.ts";
@@ -14,10 +14,6 @@ import { Worktree } from "../git/worktree.ts";
 import { approvedCommands } from "../run/context.ts";
 import { writeEvidence } from "../run/evidence.ts";
 import { approvedMergePlan, type IntegrateContext } from "./plan.ts";
-
-export function startOf({ state }: IntegrateContext): string {
-  return state.work.target ?? state.base.commit;
-}
 
 /** The project's checks and the given sources' own on a commit, and whether their gains are still there. */
 async function judge(
@@ -31,9 +27,11 @@ async function judge(
   const commands = checksOfPlan({ sources: [...sources] }, approvedCommands(ctx).verify);
   const named = sources.flatMap(({ checks, excusable }) => checks.filter((check) => !excusable?.includes(check)));
   const comparison = {
-    base: startOf(ctx),
+    base: startOf(ctx.state),
     commands: commands.filter((command) => !named.includes(command)),
-    sources: sources.map(({ id }) => ctx.project.folderOf({ mode: "ralph", id })),
+    sources: sources
+      .flatMap(({ id, includes = [] }) => [...includes, id])
+      .map((id) => ctx.project.folderOf({ mode: "ralph", id })),
   };
   const evidence = await checkCommit(ctx, commands, { ...run, comparison });
   for (const { id, benchmark } of sources) {
@@ -94,7 +92,7 @@ export async function findCulprit(
 ): Promise<{ evidence: Evidence; last?: string }> {
   const { sources } = approvedMergePlan(ctx);
   const { head, work } = ctx.state;
-  const start = startOf(ctx);
+  const start = startOf(ctx.state);
   const trail: string[] = [];
   const fails = async (commit: string | undefined, among: readonly Source[]): Promise<boolean> => {
     const failed =
@@ -164,7 +162,7 @@ export async function measureCoverage(ctx: IntegrateContext, { step }: Placement
   const { sources, accepted } = approvedMergePlan(ctx);
   const described: SourceDeltas[] = [];
   for (const source of sources) {
-    const fork = await git.run(["merge-base", startOf(ctx), source.commit]);
+    const fork = await git.run(["merge-base", startOf(ctx.state), source.commit]);
     const units: SourceDeltas["units"] = [];
     for (const unit of source.units) units.push({ unit, changes: await deltas(git, unit.base, unit.commit) });
     described.push({
@@ -174,7 +172,7 @@ export async function measureCoverage(ctx: IntegrateContext, { step }: Placement
       since: await deltas(git, source.commit, state.head),
     });
   }
-  const coverage = coverageOf(await deltas(git, startOf(ctx), state.head), described, state.work.merges);
+  const coverage = coverageOf(await deltas(git, startOf(ctx.state), state.head), described, state.work.merges);
   ctx.folder.writeJson(INTEGRATE_FILES.coverage, coverage);
   const problems = coverageProblems(coverage, accepted);
   const fates = unique(coverage.units.map(({ fate }) => fate)).map(

@@ -47,7 +47,7 @@ export async function sendJob(
     folder.dir,
     (file) =>
       own.some((start) => file.startsWith(start)) ||
-      /^(goal|spec|brief)\.md$|^(commands|settings|leftovers)\.json$/.test(file),
+      /^(goal|spec|brief|earlier)\.md$|^(commands|settings|leftovers)\.json$/.test(file),
   );
   const folders = skillFolders(project, home).filter(({ scope }) => scope !== "bundled");
   const skills = Object.assign(

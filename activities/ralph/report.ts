@@ -1,3 +1,4 @@
+import { numberOf } from "../../src/core/names.ts";
 import type { ModeReport } from "../../src/core/reports.ts";
 import { SCHEMA_VERSION } from "../../src/core/run.ts";
 import { tasksCovering } from "../../src/modes/ralph/criteria.ts";
@@ -82,8 +83,7 @@ export function ralphReport(ctx: RalphContext): ModeReport {
     more: plan && section("Criteria", criteriaTable(ctx, plan)),
     risks: blocks(bullets(plan ? planRisk(plan, checks).reasons : []), describeObjections(ctx, state.work.objections)),
     followUp: bullets([
-      state.status === "completed" &&
-        `Read the change: ${code(`git diff ${short(state.base.commit)} ${state.branch}`)}`,
+      state.status === "completed" && `Read the change: ${code(`kapi diff ${numberOf(state.id)}`)}`,
       ...remarks.map(({ task, summary }) => `${task ? `Task ${task}` : "The whole change"}: ${summary}`),
     ]),
   };

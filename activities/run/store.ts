@@ -17,19 +17,19 @@ import { deleteRemoteJobs } from "../pool/dispatch.ts";
 import type { ActivityContext } from "./context.ts";
 import { recordOutcome } from "./learning.ts";
 import { unreportedCaveats } from "./noticed.ts";
+import { notify } from "./notify.ts";
 import type { ReportWriters } from "./reports.ts";
 import { writeReports } from "./reports.ts";
 
-export async function save(
-  { folder, privateDir, project, state }: ActivityContext,
-  events: RecordedEvent[],
-): Promise<void> {
+export async function save(ctx: ActivityContext, events: RecordedEvent[]): Promise<void> {
+  const { folder, privateDir, project, state } = ctx;
   const next = foldNew(state, events);
   if (hasEnded(next)) privateDir.empty();
   if (JSON.stringify(listed(next)) !== JSON.stringify(listed(state))) {
     await changeInventory(project, (inventory) => list(inventory, next));
   }
   await flushSaved(folder, folder.save(state, events), events);
+  notify({ ...ctx, state: next }, events);
 }
 
 export function hashFiles({ folder }: ActivityContext, names: string[]): Record<string, string> {
@@ -52,7 +52,7 @@ async function settle(ctx: ActivityContext, stop: Stop, modes: ReportWriters): P
   const state = apply(ctx.state, { ...stop, ...noticed, total, seq: ctx.state.seq + 1, at: new Date().toISOString() });
   writeReports({ ...ctx, state }, modes);
   await removeScratchWorktrees(ctx);
-  await parkWorktrees(ctx);
+  await parkWorktrees(ctx, { isOver: hasEnded(state) });
   if (hasEnded(state)) {
     recordOutcome({ ...ctx, state });
     await deleteRemoteJobs(ctx);

@@ -28,7 +28,9 @@ function argumentsFor(request: AgentRequest, network: boolean): string[] {
     "features.unbounded_connection_retries=false",
     distrust(request.cwd),
   ];
-  const caches = mayWrite(request) ? preparePackageCaches(request.env, request.cwd) : [];
+  const shared = mayWrite(request) ? preparePackageCaches(request.env, request.cwd) : undefined;
+  // Codex's sandbox does not start with a folder that Kapi's own has made read-only.
+  const caches = shared ? (request.sandbox?.writableCaches(shared) ?? shared) : [];
   return [
     ...["exec", "--json", "--ephemeral", "--skip-git-repo-check"],
     ...["--sandbox", mayWrite(request) ? "workspace-write" : "read-only"],

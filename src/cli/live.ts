@@ -4,6 +4,7 @@ import { narrate } from "../report/narrate.ts";
 import { liveLines } from "../report/run.ts";
 import type { Terminal } from "./terminal.ts";
 
+const BELL = "\x07";
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 
 /** Follows a run, printing its events as they arrive. On a terminal, what it is doing now stays below them. */
@@ -14,14 +15,18 @@ export async function watch(
   options: WaitOptions & { hint: string },
 ): Promise<Snapshot> {
   const view = terminal.isLive ? await liveView(terminal, kapi, options.hint) : undefined;
+  const before = kapi.status(id);
+  const hasNews = isWorking(before) || before.seq > (options.after ?? before.seq);
   try {
-    return await kapi.wait(id, {
+    const run = await kapi.wait(id, {
       ...options,
       onUpdate(update) {
         for (const line of update.events.flatMap((event) => narrate(event, terminal.paint))) terminal.say(line);
         view?.draw(update);
       },
     });
+    if (view && hasNews && !isWorking(run)) terminal.host.stderr.write(BELL);
+    return run;
   } finally {
     view?.close();
   }

@@ -4,6 +4,7 @@ import { GLOBAL_FLAGS } from "../flags/shared.ts";
 import { readJson } from "../system/files.ts";
 import { packagePath } from "../system/paths.ts";
 import { requireSupportedPlatform } from "../system/platform.ts";
+import { addDelivery } from "./deliver.ts";
 import { withFlags } from "./flags.ts";
 import { addModeCommands } from "./mode-commands.ts";
 import { examples } from "./options.ts";
@@ -64,6 +65,7 @@ function createProgram(terminal: Terminal, args: readonly string[]): Command {
   withFlags(program, GLOBAL_FLAGS);
   addSteering(program, terminal, args);
   addStatusCommands(program, terminal);
+  addDelivery(program, terminal);
   addSupervision(program, terminal);
   addReview(program, terminal);
   addSkills(program, terminal);

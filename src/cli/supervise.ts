@@ -1,9 +1,19 @@
 import type { Command } from "commander";
+import type { Kapi } from "../client/kapi.ts";
+import { KapiError } from "../core/errors.ts";
 import { contextAnywhere } from "../project/context.ts";
 import type { Paint } from "../report/style.ts";
+import type { Removal } from "../supervision/io/remove-worktrees.ts";
 import { reportLines } from "../supervision/views/run-report.ts";
-import { cleanupLines, diagnosisLines, probeLines, validationLines } from "../supervision/views/terminal.ts";
+import {
+  cleanupLines,
+  diagnosisLines,
+  probeLines,
+  removalLines,
+  validationLines,
+} from "../supervision/views/terminal.ts";
 import type { AttachFlags } from "./attach.ts";
+import { confirm } from "./confirm.ts";
 import { amount } from "./flags.ts";
 import { examples, interruptibly, projectAction } from "./options.ts";
 import type { PageFlags } from "./report-page.ts";
@@ -49,7 +59,7 @@ export function addSupervision(program: Command, terminal: Terminal): void {
           return (await import("./report-page.ts")).writeReportPage(terminal, kapi, run, flags);
         if (run === undefined) return listRuns(terminal, kapi);
         const report = await kapi.report(run);
-        terminal.result(report, (paint) => reportLines(report, paint));
+        terminal.result(report, (paint) => reportLines(report, paint).map((line) => (line.includes("Next:") ? terminal.hint(line) : line)));
       }),
     );
 
@@ -80,14 +90,37 @@ export function addSupervision(program: Command, terminal: Terminal): void {
     });
 
   program
-    .command("cleanup")
-    .description("Close what ended runs left running, prune old logs, and list worktrees that could go")
-    .requiredOption("--safe", "touch only what is Kapi's own and finished (required)")
-    .addHelpText("after", examples("kapi cleanup --safe"))
+    .command("cleanup [run...]")
+    .description("Clear away what ended runs left behind")
+    .option("--safe", "close their sessions and processes, prune old logs, and list worktrees that could go")
+    .option("--remove", "remove their worktrees, after asking; branches and records stay")
+    .option("--yes", "remove without asking")
+    .addHelpText("after", examples("kapi cleanup --remove", "kapi cleanup --remove 2 3 --yes", "kapi cleanup --safe"))
     .action(
-      projectAction(terminal, async (kapi) => {
-        const done = await kapi.cleanup();
-        terminal.result(done, (paint) => cleanupLines(done, paint));
-      }),
+      projectAction<[string[]], CleanupFlags>(terminal, (kapi, [runs], flags) => cleanUp(terminal, kapi, runs, flags)),
     );
+}
+
+interface CleanupFlags {
+  safe?: boolean;
+  remove?: boolean;
+  yes?: boolean;
+}
+
+async function cleanUp(
+  terminal: Terminal,
+  kapi: Kapi,
+  runs: string[],
+  { safe, remove, yes }: CleanupFlags,
+): Promise<void> {
+  if (!remove && (!safe || runs.length > 0))
+    throw new KapiError("usage", "cleanup takes --remove with any runs, or --safe alone.", "See kapi cleanup --help.");
+  const tidied = safe ? await kapi.cleanup() : undefined;
+  if (tidied && !remove) return terminal.result(tidied, (paint) => cleanupLines(tidied, paint));
+  const ask = (plan: Removal): Promise<boolean> => {
+    if (!yes) terminal.say(removalLines(plan, false, terminal.paint).join("\n"));
+    return confirm(terminal, "Remove them?", yes);
+  };
+  const done = await kapi.removeWorktrees({ runs, confirm: ask });
+  terminal.result(done, (paint) => removalLines(done, true, paint));
 }

@@ -65,6 +65,11 @@ export class Terminal {
     );
   }
 
+  /** On stderr, so that it does not end up in a patch. */
+  sayNext(advice: string): void {
+    this.say(`${this.paint("faint", "Next:")} ${printable(this.hint(advice))}`);
+  }
+
   progress(message: string): void {
     this.say(this.paint("faint", printable(message)));
   }

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { printable } from "../text/text.ts";
+import { confirm } from "./confirm.ts";
 import { examples, projectAction } from "./options.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -22,7 +23,7 @@ export function addTrust(program: Command, terminal: Terminal): void {
             ...commands.map((line) => `  ${printable(line)}`),
           ].join("\n"),
         );
-        const trusted = yes || (terminal.canAsk && (await confirm(terminal)));
+        const trusted = await confirm(terminal, "Do you trust this repository, and allow them?", yes);
         if (trusted) await kapi.trust(commands);
         terminal.result({ trusted, commands }, () => [
           trusted
@@ -31,11 +32,4 @@ export function addTrust(program: Command, terminal: Terminal): void {
         ]);
       }),
     );
-}
-
-async function confirm(terminal: Terminal): Promise<boolean> {
-  const { choose } = await import("./ask.ts");
-  return (
-    (await choose(terminal, "Allow them?", { options: { no: "No", yes: "Yes, I trust this repository" } })) === "yes"
-  );
 }

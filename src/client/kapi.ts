@@ -1,10 +1,13 @@
-import { messageOf } from "../core/errors.ts";
 import type { RecordedEvent } from "../core/events.ts";
 import type { Evidence } from "../core/evidence.ts";
 import { guidanceFor } from "../core/guidance.ts";
 import { FILES, hasEnded } from "../core/run.ts";
 import type { Snapshot } from "../core/snapshot.ts";
 import type { RunStatus } from "../core/workers.ts";
+import type { RunDiff } from "../delivery/io/diff.ts";
+import type { LogEntry } from "../delivery/io/logs.ts";
+import { logsOfRun } from "../delivery/io/logs.ts";
+import type { PullRequestOptions, PullRequestResult } from "../delivery/io/pull-request.ts";
 import type { Learnings, Proposal } from "../learning/io/proposals.ts";
 import { interviewsLike, linkedRunOf } from "../modes/deep-interview/io/linking.ts";
 import { type Artifact, listArtifacts, readArtifact } from "../project/artifacts.ts";
@@ -15,10 +18,13 @@ import type { ReviewOptions } from "../review/io/review.ts";
 import type { Review } from "../review/outcome.ts";
 import { runtimeStatus, workflowUrl } from "../runtime/status.ts";
 import type { RunFolder } from "../store/run-folder.ts";
+import type { ProjectRun } from "../supervision/io/all-runs.ts";
+import { allRuns, readRuns } from "../supervision/io/all-runs.ts";
 import type { Attachment, AttachOptions } from "../supervision/io/attach.ts";
 import type { Cleanup } from "../supervision/io/cleanup.ts";
 import type { Diagnosis, DoctorOptions } from "../supervision/io/doctor.ts";
 import type { Probe } from "../supervision/io/probe.ts";
+import type { Removal, RemovalOptions } from "../supervision/io/remove-worktrees.ts";
 import type { RunReport } from "../supervision/io/report.ts";
 import type { ReportData } from "../supervision/io/report-data.ts";
 import { statusOf } from "../supervision/io/silence.ts";
@@ -49,14 +55,12 @@ export class Kapi {
   }
 
   list(): RunStatus[] {
-    return this.#context.project.runs().flatMap((folder) => {
-      try {
-        return [statusOf(folder)];
-      } catch (error) {
-        this.#context.onProgress(`Skipped a run. ${messageOf(error)}`);
-        return [];
-      }
-    });
+    return readRuns(this.#context.project, this.#context.onProgress);
+  }
+
+  /** The runs of every project, those that wait for a person first. Outside a repository, use `allRuns`. */
+  statusAll(): ProjectRun[] {
+    return allRuns(this.#context.env, this.#context.onProgress);
   }
 
   status(run: string): RunStatus {
@@ -140,6 +144,31 @@ export class Kapi {
     refuseIfAgent(this.#context.env);
     const { cleanup } = await import("../supervision/io/cleanup.ts");
     return cleanup(this.#context, this.list());
+  }
+
+  /** Removes the worktrees of ended runs, but none that holds a person's work. */
+  async removeWorktrees(options: RemovalOptions = {}): Promise<Removal> {
+    refuseIfAgent(this.#context.env);
+    return (await import("../supervision/io/remove-worktrees.ts")).removeWorktrees(this.#context, this.list(), options);
+  }
+
+  async diff(run: string, options: { task?: string } = {}): Promise<RunDiff> {
+    return (await import("../delivery/io/diff.ts")).diffOfRun(this.#context, this.#folder(run), options);
+  }
+
+  /** The output of the run's agents, commands and reviews, oldest first. */
+  logs(run: string, options: { task?: string } = {}): LogEntry[] {
+    return logsOfRun(this.#folder(run), options);
+  }
+
+  /** Pushes a completed run's branch, and opens or updates its pull request through gh. */
+  async pr(run: string, options: PullRequestOptions = {}): Promise<PullRequestResult> {
+    return (await import("../delivery/io/pull-request.ts")).openPullRequest(this.#context, this.#folder(run), options);
+  }
+
+  /** Says that an ended run's result is not wanted, so that integrate no longer takes it. */
+  async dismiss(run: string): Promise<Snapshot> {
+    return (await import("../delivery/io/dismiss.ts")).dismiss(this.#context, this.#folder(run));
   }
 
   /** Measures, rates and reviews a diff. It is not a run: it needs no runtime, and writes nothing in the project. */

@@ -9,9 +9,11 @@ import { LIMITS } from "../core/limits.ts";
 import { MODES, rulesOf, START_MODES } from "../core/modes.ts";
 import { changeType, checkSlug, chooseSlug, keywords, runId, slugOf } from "../core/names.ts";
 import { type Base, type Checkpoint, FILES, INITIAL_STATE, type Mode, SCHEMA_VERSION } from "../core/run.ts";
+import { describeLag } from "../core/screen.ts";
 import { type PolicySelection, selectPolicy } from "../learning/io/policy.ts";
-import { CLIENTS } from "../modes/clients.ts";
+import { CLIENTS, summaryOf } from "../modes/clients.ts";
 import { inheritance } from "../modes/deep-interview/io/linking.ts";
+import { baseAfter, describeEarlier } from "../project/after.ts";
 import type { Context } from "../project/context.ts";
 import type { Intake, StartOptions } from "../project/intake.ts";
 import { branchNames, findBase, gitOf } from "../project/repository.ts";
@@ -35,6 +37,8 @@ export interface Prepared {
   settings: Settings;
   commands: ProjectCommands;
   policy: PolicySelection;
+  /** The run that `--after` names. */
+  earlier?: RunFolder;
 }
 
 /** What `--dry-run` gives. A mode may add fields. */
@@ -56,7 +60,11 @@ export async function prepare(context: Context, options: StartOptions): Promise<
   const goal = readGoal(context, options) || (inherited?.goal ?? "");
   const raised = checkBudget(options.budget);
   const git = gitOf(context);
-  const base = await findBase(git, options.base);
+  if (options.after !== undefined && options.base !== undefined)
+    throw new KapiError("usage", "--after says where the run starts, so it takes no --base.", "Leave one of them out.");
+  const earlier = options.after === undefined ? undefined : context.project.find(String(options.after));
+  const base = await (earlier ? baseAfter(git, earlier) : findBase(git, options.base));
+  if (base.behind) context.onProgress(`The base, ${base.name}, is ${describeLag(base.behind)}.`);
   const [branches, { settings, commands, isTrusted }] = await Promise.all([
     branchNames(git),
     resolveSettings(context, base.commit, {
@@ -78,6 +86,7 @@ export async function prepare(context: Context, options: StartOptions): Promise<
   const prepared = {
     options: { ...options, yes: options.yes && isTrusted },
     policy,
+    earlier,
     intake,
     base,
     budget,
@@ -114,7 +123,7 @@ export function preview(context: Context, prepared: Prepared): Preview {
 
 /** Writes the run's folder. From here on the run exists, whether or not its workflow has started. */
 export async function create(context: Context, prepared: Prepared): Promise<RunFolder> {
-  const { intake, settings, commands } = prepared;
+  const { intake, settings, commands, earlier } = prepared;
   const created = await changeInventory(context.project, (inventory) => {
     // Read again under the lock, so that two starts cannot both take one interview.
     const interview =
@@ -126,20 +135,30 @@ export async function create(context: Context, prepared: Prepared): Promise<RunF
     for (const [name, content] of Object.entries({ ...inherited?.files, ...intake.files, [FILES.goal]: intake.goal }))
       folder.write(name, content);
     if (state.goal.endsWith("…")) folder.write(FILES.shownGoal, createRedactor(context.env).all(intake.goal));
+    if (earlier) folder.write(FILES.earlier, describeEarlier(earlier, summaryOf(earlier)));
     folder.writeJson(FILES.settings, settings);
     folder.writeJson(FILES.commands, commands);
     folder.writeJson(POLICY, prepared.policy);
     privateDir.setPlace(context.project, state);
     privateDir.setEnv(context.env);
-    const at = state.createdAt;
-    const events: RecordedEvent[] = [{ seq: 1, at, type: "run_started", mode: state.mode, goal: oneLine(state.goal) }];
-    if (inherited) events.push({ seq: 2, at, type: "linked", links: { interview: inherited.id } });
-    list(inventory, folder.save(state, events));
+    list(
+      inventory,
+      folder.save(state, firstEvents(state, { interview: inherited?.id, after: earlier?.snapshot().id })),
+    );
     if (interview) addEvent(inventory, interview, linkTo(state));
     return folder;
   });
   await flush([...listFolder(created.dir).map((name) => join(created.dir, name)), created.dir, dirname(created.dir)]);
   return created;
+}
+
+function firstEvents(
+  { mode, goal, createdAt: at }: Checkpoint,
+  runs: Record<string, string | undefined>,
+): RecordedEvent[] {
+  const links = Object.entries(runs).flatMap(([kind, id]) => (id ? [[kind, id] as const] : []));
+  const started: RecordedEvent = { seq: 1, at, type: "run_started", mode, goal: oneLine(goal) };
+  return links.length > 0 ? [started, { seq: 2, at, type: "linked", links: Object.fromEntries(links) }] : [started];
 }
 
 function refuseForeignOptions(options: StartOptions): void {

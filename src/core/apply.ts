@@ -105,6 +105,8 @@ function shared(state: Checkpoint, event: RecordedEvent): Change {
     }
     case "integrated":
       return { status: "integrated", links: { ...state.links, integration: event.by } };
+    case "dismissed":
+      return { dismissed: true };
     case "linked":
       return { links: { ...state.links, ...event.links } };
     case "stop_requested":

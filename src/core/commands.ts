@@ -130,7 +130,8 @@ function approve(state: Checkpoint, { decisionId, by }: Extract<UserCommand, { n
 export function refuseIfEnded(state: Checkpoint): void {
   if (!hasEnded(state)) return;
   const message = `Run ${state.id} is ${state.status}, and a run that has ended stays so.`;
-  throw new KapiError("run_ended", message, `Start another with kapi start ${state.mode}.`);
+  const more = `To ask for more on top of it: kapi start ralph "<what to change>" --after ${numberOf(state.id)}`;
+  throw new KapiError("run_ended", message, state.branch ? more : `Start another with kapi start ${state.mode}.`);
 }
 
 function refusal(state: Checkpoint, code: string, what: string): KapiError {

@@ -57,6 +57,8 @@ export const poolSchema = z.object({
 
 export type Pool = z.infer<typeof poolSchema>;
 
+const notifySchema = z.object({ command: z.array(z.string()).min(1), desktop: z.boolean() }).partial();
+
 export const configSchema = z
   .object({
     schemaVersion: z.literal(1, "must be 1: this file was written for a newer Kapi"),
@@ -75,6 +77,7 @@ export const configSchema = z
       })
       .partial(),
     sandbox: sandboxConfigSchema,
+    notify: notifySchema,
     budget: budgetSchema,
     verification: z.object({ commands: texts }).partial(),
     git: z.object({ hooks: z.boolean(), sign: z.boolean() }).partial(),
@@ -144,6 +147,7 @@ export interface Settings {
   agentTimeoutSeconds: number;
   checkTimeoutSeconds: number;
   readinessTimeoutSeconds?: number;
+  notify?: z.infer<typeof notifySchema>;
   /** Absent in a run that version 0.1 started, until it is resumed. */
   sandbox?: SandboxSettings;
   identity: { name: string; email: string };

@@ -47,6 +47,7 @@ export type CoreEvent =
   | { type: "head_moved"; head: string }
   | { type: "artifact_written"; artifact: string; sha256: string; by: string }
   | { type: "integrated"; by: string; commit: string }
+  | { type: "dismissed" }
   | { type: "linked"; links: Record<string, string> }
   | { type: "stop_requested"; stop: NonNullable<Checkpoint["stopping"]> }
   | { type: "resumed"; budget: Partial<Budget>; allow?: string[] }

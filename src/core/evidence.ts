@@ -38,6 +38,8 @@ export interface Evidence extends Reference {
   tests?: TestSummary | "unknown";
   /** For a check that never got as far as a test. `mayBeProvided`: a task of the plan could add what is missing. */
   startFailure?: StartFailure & { mayBeProvided?: boolean };
+  /** For a failed command with no failed test to show: the end of its output. */
+  lastLines?: string;
   /** For a check that was run again: the evidence of the run before. */
   firstRun?: string;
   /** For a closing check: it failed on the base too, with no test results to compare. */
@@ -79,4 +81,23 @@ export function outputPath({ ref }: Reference): string {
 
 export function isApprovalOf(commit: string, { kind, verdict, commit: reviewed }: Evidence): boolean {
   return kind === "review" && verdict === "approve" && reviewed === commit;
+}
+
+/** Why commands failed, for a person: the failing tests with their messages, or else the last lines of the output. */
+export function describeCauses(failed: readonly Evidence[]): string {
+  const lines = failed.slice(0, 3).flatMap(({ tests, lastLines }) => {
+    const fresh = typeof tests === "object" ? tests.failures.filter(({ onBase }) => !onBase) : [];
+    const indented = (text: string): string[] =>
+      text.split("\n").flatMap((line) => (line.trim() ? `    ${line.trimEnd()}` : []));
+    return [
+      ...fresh.flatMap(({ name, message }) => [`  ✗ ${name}`, ...indented(message)]),
+      ...indented(lastLines ?? ""),
+    ];
+  });
+  return lines.join("\n");
+}
+
+/** A message, with the causes below it. */
+export function withCauses(message: string, failed: readonly Evidence[]): string {
+  return [message, describeCauses(failed)].filter(Boolean).join("\n");
 }

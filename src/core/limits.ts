@@ -44,6 +44,7 @@ export const LIMITS = {
 
   /** The longest text that goes into Temporal's history. The full text stays in a file. */
   historyChars: 2000,
+  lastLines: 10,
   logHeadChars: MB,
   logTailBytes: 256 * KB,
   promptOutputChars: 12 * KB,

@@ -50,6 +50,8 @@ export interface Base {
   commit: string;
   /** Whether the checkout had uncommitted changes, which the run leaves out. */
   dirty: boolean;
+  /** Set when the default branch has commits that the base lacks. */
+  behind?: { branch: string; commits: number };
 }
 
 export interface Receipt {
@@ -110,6 +112,8 @@ export interface Checkpoint<M extends Mode = Mode> {
   /** Absent in a run that version 0.1 stored. */
   caveats?: Caveat[];
   links: Record<string, string>;
+  /** Set when a person has said that the run's result is not wanted. */
+  dismissed?: true;
 
   /** Recent commands, so that none counts twice. */
   receipts: Receipt[];
@@ -161,6 +165,8 @@ export const FILES = {
   shownGoal: "goal.redacted.md",
   /** The approved spec of a linked interview. */
   spec: "spec.md",
+  /** The goals and notes of the runs that this one builds on. */
+  earlier: "earlier.md",
   settings: "settings.json",
   commands: "commands.json",
   screen: "approval.md",

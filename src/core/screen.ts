@@ -1,17 +1,21 @@
 import { describeSandbox } from "../sandbox/settings.ts";
 import { bullets, code, section } from "../text/markdown.ts";
-import { shellQuote, short, unique } from "../text/text.ts";
+import { count, shellQuote, short, unique } from "../text/text.ts";
 import { describeBudget } from "./budget.ts";
 import type { Backend, ProjectCommands, Settings } from "./config.ts";
 import type { Risk } from "./risk.ts";
 import { ROLES, type Role } from "./roles.ts";
-import type { Checkpoint } from "./run.ts";
+import type { Base, Checkpoint } from "./run.ts";
 
 /** The terms under which a run works. Every approval screen shows them the same way. */
 export interface Terms {
   run: Pick<Checkpoint, "base" | "branch" | "budget" | "hints">;
   settings: Settings;
   commands: ProjectCommands;
+}
+
+export function describeLag({ branch, commits }: NonNullable<Base["behind"]>): string {
+  return `${count(commits, "commit")} behind ${branch}`;
 }
 
 export function riskSection({ level, reasons }: Risk): string {
@@ -36,14 +40,14 @@ export function termsSection({ run, settings, commands }: Terms, roles: readonly
   return section(
     "Terms",
     bullets([
-      `Base: ${run.base.name} at ${short(run.base.commit)}${run.base.dirty ? "; your uncommitted changes are left out" : ""}`,
+      `Base: ${run.base.name} at ${short(run.base.commit)}${run.base.behind ? `, ${describeLag(run.base.behind)}` : ""}${run.base.dirty ? "; your uncommitted changes are left out" : ""}`,
       run.branch && `Branch: ${run.branch}`,
       roles.length > 0 && `Agents: ${describeAgents(settings, roles)}`,
-      settings.sandbox &&
-        [describeSandbox(settings.sandbox), settings.sandbox.problem?.next].filter(Boolean).join(". "),
       opensNetwork(settings, roles) &&
         "Codex's sandbox is open to the whole network for roles that write, so that tests can use loopback (set adapters.codex.network to false to close it)",
       `Budget: ${describeBudget(run.budget)}, ${limits}`,
+      settings.sandbox &&
+        [describeSandbox(settings.sandbox), settings.sandbox.problem?.next].filter(Boolean).join(". "),
       commands.copy.length > 0 && `Copied into each worktree: ${commands.copy.map(code).join(", ")}`,
       settings.redirected && `Redirected from your checkout to each worktree: ${settings.redirected.join(", ")}`,
       off.length > 0 &&

@@ -36,6 +36,7 @@ export interface Snapshot extends Omit<Shown, "phase">, Partial<AllOf<Modes[Mode
   phase: string;
   pendingDecision: Omit<Decision, "covers"> | null;
   caveats: Caveat[];
+  dismissed?: true;
 }
 
 export function snapshotOf(state: Checkpoint): Snapshot {
@@ -45,6 +46,7 @@ export function snapshotOf(state: Checkpoint): Snapshot {
     ...shown,
     pendingDecision: state.pendingDecision && (decision as Omit<Decision, "covers">),
     caveats: state.caveats ?? [],
+    ...(state.dismissed && { dismissed: true }),
     ...rulesOf(state.mode).view(state),
   };
 }

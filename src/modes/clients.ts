@@ -1,5 +1,6 @@
-import type { Mode } from "../core/run.ts";
-import type { ModeClient } from "../project/intake.ts";
+import type { Checkpoint, Mode } from "../core/run.ts";
+import type { ModeClient, RunSummary } from "../project/intake.ts";
+import type { RunFolder } from "../store/run-folder.ts";
 import type { ResearchReportData, ResearchStartOptions } from "./autoresearch/io/client.ts";
 import { researchClient } from "./autoresearch/io/client.ts";
 import type { InterviewReportData, InterviewStartOptions } from "./deep-interview/io/client.ts";
@@ -26,3 +27,12 @@ export const CLIENTS: { [M in Mode]: ModeClient<M> } = {
   integrate: integrateClient,
   "skill-eval": evalClient,
 };
+
+export function clientOf<M extends Mode>({ mode }: Pick<Checkpoint<M>, "mode">): ModeClient<M> {
+  return CLIENTS[mode];
+}
+
+export function summaryOf(folder: RunFolder): RunSummary {
+  const state = folder.state();
+  return clientOf(state).summarize?.(folder, state) ?? { criteria: [], parts: [] };
+}

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import type { Snapshot } from "../client/index.ts";
 
 const STEERS_KAPI =
-  /(?<![\w.-])kapi(?:\.js)?["']?(?:\s+--json|\s+--from[ =](?:"[^"]*"|'[^']*'|\S+))*\s+(?:start|approve|answer|steer|resume|cancel|(?:trust|skill)\b[^;&|\n]*--(?:yes|approve))\b/;
+  /(?<![\w.-])kapi(?:\.js)?["']?(?:\s+--json|\s+--from[ =](?:"[^"]*"|'[^']*'|\S+))*\s+(?:start|approve|answer|steer|resume|cancel|dismiss|(?:trust|skill|pr|cleanup)\b[^;&|\n]*--(?:yes|approve))\b/;
 
 /** Why the session's model may not make this call. It stops a helpful model, not a determined one. */
 export function blockReason(

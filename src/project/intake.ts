@@ -25,6 +25,17 @@ export interface StartOptions extends ModeOptions {
   budget?: Partial<Budget>;
   /** An approved interview, whose spec the run takes over. */
   interview?: string;
+  /** An ended run, whose result, goal and notes this one builds on. */
+  after?: string;
+}
+
+/** What a run set out to do and did, in a line each. */
+export interface RunSummary {
+  criteria: string[];
+  /** Its tasks, its kept experiments or its sources. */
+  parts: string[];
+  /** What its agents learned. */
+  notes?: string[];
 }
 
 /** A mode's validated start input. Nothing has been written yet. */
@@ -53,10 +64,13 @@ export type IntakeReader<M extends Mode> = (
 /** What the client needs of a mode. */
 export interface ModeClient<M extends Mode> {
   /** The mode-specific start options that it accepts. */
-  options: readonly (keyof ModeOptions | "interview")[];
+  options: readonly (keyof ModeOptions | "interview" | "after")[];
   intake: IntakeReader<M>;
   /** The mode's own part of what a report page shows. */
   reportData?(folder: RunFolder, state: Checkpoint<M>): ModeReportData;
+  summarize?(folder: RunFolder, state: Checkpoint<M>): RunSummary;
+  /** The branch that holds its result, if it has none of its own. */
+  resultBranch?: string;
   /** The diffs that the page shows, by id. By default one for the whole run, with the id "". */
   diffRanges?(state: Checkpoint<M>): { id: string; base: string | null; commit: string | null }[];
 }

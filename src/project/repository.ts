@@ -5,6 +5,7 @@ import { KapiError } from "../core/errors.ts";
 import type { Base } from "../core/run.ts";
 import { listFolder } from "../system/files.ts";
 import { Git } from "../system/git.ts";
+import { branchThatReplaces, commitsBehind, findDefaultBranch } from "../system/git-arrival.ts";
 import { oneLine } from "../text/text.ts";
 import type { Context } from "./context.ts";
 
@@ -12,8 +13,17 @@ export function gitOf({ project, env }: Context): Git {
   return new Git(project.root, env);
 }
 
-/** `--base`, else `dev` if there is one, else `HEAD`. */
+/** `--base`, else `dev`, else `HEAD`. The default branch takes the place of a `dev` that has nothing which it lacks. */
 export async function findBase(git: Git, given: string | undefined): Promise<Base> {
+  const named = await namedBase(git, given);
+  const main = await findDefaultBranch(git);
+  const newer = given === undefined && named.name === "dev" && (await branchThatReplaces(git, named.commit, main));
+  if (newer) return { ...named, name: newer.ref, commit: newer.commit };
+  const commits = main ? await commitsBehind(git, named.commit, main.commit) : 0;
+  return main && commits > 0 ? { ...named, behind: { branch: main.ref, commits } } : named;
+}
+
+async function namedBase(git: Git, given: string | undefined): Promise<Base> {
   const [status, dev, current] = await Promise.all([
     git.attempt(["status", "--porcelain", "--", ".", ":(exclude).ilchul"]),
     git.commitOf("refs/heads/dev"),

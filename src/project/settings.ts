@@ -43,7 +43,10 @@ export function loadConfig(context: Pick<Context, "home" | "project" | "env">): 
   // Planning starts agents before any approval, so a clone cannot loosen the sandbox until it is trusted.
   const strictest = loosenings({ mode: cloned.mode }, own).length > 0 ? {} : { mode: cloned.mode };
   const sandbox = mergeConfig(own, untrusted.length > 0 ? strictest : cloned);
-  return { ...mergeConfig(users, projects), ...((users.sandbox ?? projects.sandbox) && { sandbox }), untrusted };
+  // No approval comes before the first notice either.
+  const usable =
+    untrusted.length > 0 && projects.notify ? { ...projects, notify: { desktop: projects.notify.desktop } } : projects;
+  return { ...mergeConfig(users, usable), ...((users.sandbox ?? projects.sandbox) && { sandbox }), untrusted };
 }
 
 function readConfig(dir: string): Config {
@@ -110,6 +113,7 @@ export async function resolveSettings(
       checkTimeoutSeconds: runtime.checkTimeoutSeconds ?? DEFAULTS.checkTimeoutSeconds,
       readinessTimeoutSeconds: runtime.readinessTimeoutSeconds,
       sandbox: findSandbox(sandboxConfigOf(config.sandbox), context.env),
+      notify: config.notify,
       ...gitSettings,
       ...(redirected.length > 0 && { redirected }),
     },

@@ -30,13 +30,14 @@ function git(cwd: string, env: TrustScope["env"], args: string[]): string {
 }
 
 /** All that a config can make Kapi run, or send somewhere. */
-function commandsOf({ adapters = {}, runtime = {}, verification, git: gitConfig }: Config): string[] {
+function commandsOf({ adapters = {}, runtime = {}, verification, notify, git: gitConfig }: Config): string[] {
   return [
     ...Object.entries(adapters).flatMap(([name, { command }]) =>
       command ? `adapters.${name}.command: ${command.map(shellQuote).join(" ")}` : [],
     ),
     ...(runtime.setup ?? []).map((command) => `runtime.setup: ${command}`),
     ...(verification?.commands ?? []).map((command) => `verification.commands: ${command}`),
+    ...(notify?.command ? [`notify.command: ${notify.command.map(shellQuote).join(" ")}`] : []),
     ...(runtime.pool ? [`runtime.pool: pushes to ${runtime.pool.remote}`] : []),
     ...(gitConfig?.hooks ? ["git.hooks: runs the repository's hooks"] : []),
   ];

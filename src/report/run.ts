@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { RuntimeStatus, Update } from "../client/index.ts";
 import { describeCost } from "../core/budget.ts";
 import { describeCaveat } from "../core/caveats.ts";
@@ -13,7 +14,7 @@ import { columns, type Paint, toneOf } from "./style.ts";
 
 /** A run's status, in a few words. */
 export function statusLabel(run: RunStatus): string {
-  if (run.status !== "active") return run.status;
+  if (run.status !== "active") return run.dismissed ? `${run.status}, dismissed` : run.status;
   if (run.pendingDecision) return "needs approval";
   if (run.pendingQuestion) return "needs an answer";
   if (run.silent) return `${count(run.silent.length, "agent")} silent`;
@@ -49,7 +50,7 @@ export function runDetail(run: RunStatus, uiUrl: string | null, paint: Paint): s
     ...Object.entries(view.facts?.(run) ?? {}),
     ["Linked to", Object.values(run.links).join(", ")],
     ["Spend", `${count(spend.agentCalls, "agent call")}, ${describeCost(spend)}, ${duration(spend.activeSeconds)}`],
-    ["Worktree", run.branch && !isWorking(run) && !run.pendingDecision ? printable(run.worktree) : ""],
+    ["Worktree", run.branch && !isWorking(run) && existsSync(run.worktree) ? printable(run.worktree) : ""],
     ["Files", printable(run.dir)],
     ["Web UI", uiUrl ?? ""],
   ].filter(([, value]) => value);
@@ -83,12 +84,12 @@ export function nextStep(run: RunStatus): string | undefined {
   if (run.pendingQuestion) return `kapi answer ${number} "<your answer>"`;
   if (run.silent) return `kapi probe ${number}`;
   if (isWorking(run)) return `kapi wait ${number}`;
-  if (run.status !== "completed") return undefined;
+  if (run.status !== "completed" || run.dismissed) return undefined;
   const { afterCompletion } = VIEWS[run.mode];
   if (afterCompletion) return afterCompletion(run);
   return !run.branch || run.head === run.base.commit
     ? undefined
-    : `git diff ${short(run.base.commit)} ${run.branch}, then kapi start integrate`;
+    : `kapi diff ${number}, then kapi pr ${number} or kapi start integrate`;
 }
 
 export function liveDetail(run: Snapshot, rows: number, paint: Paint): string[] {

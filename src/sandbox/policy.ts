@@ -17,6 +17,11 @@ export interface Policy {
   domains: string[];
 }
 
+export function isWritable({ isStrict, rules }: Policy, path: string): boolean {
+  const rule = rules.findLast((each) => `${path}/`.startsWith(`${each.path}/`));
+  return rule ? rule.access === "write" : !isStrict;
+}
+
 /** Starts a line in which the network filter explains a denial. */
 export const DENIAL_PREFIX = "Kapi's sandbox denied";
 

@@ -11,6 +11,7 @@ import {
   writeFileOnce,
 } from "../system/files.ts";
 import type { Env } from "../system/paths.ts";
+import { unique } from "../text/text.ts";
 import { Project, type RunEntry } from "./project.ts";
 import type { RunFolder } from "./run-folder.ts";
 
@@ -35,6 +36,21 @@ export class PrivateRunDir {
     return listFolder(join(home, "runs"))
       .filter((uid) => existsSync(join(home, "runs", uid, "env.json")))
       .map((uid) => new PrivateRunDir(home, uid));
+  }
+
+  /** Every project in which a run was started with this home, and that is still there. */
+  static projects(home: string): Project[] {
+    const roots = listFolder(join(home, "runs")).flatMap((uid) => {
+      try {
+        return new PrivateRunDir(home, uid).place()?.project.root ?? [];
+      } catch {
+        return [];
+      }
+    });
+    return unique(roots)
+      .sort()
+      .filter(existsSync)
+      .map((root) => new Project(root));
   }
 
   /** Output of running processes, before redaction. */
@@ -75,6 +91,16 @@ export class PrivateRunDir {
     if (seconds === 0) remove(path);
     // A home that was deleted stays deleted.
     else if (existsSync(this.#dir)) writeFile(path, String(seconds));
+  }
+
+  /** What the person has been told, and the output of the programs that tell them. */
+  get notices(): string {
+    return join(this.#dir, "notices");
+  }
+
+  /** Whether this news is yet to be told. Only the first caller gets true. */
+  claimNotice(key: string): boolean {
+    return writeFileOnce(join(this.notices, sha256(key).slice(0, 16)), "");
   }
 
   /** Whether this check has failed beside another and passed alone. */

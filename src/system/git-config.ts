@@ -5,6 +5,8 @@ import { makeFolder, remove } from "./files.ts";
 /** For every git command: no background work, and none of the user's preferences that change what git reports or touches. */
 export const FIXED_CONFIG: readonly string[] = [
   "gc.auto=0",
+  // A run's records name its commits, so those have to outlast a power cut too.
+  "core.fsync=committed,reference",
   "maintenance.auto=false",
   "core.fsmonitor=false",
   "core.filesRefLockTimeout=2000",

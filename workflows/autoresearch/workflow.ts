@@ -1,5 +1,5 @@
 import type { Start } from "../../src/core/commands.ts";
-import { failures } from "../../src/core/evidence.ts";
+import { failures, withCauses } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
 import type { BlockerReason, NextPhase } from "../../src/core/modes.ts";
 import { iterationLimit, stopReason } from "../../src/modes/autoresearch/rules.ts";
@@ -38,7 +38,8 @@ async function baseline(run: Research): Promise<Next> {
   const place = { step: `baseline-${approved}`, label: "measure the baseline", slot: 1, commit };
   const { evidence, problem, value, noise, runs } = await run.step(place.label).measureBaseline(place);
   requireSetup(run, run.recordEvidence(evidence));
-  if (problem) throw blocked(run, "baseline_failed", `There is no baseline: ${problem}.`);
+  if (problem)
+    throw blocked(run, "baseline_failed", withCauses(`There is no baseline: ${problem}.`, failures(evidence)));
   run.record({ type: "baseline_measured", baseline: { value, commit, approval: approved }, noise, runs });
   return "run";
 }
@@ -67,7 +68,12 @@ async function closeout(run: Research): Promise<Next> {
   const place = { step: "closeout", label: "measure the best against the baseline", slot: 1, commit: run.state.head };
   const { evidence, final } = await run.step(place.label).measureGain(place);
   const [failed] = failures(run.recordEvidence(evidence));
-  if (!final) throw blocked(run, "closeout_failed", `The final measurement failed: ${failed?.summary}.`);
+  if (!final)
+    throw blocked(
+      run,
+      "closeout_failed",
+      withCauses(`The final measurement failed: ${failed?.summary}.`, failures(evidence)),
+    );
   run.record({ type: "gain_measured", final });
   return "completed";
 }
@@ -78,7 +84,7 @@ function ended(run: Research, reason: NonNullable<Research["work"]["stopReason"]
 }
 
 function blocked(run: Research, reason: BlockerReason<"autoresearch">, message: string): Blocked {
-  const { number, state } = run;
-  const next = `Read the output in ${state.dir}/evidence. Then kapi resume ${number}, or kapi revise ${number} "<what to change>" for a new contract`;
+  const { number } = run;
+  const next = `kapi logs ${number} for the whole output. Then kapi resume ${number}, or kapi revise ${number} "<what to change>" for a new contract`;
   return run.blocked({ reason, message, next });
 }

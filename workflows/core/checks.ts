@@ -1,4 +1,4 @@
-import { type Evidence, failures, outputPath } from "../../src/core/evidence.ts";
+import { type Evidence, failures, outputPath, withCauses } from "../../src/core/evidence.ts";
 import { code } from "../../src/text/markdown.ts";
 import type { Run } from "./run.ts";
 
@@ -7,7 +7,9 @@ export function requireSetup(run: Run, evidence: readonly Evidence[]): void {
   if (!failed) return;
   throw run.blocked({
     reason: "setup_failed",
-    message: `Setup failed: ${failed.summary}. Its output is in ${run.state.dir}/${outputPath(failed)}`,
+    message: withCauses(`Setup failed: ${failed.summary}. Its output is in ${run.state.dir}/${outputPath(failed)}`, [
+      failed,
+    ]),
     next: `Fix the cause, or set runtime.setup in .ilchul/config.json. Then: kapi resume ${run.number}`,
   });
 }

@@ -1,6 +1,6 @@
 import { CancellationScope, patched } from "@temporalio/workflow";
 import type { Start } from "../../src/core/commands.ts";
-import { cite, failures } from "../../src/core/evidence.ts";
+import { cite, failures, withCauses } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
 import type { BlockerReason, NextPhase } from "../../src/core/modes.ts";
 import { TARGET } from "../../src/modes/integrate/state.ts";
@@ -36,15 +36,19 @@ function holdingTarget(phase: Phase<"integrate">): Phase<"integrate"> {
 }
 
 async function plan(run: Integration): Promise<Next> {
-  const { decision, order } = await run.step("inspect the sources").presentMergePlan();
+  const { decision, ...planned } = await run.step("inspect the sources").presentMergePlan();
   if (!isApproved(run, decision) && run.state.pendingDecision?.id !== decision.id)
-    run.record({ type: "merge_planned", order });
+    run.record({ type: "merge_planned", ...planned });
   return (await approval(run, decision)) ? "merge" : "plan";
 }
 
 async function merge(run: Integration): Promise<Next> {
-  if (run.work.target === undefined)
-    run.record({ type: "merge_started", target: await run.step(`read ${TARGET}`).readTarget() });
+  if (run.work.target === undefined) {
+    const target = await run.step(`read ${TARGET}`).readTarget();
+    const start =
+      target && run.work.catchesUp ? await run.step(`bring ${TARGET} up to date`).catchUp(target) : undefined;
+    run.record({ type: "merge_started", target, ...(start && { start }) });
+  }
   for (const source of run.work.order.slice(run.work.merges.length)) await mergeIn(run, source);
   return "verify";
 }
@@ -73,7 +77,7 @@ async function verify(run: Integration): Promise<Next> {
     3,
   )} on the merged commit: ${run.recordEvidence([evidence])[0]?.summary}`;
   if (!last || !run.work.merges.some(({ source, resolution }) => source === last && resolution))
-    throw blocked(run, "verification_failed", `${summary}.`);
+    throw blocked(run, "verification_failed", withCauses(`${summary}.`, failed));
   run.record({ type: "resolution_rejected", source: last, summary, objections: failed.map(cite) });
   return "merge";
 }

@@ -1,7 +1,7 @@
 import type { Attempt } from "../../activities/ralph/task.ts";
 import type { Caveat } from "../../src/core/caveats.ts";
 import type { Evidence } from "../../src/core/evidence.ts";
-import { cite, failures } from "../../src/core/evidence.ts";
+import { cite, describeCauses, failures } from "../../src/core/evidence.ts";
 import type { unmetConditions } from "../../src/core/gates.ts";
 import type { Rejection } from "../../src/modes/ralph/state.ts";
 import { someOf } from "../../src/text/text.ts";
@@ -25,7 +25,12 @@ export async function prove(assignment: Assignment, attempt: Attempt, red: boole
 export function unproven(proof: readonly Evidence[]): Rejection {
   const failed = failures(proof).filter(({ kind }) => kind !== "red");
   if (failed.length > 0)
-    return { reason: "checks", summary: `${someOf(failed.map(({ summary }) => summary))}.`, details: failed.map(cite) };
+    return {
+      reason: "checks",
+      summary: `${someOf(failed.map(({ summary }) => summary))}.`,
+      details: failed.map(cite),
+      cause: describeCauses(failed),
+    };
   const red = proof.filter(({ kind }) => kind === "red");
   const failedOtherwise = red.find(({ verdict }) => verdict !== "pass");
   return {

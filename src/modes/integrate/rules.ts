@@ -82,14 +82,17 @@ function phaseFor(cause: Cause | undefined, { merges }: IntegrateWork): Integrat
 function apply(state: State, event: RecordedEvent): Partial<State> {
   const { work } = state;
   const change = (changes: Partial<IntegrateWork>): Partial<State> => ({ work: { ...work, ...changes } });
-  const afresh = { target: undefined, merges: [], tries: {} };
+  const afresh = { target: undefined, start: undefined, merges: [], tries: {} };
   switch (event.type) {
     case "revised":
       return { phase: "plan", ...change({ ...afresh, rounds: 0, objections: [] }) };
     case "merge_planned":
-      return change({ ...afresh, order: event.order });
+      return change({ ...afresh, order: event.order, catchesUp: event.catchesUp });
     case "merge_started":
-      return { head: event.target ?? state.base.commit, ...change({ target: event.target }) };
+      return {
+        head: event.start ?? event.target ?? state.base.commit,
+        ...change({ target: event.target, start: event.start }),
+      };
     case "source_merged": {
       const { source, commit, resolution } = event.merge;
       return {

@@ -66,10 +66,10 @@ export function matrixPage(plan: MergePlan): string {
 
 export function describeSources({ sources }: MergePlan): string {
   return blocks(
-    ...sources.map(({ id, goal, commit, units, criteria }, index) =>
+    ...sources.map(({ id, goal, commit, units, criteria, includes }, index) =>
       blocks(
-        `### ${index + 1}. ${id} at ${short(commit)}`,
-        oneLine(goal, 600),
+        `### ${index + 1}. ${id} at ${short(commit)}${includes ? `, with ${includes.join(" and ")}, which it builds on` : ""}`,
+        oneLine(goal, 600 * (1 + (includes?.length ?? 0))),
         bullets([
           ...units.map((unit) => `${unit.id}: ${unit.title}`),
           ...criteria.map((criterion) => `Must hold: ${criterion}`),
@@ -86,6 +86,8 @@ export function mergePlanPage({ plan, target, notes }: Inspection, { run, comman
     target
       ? `Target: ${TARGET} at ${short(target)}.`
       : `There is no ${TARGET} yet. It will be made, from ${run.base.name} at ${short(run.base.commit)}.`,
+    plan.catchUp &&
+      `${plan.catchUp.ref} has all of ${TARGET} and has moved on, so ${TARGET} is first brought up to it, at ${short(plan.catchUp.commit)}.`,
     bullets([...notes, ...plan.accepted.map((path) => `You allow a resolution to drop a side in ${code(path)}.`)]),
     section(
       "Caveats of the sources",

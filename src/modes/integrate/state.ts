@@ -33,6 +33,8 @@ export interface Source {
   /** Those of `checks` in which a test that fails on `dev` may go on failing. The others must pass in full. */
   excusable?: string[];
   caveats?: Caveat[];
+  /** The runs that it was built on with `--after`, oldest first. They are merged as a part of it. */
+  includes?: string[];
   /** Whether a reviewer approved the whole change at `commit`. */
   isReviewedWhole?: boolean;
   criteria: string[];
@@ -50,6 +52,8 @@ export interface MergePlan {
   conflicts: { between: [string, string]; files: string[] }[];
   /** Files in which the user has allowed a resolution to drop a side. */
   accepted: string[];
+  /** The default branch, when it has all of `dev` and more. `dev` is first brought up to it. */
+  catchUp?: { ref: string; commit: string };
 }
 
 export interface Merge {
@@ -65,6 +69,10 @@ export interface IntegrateWork {
   order: string[];
   /** Where `dev` stood when merging began, or null if it did not exist. Undefined before merging has begun. */
   target?: string | null;
+  /** Whether the plan first brings `dev` up to the default branch. */
+  catchesUp?: boolean;
+  /** The commit that does so. The sources are merged onto it. */
+  start?: string;
   merges: Merge[];
   /** Resolutions tried since the last resume, by source, and in all. */
   tries: Record<string, number>;
@@ -81,8 +89,8 @@ export interface IntegrateWork {
 }
 
 export type IntegrateEvent =
-  | { type: "merge_planned"; order: string[] }
-  | { type: "merge_started"; target: string | null }
+  | { type: "merge_planned"; order: string[]; catchesUp?: boolean }
+  | { type: "merge_started"; target: string | null; start?: string }
   | { type: "source_merged"; merge: Merge }
   | { type: "resolution_rejected"; source: string; summary: string; objections: Reference[] }
   | { type: "consensus_ended"; verdict: string; cause?: Cause; rationale: string; objections: Reference[] }
@@ -100,4 +108,9 @@ export function newIntegrateWork(order: string[]): IntegrateWork {
 /** The files in which two sources conflict, or undefined when they merge cleanly. */
 export function conflictsBetween({ conflicts }: MergePlan, a: string, b: string): string[] | undefined {
   return conflicts.find(({ between }) => between.includes(a) && between.includes(b))?.files;
+}
+
+/** The commit that the sources are merged onto. */
+export function startOf({ work, base }: { work: IntegrateWork; base: { commit: string } }): string {
+  return work.start ?? work.target ?? base.commit;
 }

@@ -1,5 +1,5 @@
 import type { Evidence } from "../../core/evidence.ts";
-import { failures } from "../../core/evidence.ts";
+import { failures, withCauses } from "../../core/evidence.ts";
 import { numberOf } from "../../core/names.ts";
 import type { Blocker, Checkpoint } from "../../core/run.ts";
 import { count, shellQuote, someOf, unique } from "../../text/text.ts";
@@ -29,12 +29,12 @@ export function tasksBlocker(state: State): RalphBlocker {
 
 function describeStuck({ id, attempts, rejection }: TaskState): string {
   const hasAsked = rejection?.reason === "files" || rejection?.reason === "blocked";
-  return `Task ${id} ${hasAsked ? "has stopped, and its work is kept. " : `is blocked after ${count(attempts, "attempt")}: `}${rejection?.summary}`;
+  return `Task ${id} ${hasAsked ? "has stopped, and its work is kept. " : `is blocked after ${count(attempts, "attempt")}: `}${[rejection?.summary, rejection?.cause].filter(Boolean).join("\n")}`;
 }
 
 export function closeoutBlocker(state: State, failed: readonly Evidence[]): RalphBlocker {
   const line = `The closing checks still fail after ${count(state.work.repairs, "repair")}: ${someOf(failed.map(({ summary }) => summary))}`;
-  return blocker(state, "closeout_failed", [line]);
+  return blocker(state, "closeout_failed", [withCauses(line, failed)]);
 }
 
 export function reviewBlocker(state: State, review: Evidence): RalphBlocker {
@@ -46,7 +46,10 @@ export function reviewBlocker(state: State, review: Evidence): RalphBlocker {
 export function brokenBaseBlocker(state: State, failed: readonly Evidence[]): RalphBlocker {
   return {
     reason: "closeout_failed",
-    message: `On the final commit, ${someOf(failed.map(({ summary }) => summary))}. That failed on the base too, but Kapi reads no test results from it, so it cannot tell old failures from new ones.`,
+    message: withCauses(
+      `On the final commit, ${someOf(failed.map(({ summary }) => summary))}. That failed on the base too, but Kapi reads no test results from it, so it cannot tell old failures from new ones.`,
+      failed,
+    ),
     next: `kapi revise ${numberOf(state.id)} "also fix that check", or set verification.commands in .ilchul/config.json and kapi resume ${numberOf(state.id)}`,
   };
 }
@@ -58,6 +61,6 @@ function blocker(state: State, reason: RalphBlocker["reason"], lines: readonly s
   return {
     reason,
     message: [...lines, ...note].join("\n"),
-    next: `kapi resume ${run} for fresh attempts, or kapi revise ${run} "<what to change>" for a new plan`,
+    next: `kapi logs ${run} for the whole output. Then kapi resume ${run} for fresh attempts, or kapi revise ${run} "<what to change>" for a new plan`,
   };
 }

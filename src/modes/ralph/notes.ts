@@ -43,6 +43,10 @@ function namesTask(text: string, id: string): boolean {
   );
 }
 
+export function describeNote({ from, task, text }: Note): string {
+  return `The ${from} of ${task ? `task ${task}` : "the plan"}: ${text}`;
+}
+
 export function listNotes(notes: readonly Note[]): string {
-  return bullets(notes.map(({ from, task, text }) => `The ${from} of ${task ? `task ${task}` : "the plan"}: ${text}`));
+  return bullets(notes.map(describeNote));
 }

@@ -25,6 +25,8 @@ export interface Rejection {
   summary: string;
   /** The real output, for the next builder. */
   details: Reference[];
+  /** The failing tests or the last lines of the output, for a person. */
+  cause?: string;
   /** Whether another attempt would be wasted, because a reviewer wants a person. */
   final?: boolean;
   /** With `files`: those that only a person can grant. */

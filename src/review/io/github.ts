@@ -8,8 +8,6 @@ import { createRedactor } from "../../text/redact.ts";
 import { oneLine, someOf } from "../../text/text.ts";
 import { type PullRequest, pullRequestSchema } from "../pull-request.ts";
 
-const TIMEOUT_MS = 60_000;
-const PLAIN_OUTPUT = { GH_PROMPT_DISABLED: "1", GH_NO_UPDATE_NOTIFIER: "1", GH_FORCE_TTY: "", CLICOLOR_FORCE: "0" };
 
 /** A review's one request to GitHub. It only reads. */
 export async function readPullRequest(
@@ -18,29 +16,20 @@ export async function readPullRequest(
   signal: AbortSignal,
 ): Promise<PullRequest> {
   const view = (fields: readonly string[]) =>
-    execa("gh", ["pr", "view", String(number), "--json", fields.join(",")], {
-      cwd: project.root,
-      env: { ...withoutCheckout(env), ...PLAIN_OUTPUT },
-      extendEnv: false,
-      stdin: "ignore",
-      reject: false,
-      timeout: TIMEOUT_MS,
-      cancelSignal: signal,
-    });
+    runGh(["pr", "view", String(number), "--json", fields.join(",")], { cwd: project.root, env, signal });
   const fields = Object.keys(pullRequestSchema.shape);
   let gh = await view(fields);
   // An older gh, as distributions ship it, refuses the field before it makes any request.
-  if (gh.failed && gh.stderr?.includes('Unknown JSON field: "baseRefOid"'))
+  if (gh.failure?.includes('Unknown JSON field: "baseRefOid"'))
     gh = await view(fields.filter((field) => field !== "baseRefOid"));
-  signal.throwIfAborted();
-  if (codeOf(gh) === "ENOENT")
+  if (gh.isMissing)
     throw new KapiError(
       "no_gh",
       "A pull request is read through gh, which is not on PATH.",
       "Install the GitHub CLI, or review the commits with --base and --head.",
     );
-  const read = gh.failed
-    ? { problems: [gh.stderr || gh.shortMessage || ""] }
+  const read = gh.failure
+    ? { problems: [gh.failure] }
     : conform(pullRequestSchema, jsonOrText(gh.stdout), "drop");
   if ("value" in read) return read.value;
   throw new KapiError(

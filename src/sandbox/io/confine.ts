@@ -4,7 +4,7 @@ import type { Confinement } from "../../system/confinement.ts";
 import type { Env } from "../../system/paths.ts";
 import { packagePath } from "../../system/paths.ts";
 import type { Policy } from "../policy.ts";
-import { bubblewrapArguments, explainDenial, seatbeltProfile } from "../policy.ts";
+import { bubblewrapArguments, explainDenial, isWritable, seatbeltProfile } from "../policy.ts";
 import type { SandboxSettings } from "../settings.ts";
 import type { NetworkPlan } from "./network.ts";
 import type { SandboxSubject } from "./rules.ts";
@@ -38,16 +38,15 @@ export function confine(settings: SandboxSettings | undefined, subject: SandboxS
       const filter = [process.execPath, packagePath("dist", "sandbox-network.js"), "outside", JSON.stringify(plan)];
       return { argv: [...filter, ...program], env: { ...rest, ...variables, KAPI_NODE_OPTIONS: nodeOptions } };
     },
+    writableCaches: (caches) => [...caches.filter((path) => isWritable(policy, path)), ...cache],
     explain: (line) => explainDenial(policy, line),
   };
 }
 
 /** The shared caches are read-only under `strict`, so tools get one of the worktree's own, unless the shared one is listed. */
-function cacheVariables({ rules }: Policy, env: Env, folder: string): Env {
+function cacheVariables(policy: Policy, env: Env, folder: string): Env {
   const home = env.HOME || homedir();
-  const isWritable = (path: string): boolean =>
-    rules.findLast((rule) => `${path}/`.startsWith(`${rule.path}/`))?.access === "write";
   const usual = { XDG_CACHE_HOME: ".cache", npm_config_cache: ".npm" };
-  const moved = Object.entries(usual).filter(([name, path]) => !isWritable(env[name] || join(home, path)));
+  const moved = Object.entries(usual).filter(([name, path]) => !isWritable(policy, env[name] || join(home, path)));
   return Object.fromEntries(moved.map(([name, path]) => [name, join(folder, path)]));
 }

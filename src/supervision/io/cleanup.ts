@@ -23,7 +23,7 @@ export interface Cleanup {
   prunedLogs: { path: string; bytes: number }[];
   /** What was left alone, and why. */
   kept: { run: string; reason: string }[];
-  /** Worktrees that the user could remove. Kapi deletes none. */
+  /** Worktrees that `--remove` could take. */
   worktrees: (CleanupCandidate & { bytes: number | null })[];
 }
 

@@ -7,6 +7,7 @@ import type { Backend } from "../../core/config.ts";
 import { KapiError, messageOf } from "../../core/errors.ts";
 import { ROLES, type Role } from "../../core/roles.ts";
 import { isWorking } from "../../core/run.ts";
+import { describeLag } from "../../core/screen.ts";
 import type { Context } from "../../project/context.ts";
 import { locateProject } from "../../project/locate.ts";
 import { findBase, gitOf } from "../../project/repository.ts";
@@ -81,7 +82,14 @@ async function git(context: Context): Promise<DoctorFinding[]> {
   const base = await findBase(repository, undefined);
   return version.localeCompare(GIT_FOR_INTEGRATE, "en", { numeric: true }) < 0
     ? [warning(`git ${version} is too old for integrate.`, `Install git ${GIT_FOR_INTEGRATE} or newer.`)]
-    : [ok(`git ${version}. Runs start from ${base.name}.`)];
+    : [
+        base.behind
+          ? warning(
+              `git ${version}. Runs start from ${base.name}, which is ${describeLag(base.behind)}.`,
+              `Merge ${base.behind.branch} into ${base.name}, or give a run --base ${base.behind.branch}.`,
+            )
+          : ok(`git ${version}. Runs start from ${base.name}.`),
+      ];
 }
 
 function config(context: Context): DoctorFinding[] {
@@ -163,7 +171,7 @@ async function worktrees(context: Context): Promise<DoctorFinding[]> {
   const gone = own.filter((path) => !existsSync(join(path, ".git")));
   if (gone.length > 0) return [warning(`git still lists what is gone: ${someOf(gone, 3)}.`, "git worktree prune")];
   const kept = `Kapi has ${count(own.length, "worktree")} of this project.`;
-  return [ok(own.length > 0 ? `${kept} kapi cleanup --safe lists those that could go.` : kept)];
+  return [ok(own.length > 0 ? `${kept} kapi cleanup --remove removes those of ended runs.` : kept)];
 }
 
 function oldFolder({ project }: Context): DoctorFinding[] {

@@ -67,7 +67,3 @@ async function diffsOf(context: Context, state: Checkpoint): Promise<Record<stri
   }
   return Object.fromEntries(diffs);
 }
-
-function clientOf<M extends Mode>({ mode }: Checkpoint<M>): ModeClient<M> {
-  return CLIENTS[mode];
-}

@@ -1,6 +1,7 @@
 import type { Advice } from "../../core/advice.ts";
 import type { Evidence } from "../../core/evidence.ts";
 import { rulesOf } from "../../core/modes.ts";
+import { numberOf } from "../../core/names.ts";
 import type { Approval } from "../../core/run.ts";
 import type { RunStatus } from "../../core/workers.ts";
 import { type Artifact, listArtifacts } from "../../project/artifacts.ts";
@@ -54,7 +55,9 @@ export async function report(context: Context, folder: RunFolder): Promise<RunRe
     hints: [
       ...problems,
       ...hintsFor(run, folder.events()),
-      ...(hasLeftovers ? [{ message: "Its worktrees are no longer needed.", next: "kapi cleanup --safe" }] : []),
+      ...(hasLeftovers
+        ? [{ message: "Its worktrees are no longer needed.", next: `kapi cleanup --remove ${numberOf(run.id)}` }]
+        : []),
     ],
   };
 }

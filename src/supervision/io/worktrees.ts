@@ -8,7 +8,7 @@ import { shellQuote } from "../../text/text.ts";
 export interface CleanupCandidate {
   run: string;
   path: string;
-  /** The command that removes it. Kapi never runs this. */
+  /** The command that removes it. */
   command: string;
 }
 

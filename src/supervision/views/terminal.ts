@@ -3,6 +3,7 @@ import { runtimeLine } from "../../report/run.ts";
 import { columns, type Paint, type Tone } from "../../report/style.ts";
 import { count, duration, oneLine, printable } from "../../text/text.ts";
 import type { Diagnosis } from "../io/doctor.ts";
+import type { Removal } from "../io/remove-worktrees.ts";
 
 const MARKS = { ok: ["good", "✓"], warning: ["warn", "!"], fault: ["bad", "✗"] } as const;
 const STATE_TONES: Record<string, Tone> = { active: "good", "stale-registry": "bad", "safe-to-close": "warn" };
@@ -85,10 +86,23 @@ export function cleanupLines(done: Cleanup, paint: Paint): string[] {
   return [
     `Closed ${count(closedSessions.length, "tmux session")}, ended ${count(endedProcesses, "process", "processes")}, pruned ${count(prunedLogs.length, "log")} (${freed}).`,
     ...kept.map(({ run, reason }) => paint("faint", printable(`Left ${run} alone: ${reason}.`))),
-    ...(worktrees.length > 0 ? ["", "These worktrees could go. Kapi deletes none; their branches would stay."] : []),
+    ...(worktrees.length > 0
+      ? ["", "These worktrees could go, with kapi cleanup --remove or one by one. Their branches would stay."]
+      : []),
     ...worktrees.flatMap(({ run, bytes, command }) => [
       `  ${run}  ${bytes === null ? "size unknown" : size(bytes)}`,
       `    ${paint("code", printable(command))}`,
     ]),
+  ];
+}
+
+export function removalLines({ removed, kept, freedBytes }: Removal, isDone: boolean, paint: Paint): string[] {
+  const total = `${count(removed.length, "worktree")}, which ${isDone ? "freed" : "frees"} ${size(freedBytes)}`;
+  return [
+    ...removed.map(({ run, path, bytes }) => `  ${run}  ${size(bytes)}  ${paint("faint", printable(path))}`),
+    ...kept.map(({ path, reason }) => marked("warning", `${isDone ? "Kept" : "Keeps"} ${path}: ${reason}.`, paint)),
+    removed.length > 0
+      ? `${isDone ? "Removed" : "Removes"} ${total}. Branches and records stay.`
+      : "There is no worktree to remove.",
   ];
 }

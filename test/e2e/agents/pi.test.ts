@@ -42,9 +42,10 @@ test("a request that keeps the cache warm during a long command is counted", asy
     writeFile(join(agent.request.cwd, "warmed"), "");
     return { hang: true };
   });
-  // Pi warms 10 s before the cache expires, and only if that saves 5 cents.
+  // Pi warms 10 s before the cache expires, and only if that saves 5 cents by the usage of an answer that it has
+  // already read. So the first answer gets 4 s to arrive.
   const cost = { input: 10_000, output: 0, cacheRead: 0, cacheWrite: 0 };
-  const models = [{ id: "priced", cost, promptCache: { short: 10.2 } }];
+  const models = [{ id: "priced", cost, promptCache: { short: 14 } }];
   writeJson(join(agent.request.env.PI_CODING_AGENT_DIR as string, "models.json"), {
     providers: { mock: { baseUrl: `${agent.model.url}/v1`, api: "openai-completions", apiKey: "$MOCK_KEY", models } },
   });

@@ -17,6 +17,7 @@ it("takes renames, deletions, binaries and modes to a new dev, and only what was
     "mv 'old näme.txt' new.txt; rm gone.txt; chmod +x run.sh; printf 'a\\0b' > logo.bin",
   );
   await source(project, "two", "echo more >> 'old näme.txt'");
+  project.git("-C", one.worktree, "switch", "--quiet", one.branch);
   project.git("-C", one.worktree, "commit", "--allow-empty", "-m", "Late");
   project.git("branch", "foreign");
   expect((await integrate(project, "--source", "foreign")).error.code).toBe("bad_source");

@@ -96,7 +96,7 @@ describe("planning", () => {
     const run = await project.kapi("start", "ralph", "Write a", "--yes");
     expect(project.git("diff", "--name-only", "main", run.branch)).toBe("a.txt");
     expect(existsSync(join(run.worktree, "sneaked.txt"))).toBe(false);
-    expect(artifact(run, "decision-report.md")).toMatch(/planner, which may only read, changed HEAD, README.md/);
+    expect(artifact(run, "decision-report.md")).toMatch(/planner, which may only read, changed README.md, sneaked.txt/);
   });
 
   it("asks twice more for a malformed result, with the error, and then blocks", async () => {
@@ -173,6 +173,7 @@ describe("approval", () => {
 
   it("does not run checks that a builder wrote into the approved plan", async () => {
     const project = world.project({
+      config: { sandbox: "off" },
       roles: {
         builder: ({ write, read, stage, run }) => {
           const plan = `${stage}/my prøject/.ilchul/workflows/ralph/${run}/plan.json`;

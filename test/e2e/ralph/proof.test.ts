@@ -93,7 +93,7 @@ describe("scope", () => {
     const project = world.project({ roles: { builder } });
     const run = await project.build([task("a")]);
     expect(project.git("log", "--format=%s", `main..${run.branch}`)).toBe("Write a");
-    expect(project.git("log", "--format=%s", "main..mine")).toBe("mine");
+    expect(project.git("branch", "--list", "mine")).toBe("");
   });
 
   it("tells the reviewer of a test that was deleted though the plan does not name it", async () => {

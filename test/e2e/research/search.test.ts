@@ -86,6 +86,7 @@ describe("a search", () => {
 
   it("stops rather than run a frozen script that an experimenter rewrote", async () => {
     const project = trying([]);
+    project.configure({ sandbox: "off" });
     project.file("commands.json", [
       `echo 99 > value; echo 'echo METRIC ms=1' > '${project.root}'/.ilchul/workflows/autoresearch/$KAPI_RUN/benchmark.sh`,
     ]);

@@ -17,6 +17,12 @@ export interface ResearchReportData {
 export const researchClient: ModeClient<"autoresearch"> = {
   options: ["contract", "interview"],
   intake: researchIntake,
+  summarize: (folder) => ({
+    criteria: [],
+    parts: readLines<LedgerLine>(folder.path(RESEARCH_FILES.ledger)).flatMap(({ status, description, metric }) =>
+      status === "keep" ? `${description} (${metric})` : [],
+    ),
+  }),
   reportData: (folder, { work }) => ({
     research: { ledger: readLines(folder.path(RESEARCH_FILES.ledger)), deviation: deviationOf(work.noise.steps) },
   }),

@@ -2,6 +2,7 @@ import type { ProjectCommands } from "../../../core/config.ts";
 import { LIMITS } from "../../../core/limits.ts";
 import { commandSigns, pathSigns, riskOf, statementsOf } from "../../../core/risk.ts";
 import type { Git } from "../../../system/git.ts";
+import { branchThatReplaces, findDefaultBranch } from "../../../system/git-arrival.ts";
 import { count, short, unique } from "../../../text/text.ts";
 import { mergeOrder } from "../order.ts";
 import { applyPlanEdits } from "../plan-edits.ts";
@@ -16,7 +17,8 @@ export async function inspectSources(
   ground: { base: string; commands: ProjectCommands; revisions: readonly string[] },
 ): Promise<Inspection> {
   const target = (await git.branch(TARGET))?.commit ?? null;
-  const onto = target ?? ground.base;
+  const main = target ? await branchThatReplaces(git, target, await findDefaultBranch(git)) : undefined;
+  const onto = target && main ? await trialCatchUp(git, target, main.commit) : (target ?? ground.base);
   const everything = [{ id: TARGET, commit: onto }, ...given];
   const all: MergePlan["conflicts"] = [];
   for (const [index, one] of everything.entries()) {
@@ -40,12 +42,29 @@ export async function inspectSources(
     ...commandSigns([...ground.commands.baseSetup, ...scripts.flatMap(statementsOf)]),
   ];
   return {
-    plan: { sources, conflicts, accepted },
+    plan: { sources, conflicts, accepted, ...(main && { catchUp: { ref: main.ref, commit: main.commit } }) },
     target,
     notes: [...notes, ...facts.flatMap((fact) => fact.notes)],
     carriesMore: facts.some(({ carried }) => carried > 0),
     risk: riskOf(signs),
   };
+}
+
+/** What `dev` will be once it is up to date, as a commit that nothing refers to. */
+function trialCatchUp(git: Git, target: string, main: string): Promise<string> {
+  const identity = ["-c", "user.name=Kapi", "-c", "user.email=kapi@localhost"];
+  return git.run([
+    ...identity,
+    "commit-tree",
+    "--no-gpg-sign",
+    "-p",
+    target,
+    "-p",
+    main,
+    "-m",
+    "Trial",
+    `${main}^{tree}`,
+  ]);
 }
 
 async function factsOf(

@@ -1,4 +1,5 @@
 import type { RecordedEvent } from "../../../core/events.ts";
+import { numberOf } from "../../../core/names.ts";
 import { RUN } from "../../../flags/flag.ts";
 import type { EventLine, ModeView } from "../../../report/mode-view.ts";
 import { count, short, someOf } from "../../../text/text.ts";
@@ -12,18 +13,20 @@ export const integrateView: ModeView = {
       repeats: true,
       value: {
         ...RUN,
-        choices: (kapi) => kapi.list().filter(({ status, branch }) => status === "completed" && branch),
+        choices: (kapi) =>
+          kapi.list().filter(({ status, branch, dismissed }) => status === "completed" && branch && !dismissed),
       },
       help: "merge this run; may be repeated",
     },
   ],
   progress: ({ sources = [] }) => `${sources.filter(({ merged }) => merged).length}/${count(sources.length, "source")}`,
   facts: ({ sources = [] }) => ({ Sources: sources.map(({ id }) => id).join(", ") }),
-  afterCompletion: () => `git log --first-parent ${TARGET}`,
   outline: (_, screen) => ({
     heading: "Runs to merge",
-    items: [...screen.matchAll(/^### \d+\. (\S+) at \w+\n\n(.*)/gm)].map(([, id, goal]) => `${id}: ${goal}`),
+    items: [...screen.matchAll(/^### \d+\. (\S+) at \w+.*\n\n(.*)/gm)].map(([, id, goal]) => `${id}: ${goal}`),
   }),
+  afterCompletion: ({ id }) =>
+    `kapi pr ${numberOf(id)} to propose ${TARGET} to your main branch, or there: git merge ${TARGET}`,
   narrate,
   narrateEvidence: ({ kind, verdict, summary }) =>
     kind === "coverage" && verdict === "pass" ? [["good", `Coverage: ${summary}`]] : [],

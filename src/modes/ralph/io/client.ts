@@ -1,4 +1,11 @@
 import type { ModeClient } from "../../../project/intake.ts";
+import { unique } from "../../../text/text.ts";
+import { INTERVIEW_FILES } from "../../deep-interview/rules.ts";
+import type { Spec } from "../../deep-interview/spec.ts";
+import { criteriaOf } from "../criteria.ts";
+import { describeNote } from "../notes.ts";
+import type { Plan } from "../plan.ts";
+import { RALPH_FILES } from "../state.ts";
 import { ralphIntake } from "./intake.ts";
 
 export interface RalphStartOptions {
@@ -12,7 +19,16 @@ export interface RalphStartOptions {
 }
 
 export const ralphClient: ModeClient<"ralph"> = {
-  options: ["plan", "quick", "pool", "remote", "interview"],
+  options: ["plan", "quick", "pool", "remote", "interview", "after"],
   intake: ralphIntake,
+  summarize(folder, { work }) {
+    const plan = folder.readJson<Plan>(RALPH_FILES.plan);
+    const ofWhole = criteriaOf(folder.readJson<Spec>(INTERVIEW_FILES.spec)?.successCriteria ?? [], plan);
+    return {
+      criteria: unique([...ofWhole, ...(plan?.tasks.flatMap(({ acceptance }) => acceptance) ?? [])]),
+      parts: work.tasks.filter(({ status }) => status === "completed").map(({ title }) => title),
+      notes: work.notes?.map(describeNote),
+    };
+  },
   diffRanges: ({ work }) => work.tasks,
 };

@@ -1,7 +1,8 @@
 import type { RecordedEvent } from "../../../core/events.ts";
 import type { Evidence } from "../../../core/evidence.ts";
 import { numberOf } from "../../../core/names.ts";
-import { FILE } from "../../../flags/flag.ts";
+import { hasEnded } from "../../../core/run.ts";
+import { FILE, RUN } from "../../../flags/flag.ts";
 import { INTERVIEW } from "../../../flags/shared.ts";
 import type { EventLine, ModeView } from "../../../report/mode-view.ts";
 import { columns, toneOf } from "../../../report/style.ts";
@@ -12,6 +13,11 @@ export const ralphView: ModeView = {
     { name: "--plan", value: FILE, help: "use this plan, prd.json, checklist or task list" },
     { name: "--quick", help: "make the goal the one task, with no planning" },
     INTERVIEW,
+    {
+      name: "--after",
+      value: { ...RUN, choices: (kapi) => kapi.list().filter((run) => hasEnded(run) && run.branch) },
+      help: "build on this run's result, with its goal and notes",
+    },
     { name: "--pool", value: { placeholder: "name" }, help: "have this pool's workers do the tasks" },
     {
       name: "--remote",

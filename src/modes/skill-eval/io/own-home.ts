@@ -33,7 +33,7 @@ export async function withEvalHome(
   const own = { ...env, KAPI_HOME: home, KAPI_TEMPORAL_PORT: "0", KAPI_TEMPORAL_BIN: program };
   try {
     // All that it starts is in the check's sandbox already.
-    writeJson(join(home, "config.json"), { ...config, sandbox: "off" });
+    writeJson(join(home, "config.json"), { ...config, sandbox: "off", notify: { desktop: false } });
     await work(await ownEvalRepository(own), own);
   } finally {
     await (await import("../../../runtime/stop.ts")).stopRuntime(own);
