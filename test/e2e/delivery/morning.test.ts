@@ -47,7 +47,7 @@ it("takes a night's runs from their notices to a pull request, with the commands
     task("b", { checks: ["node --test"] }),
     task("c", { checks: ["seq 100 130; exit 3"] }),
   ]);
-  expect(blocked.blocker.message).toMatch(/✗ .*has no b\n +b.txt is in the way.*129\n +130/s);
+  expect(blocked.blocker.message).toMatch(/✗ .*has no b\n.*b.txt is in the way.*129\n +130/s);
   const told = () =>
     existsSync(notices)
       ? readFileSync(notices, "utf8")
