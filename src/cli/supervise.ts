@@ -59,7 +59,9 @@ export function addSupervision(program: Command, terminal: Terminal): void {
           return (await import("./report-page.ts")).writeReportPage(terminal, kapi, run, flags);
         if (run === undefined) return listRuns(terminal, kapi);
         const report = await kapi.report(run);
-        terminal.result(report, (paint) => reportLines(report, paint).map((line) => (line.includes("Next:") ? terminal.hint(line) : line)));
+        terminal.result(report, (paint) =>
+          reportLines(report, paint).map((line) => (line.includes("Next:") ? terminal.hint(line) : line)),
+        );
       }),
     );
 

@@ -1,13 +1,11 @@
-import { execa } from "execa";
-import { codeOf, KapiError } from "../../core/errors.ts";
+import { KapiError } from "../../core/errors.ts";
 import type { Context } from "../../project/context.ts";
-import { withoutCheckout } from "../../system/git.ts";
+import { runGh } from "../../system/gh.ts";
 import type { Env } from "../../system/paths.ts";
 import { conform } from "../../text/conform.ts";
 import { createRedactor } from "../../text/redact.ts";
 import { oneLine, someOf } from "../../text/text.ts";
 import { type PullRequest, pullRequestSchema } from "../pull-request.ts";
-
 
 /** A review's one request to GitHub. It only reads. */
 export async function readPullRequest(
@@ -28,9 +26,7 @@ export async function readPullRequest(
       "A pull request is read through gh, which is not on PATH.",
       "Install the GitHub CLI, or review the commits with --base and --head.",
     );
-  const read = gh.failure
-    ? { problems: [gh.failure] }
-    : conform(pullRequestSchema, jsonOrText(gh.stdout), "drop");
+  const read = gh.failure ? { problems: [gh.failure] } : conform(pullRequestSchema, jsonOrText(gh.stdout), "drop");
   if ("value" in read) return read.value;
   throw new KapiError(
     "gh_failed",

@@ -1,10 +1,9 @@
 import type { RecordedEvent } from "../../core/events.ts";
 import { LIMITS } from "../../core/limits.ts";
-import { type Checkpoint, FILES, type Mode } from "../../core/run.ts";
+import { type Checkpoint, FILES } from "../../core/run.ts";
 import type { ModeReportData } from "../../modes/clients.ts";
-import { CLIENTS } from "../../modes/clients.ts";
+import { clientOf } from "../../modes/clients.ts";
 import type { Context } from "../../project/context.ts";
-import type { ModeClient } from "../../project/intake.ts";
 import { gitOf } from "../../project/repository.ts";
 import { resolveReference } from "../../store/references.ts";
 import type { RunFolder } from "../../store/run-folder.ts";
