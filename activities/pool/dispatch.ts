@@ -8,13 +8,13 @@ import { totalUsage, USAGE } from "../../src/store/usage.ts";
 import { projectBrief } from "../agent/brief.ts";
 import { type ActivityContext, approvedCommands, storedCommands } from "../run/context.ts";
 import { fetchJob, filesBelow, jobRef, pushJob, refsOn, runOnRemote } from "./remote-job.ts";
+import { readSkillFiles, type SkillFiles } from "./skill-files.ts";
 
 /** The step itself is in the job, so only someone who may push to the remote can give a pool work. */
-export interface JobRequest {
+export interface JobRequest extends SkillFiles {
   name: string;
   input: Placement;
   state: Checkpoint;
-  skills: Record<string, string>;
 }
 
 /** What a pool worker may add to the run's folder. */
@@ -50,13 +50,10 @@ export async function sendJob(
       /^(goal|spec|brief|earlier)\.md$|^(commands|settings|leftovers)\.json$/.test(file),
   );
   const folders = skillFolders(project, home).filter(({ scope }) => scope !== "bundled");
-  const skills = Object.assign(
-    {},
-    ...folders.toReversed().map(({ dir }) => filesBelow(dir, (file) => !file.includes("/evals/"))),
-  );
+  const skills = readSkillFiles(folders.map(({ dir }) => dir));
   const job = `${safeName(input.step)}-${ctx.invocation}`;
   const address = { remote: poolOf(ctx).remote, ref: jobRef(state.uid, job), identity: ctx.settings.identity };
-  await pushJob<JobRequest>(ctx.git, address, { content: { name, input, state, skills }, files });
+  await pushJob<JobRequest>(ctx.git, address, { content: { name, input, state, ...skills }, files });
   return job;
 }
 

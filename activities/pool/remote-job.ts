@@ -72,11 +72,14 @@ export async function runOnRemote(git: Git, args: readonly string[], options?: G
   );
 }
 
-/** The files below `dir` whose relative paths pass `wanted`. */
-export function filesBelow(dir: string, wanted: (name: string) => boolean): Record<string, string> {
+/** The relative paths of the plain files below `dir`. */
+export function namesBelow(dir: string): string[] {
   const entries = unlessMissing(() => readdirSync(dir, { recursive: true, withFileTypes: true })) ?? [];
-  const names = entries
-    .filter((entry) => entry.isFile())
-    .map((entry) => relative(dir, join(entry.parentPath, entry.name)));
+  return entries.filter((entry) => entry.isFile()).map((entry) => relative(dir, join(entry.parentPath, entry.name)));
+}
+
+/** The text of the files below `dir` whose relative paths pass `wanted`. */
+export function filesBelow(dir: string, wanted: (name: string) => boolean): Record<string, string> {
+  const names = namesBelow(dir);
   return Object.fromEntries(names.filter(wanted).map((name) => [name, readFile(join(dir, name)) ?? ""]));
 }

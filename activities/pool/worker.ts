@@ -20,6 +20,7 @@ import type { ActivityTry } from "../run/heartbeat.ts";
 import { withHeartbeat } from "../run/heartbeat.ts";
 import { type JobRequest, RESULTS } from "./dispatch.ts";
 import { fetchJob, filesBelow, jobRef, pushJob, type RemoteJob, refsOn } from "./remote-job.ts";
+import { writeSkillFiles } from "./skill-files.ts";
 
 export interface PoolDependencies {
   home: string;
@@ -84,9 +85,8 @@ function unpack(
 ): ActivityContext {
   const project = new Project(root);
   const folder = new RunFolder(join(root, "run"));
-  const skills = new RunFolder(join(project.dir, "skills"));
   for (const [name, text] of Object.entries(files)) if (folder.read(name) === undefined) folder.write(name, text);
-  for (const [name, text] of Object.entries(content.skills)) skills.write(name, text);
+  writeSkillFiles(join(project.dir, "skills"), content);
   const settings = folder.readJson<Settings>(FILES.settings) as Settings;
   const state = {
     ...content.state,

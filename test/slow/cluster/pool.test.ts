@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { artifact, eventsOf, isRunning, task, useWorld } from "../../support/world.ts";
@@ -6,18 +6,25 @@ import { artifact, eventsOf, isRunning, task, useWorld } from "../../support/wor
 const world = useWorld();
 
 it("builds on two pool workers that share no folder, and finishes when one is killed in mid-task", async () => {
-  const builder = async ({ task, write, read, mark, until, nth }) => {
+  const builder = async ({ task, prompt, sh, write, read, mark, until, nth }) => {
     if (nth === 1) {
       mark("doomed", `${process.env.MACHINE} ${process.pid}`);
       await until("never");
     }
     write(`${task}.txt`, task === "b" ? read("a.txt") : process.env.MACHINE);
+    mark("logo", sh(`'${/skill names are in (.*)\./.exec(prompt)?.[1]}/show.sh'`).trim());
     return { usage: { costUsd: 1 } };
   };
   const project = world.project({
     roles: { builder },
-    files: { ".ilchul/skills/ralph/SKILL.md": "Build with pride." },
+    files: {
+      ".ilchul/skills/ralph/SKILL.md": "Build with pride.",
+      ".ilchul/skills/ralph/logo.bin": Buffer.from([0x89, 0xff, 0]),
+      ".ilchul/skills/ralph/show.sh": '#!/bin/sh\nod -An -tx1 "$(dirname "$0")/logo.bin"\n',
+    },
   });
+  chmodSync(join(project.root, ".ilchul/skills/ralph/show.sh"), 0o755);
+  project.git("commit", "--quiet", "--all", "--allow-empty", "--message=Make the script executable");
   const remote = join(project.stage, "remote.git");
   project.git("init", "--quiet", "--bare", remote);
   const machine = (MACHINE) => {
@@ -50,6 +57,7 @@ it("builds on two pool workers that share no folder, and finishes when one is ki
   const survivor = doomed === "east" ? "west" : "east";
   expect(run).toMatchObject({ status: "completed", spend: { costUsd: 2 }, tasks: [{ attempts: 1 }, { attempts: 1 }] });
   expect(project.git("show", `${run.branch}:b.txt`)).toBe(survivor);
+  expect(await project.marked("logo")).toBe("89 ff 00");
   expect(project.calls().map(({ cwd, backend }) => cwd.startsWith(join(project.stage, backend)))).toEqual(
     Array(6).fill(true),
   );
