@@ -36,6 +36,7 @@ export function fixturesOf(ctx: EvalContext, { files }: Case): { root: string; n
 export async function copyFixtures(ctx: EvalContext, item: Case, cwd: string): Promise<void> {
   const { root, names } = fixturesOf(ctx, item);
   copyTree(root, cwd, names);
+  for (const { path, content } of item.inline_files ?? []) writeFile(join(cwd, path), content);
   if (item.task?.repo_url) await fetchRepository(ctx, item.task, cwd);
 }
 

@@ -82,9 +82,14 @@ export function gradeTrial(ctx: EvalContext, { key, ...call }: TrialCall): Promi
 
 function describeCase(ctx: EvalContext, item: Case): string {
   const { root, names } = fixturesOf(ctx, item);
+  const inline = new Map(item.inline_files?.map(({ path, content }) => [path, content]));
+  names.push(...inline.keys());
   // In real runs a reviewer gets the change in its prompt.
   const quote = (name: string): string =>
-    blocks(`### ${name}`, fenced(excerpt(readFile(join(root, name)) ?? "", LIMITS.promptDiffChars)));
+    blocks(
+      `### ${name}`,
+      fenced(excerpt(inline.get(name) ?? readFile(join(root, name)) ?? "", LIMITS.promptDiffChars)),
+    );
   const files = roleForCase(item) === "reviewer" ? blocks(...names.map(quote)) : bullets(names);
   return blocks(section("The request", item.prompt), section("Files in this folder", files));
 }

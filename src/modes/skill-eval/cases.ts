@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { staysInside } from "../../core/scope.ts";
 
 export const MOST_CASES = 500;
 
@@ -8,8 +9,19 @@ const assertionSchema = z.union([
   text,
   z
     .object({ command: text.optional(), contains: z.string().min(1).optional(), tool: text.optional() })
-    .refine((check) => Object.keys(check).length === 1, "must have exactly one of command, contains and tool"),
+    .refine(
+      (check) => Object.keys(check).length === 1,
+      "must have a text, or exactly one of command, contains and tool",
+    ),
 ]);
+
+const inlineFileSchema = z.object({
+  path: text.refine(
+    (path) => staysInside(path) && !/(^|\/)(\.git(\/|$)|\.?$)/i.test(path),
+    "must name a file inside the run's folder",
+  ),
+  content: z.string(),
+});
 
 const caseSchema = z
   .object({
@@ -18,6 +30,8 @@ const caseSchema = z
     prompt: text,
     expected_output: z.string().optional(),
     files: z.array(text).default([]),
+    /** The entries of `files` that give their own content. */
+    inline_files: z.array(inlineFileSchema).optional(),
     assertions: z.array(assertionSchema).default([]),
     required_findings: z.array(text).optional(),
     forbidden_findings: z.array(text).optional(),

@@ -15,7 +15,7 @@ it("shows a helpful skill's gain, hides the evals from the agent, and keeps the 
     roles: {
       subject: ({ prompt, sh, write }) => {
         const lent = /skill names are in (.*)\./.exec(prompt)?.[1];
-        if (sh("ls -A").trim() !== "guest.txt" || (lent && sh(`ls '${lent}'`).includes("evals")))
+        if (sh("ls -A; cat ship.txt") !== "guest.txt\nship.txt\nGull" || (lent && sh(`ls '${lent}'`).includes("evals")))
           throw new Error("It is not fresh.");
         write("card.txt", "A card");
         return { response: prompt.includes("Talk like a sailor") ? "Ahoy" : "Hello" };
@@ -26,7 +26,10 @@ it("shows a helpful skill's gain, hides the evals from the agent, and keeps the 
     },
   });
   const evals = [
-    greeting(1, { files: ["evals/files/guest.txt"], assertions: ["It is nautical", { command: "test -f card.txt" }] }),
+    greeting(1, {
+      files: ["evals/files/guest.txt", { path: "ship.txt", content: "Gull" }],
+      assertions: [{ text: "It is nautical" }, { command: "test -f card.txt" }],
+    }),
   ];
   const dir = writeSkill(project, "Talk like a sailor.", evals, {
     "evals/files/guest.txt": "Ann",

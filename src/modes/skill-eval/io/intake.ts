@@ -1,19 +1,18 @@
-import { existsSync, readFileSync } from "node:fs";
-import { basename, extname, join, relative, resolve } from "node:path";
+import { readFileSync } from "node:fs";
+import { basename, extname, join, resolve } from "node:path";
 import { KapiError } from "../../../core/errors.ts";
 import type { Role } from "../../../core/roles.ts";
 import { describeAgents } from "../../../core/screen.ts";
 import type { IntakeReader } from "../../../project/intake.ts";
 import { filesIn } from "../../../store/skill-tree.ts";
 import { readSkill } from "../../../store/skills.ts";
-import { badDocument, parseData, readDocument, readText, type Source, validate } from "../../../system/documents.ts";
 import { sha256 } from "../../../system/files.ts";
-import { packagePath } from "../../../system/paths.ts";
 import { bullets, code, page, section } from "../../../text/markdown.ts";
-import { count, oneLine, unique } from "../../../text/text.ts";
-import { type Case, evalsSchema, MOST_CASES, taskSchema, triggersSchema } from "../cases.ts";
+import { count, unique } from "../../../text/text.ts";
+import type { Case } from "../cases.ts";
 import { EVAL_FILES, type EvalWork, MOST_ROUNDS } from "../rules.ts";
 import { roleForCase, sentencesOf } from "../trials.ts";
+import { READERS } from "./case-files.ts";
 import type { EvalOptions } from "./client.ts";
 
 const MOST_RUNS = 50;
@@ -23,7 +22,7 @@ export const evalIntake: IntakeReader<"skill-eval"> = ({ cwd }, { goal, eval: op
   const path = resolve(cwd, options.path);
   const kind = kindOf(options);
   const name = kind === "tasks" ? basename(path, extname(path)) : readSkill(path).name;
-  const cases = READERS[kind](path);
+  const { cases, ignored = [] } = READERS[kind](path);
   const { runs = 3, improve = kind === "triggers" && cases.length > 1 ? 3 : 0 } = options;
   requireRange("--runs", runs, 1, MOST_RUNS);
   requireRange("--improve", improve, 0, MOST_ROUNDS);
@@ -54,6 +53,7 @@ export const evalIntake: IntakeReader<"skill-eval"> = ({ cwd }, { goal, eval: op
         title,
         `${count(cases.length, "case")}, ${count(runs, "run")} of each on ${against === null ? "one side" : "both sides"}, and up to ${count(improve, "round")} of revision.`,
         `Agents: ${describeAgents(settings, roles)}`,
+        ignored.length > 0 && `Keys that Kapi does not read: ${ignored.map(code).join(", ")}.`,
         section("Commands that would run", bullets(unique(cases.flatMap(commandsOf)).map(code))),
       ),
     }),
@@ -103,61 +103,4 @@ function refuseMisuse(
       "A revision is judged on cases that the reviser never saw, and there is only one case.",
       "Add more cases.",
     );
-}
-
-const READERS: Record<EvalWork["kind"], (path: string) => Case[]> = {
-  cases: readCases,
-  triggers: readTriggers,
-  tasks: readTasks,
-};
-
-function readCases(dir: string): Case[] {
-  const source = ownFile(dir, "evals file", "evals.json");
-  const data = parseData(source, readText(source));
-  const { evals } = validate(source, evalsSchema, Array.isArray(data) ? { evals: data } : data, "report").value;
-  const twice = evals.find(({ id }, place) => evals.findIndex((other) => String(other.id) === String(id)) < place);
-  if (twice) throw badDocument(source, `two cases have the id ${twice.id}`);
-  const present = filesIn(dir);
-  const expand = (given: string): string[] => {
-    const name = relative(dir, resolve(dir, given.replaceAll("\\", "/")));
-    const found = present.filter((file) => file === name || file.startsWith(`${name}/`));
-    if (found.length === 0) throw badDocument(source, `${given} is no file in ${dir}`);
-    if (found.includes(relative(dir, source.path)))
-      throw badDocument(source, `${given} would show the agent the evals`);
-    return found;
-  };
-  return evals.map((item) => ({ ...item, files: item.files.flatMap(expand) }));
-}
-
-/** A file whose path the user did not give, so that there is none to check. */
-function ownFile(dir: string, kind: string, name: string): Source {
-  const source = { kind, path: join(dir, "evals", name) };
-  if (existsSync(source.path)) return source;
-  throw badDocument(source, "there is no such file", `Write it as ${packagePath("docs", "skill-evals.md")} describes.`);
-}
-
-function readTriggers(dir: string): Case[] {
-  const { value } = readDocument(ownFile(dir, "triggers file", "triggers.json"), triggersSchema, "drop");
-  return value.map(({ query, should_trigger }, place) => ({
-    id: place + 1,
-    name: oneLine(query, 60),
-    prompt: query,
-    should_trigger,
-    files: [],
-    assertions: [],
-  }));
-}
-
-function readTasks(path: string): Case[] {
-  const kind = "task set";
-  const lines = readText({ kind, path }).split("\n");
-  const cases = lines.flatMap((line, place): Case[] => {
-    if (line.trim() === "") return [];
-    const source = { kind, path: `${path}:${place + 1}` };
-    const task = validate(source, taskSchema, parseData(source, line), "drop").value;
-    return [{ id: place + 1, name: task.skill_id, prompt: task.task_prompt, task, files: [], assertions: [] }];
-  });
-  if (cases.length === 0 || cases.length > MOST_CASES)
-    throw badDocument({ kind, path }, `it must hold 1 to ${MOST_CASES} tasks`);
-  return cases;
 }
