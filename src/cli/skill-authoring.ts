@@ -70,7 +70,12 @@ function addPack(skill: Command, terminal: Terminal): void {
     .action(async (dir: string, flags: { out?: string }, command: Command) => {
       const { packSkill } = await import("../skills/io/archive.ts");
       const packed = await packSkill(contextFor(terminal, command), dir, flags);
-      terminal.result(packed, () => [printable(`Packed ${count(packed.files.length, "file")} in ${packed.path}.`)]);
+      terminal.result(packed, () =>
+        [
+          `Packed ${count(packed.files.length, "file")} in ${packed.path}.`,
+          ...packed.notCarried.map(({ file, line, message }) => `Not carried: ${file}:${line}: ${message}`),
+        ].map((line) => printable(line)),
+      );
     });
 }
 

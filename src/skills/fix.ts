@@ -1,6 +1,7 @@
 import { stringify } from "yaml";
+import { nameProblem } from "./lint-specification.ts";
 import { lineOfField, type Page } from "./page.ts";
-import { isSkillName, type Kind, textField } from "./skill.ts";
+import { type Kind, textField } from "./skill.ts";
 
 /** Fixes the faults that have only one possible fix. Every other line stays as it was. */
 export function applyFixes(page: Page, owner?: { kind: Kind; name: string }): string {
@@ -14,7 +15,7 @@ export function applyFixes(page: Page, owner?: { kind: Kind; name: string }): st
   for (const { line } of owner && fault ? head : []) edit(line, (text) => quoted(text, page));
   if (owner?.kind === "agent" && "allowed-tools" in fields && !("tools" in fields))
     edit(lineOfField(page, "allowed-tools"), (text) => text.replace(/^allowed-/, ""));
-  if (owner?.kind === "skill" && page.head && isSkillName(owner.name) && textField(fields.name) !== owner.name) {
+  if (owner?.kind === "skill" && page.head && !nameProblem(owner.name) && textField(fields.name) !== owner.name) {
     const name = field("name", owner.name);
     if ("name" in fields) edit(lineOfField(page, "name"), (text) => text.replace(/^name:\s*[^\s>|].*/, name));
     else if (head[0]) edit(head[0].line, (text) => `${name}\n${text}`);

@@ -1,8 +1,9 @@
 import { LIMITS } from "../core/limits.ts";
 import { toolName } from "../core/tools.ts";
+import { compatibilityFaults, type FieldFault, metadataFaults, nameProblem } from "./lint-specification.ts";
 import { lineOfField, matches, type Page } from "./page.ts";
-import type { Fault, Rule } from "./rules.ts";
-import { isSkillName, type Kind, runSettingsOf, textField, toolList } from "./skill.ts";
+import type { Fault } from "./rules.ts";
+import { type Kind, runSettingsOf, textField, toolList } from "./skill.ts";
 
 const SHARED = ["name", "description", "model", "tools", "metadata", "version", "author", "tags", "hooks", "effort"];
 
@@ -25,14 +26,13 @@ const SAYS_WHEN =
 const SHELL_LANGUAGE = /^(bash|sh|shell|zsh|console)\b/;
 const NAMED_TOOL = /\b(Bash|Read|Write|Edit|Grep|Glob|WebFetch|WebSearch|Task)[`*]* tool\b/g;
 
-type Found = [rule: Rule, field: string, message: string];
-
 /** `expected` is the name that the folder, or an agent's file, gives it. */
 export function lintFields(page: Page, kind: Kind, expected: string): Fault[] {
   const { file, head, fault } = page;
   if (!head)
     return [{ rule: "front-matter", file, line: 1, message: "There is no front matter, or it is not closed." }];
   const found = [...name(page, kind, expected), ...description(page, kind), ...others(page, kind)];
+  if (kind === "skill") found.push(...compatibilityFaults(page.fields), ...metadataFaults(page.fields));
   return [
     ...(fault ? [{ rule: "front-matter" as const, file, line: fault.line, message: `${fault.message}.` }] : []),
     ...found.map(([rule, field, message]) => ({ rule, file, line: lineOfField(page, field), message })),
@@ -40,17 +40,18 @@ export function lintFields(page: Page, kind: Kind, expected: string): Fault[] {
   ];
 }
 
-function* name({ fields }: Page, kind: Kind, expected: string): Generator<Found> {
+function* name({ fields }: Page, kind: Kind, expected: string): Generator<FieldFault> {
   const name = textField(fields.name);
+  const problem = nameProblem(name);
   if (!name) yield ["missing-field", "name", "There is no name."];
-  else if (name.length > LIMITS.skillNameChars)
+  else if ([...name].length > LIMITS.skillNameChars)
     yield ["bad-field", "name", `The name is over ${LIMITS.skillNameChars} characters.`];
-  else if (!isSkillName(name)) yield ["name", "name", `The name "${name}" is not kebab-case.`];
-  else if (kind === "skill" && name !== expected)
+  else if (problem) yield ["name", "name", `The name "${name}" ${problem}.`];
+  else if (kind === "skill" && name.normalize("NFKC") !== expected.normalize("NFKC"))
     yield ["name", "name", `The name is ${name}, but the folder is ${expected}.`];
 }
 
-function* description({ fields }: Page, kind: Kind): Generator<Found> {
+function* description({ fields }: Page, kind: Kind): Generator<FieldFault> {
   const text = textField(fields.description);
   const { length } = [...text];
   const [least, most] = FORMS[kind].description;
@@ -62,7 +63,7 @@ function* description({ fields }: Page, kind: Kind): Generator<Found> {
     yield ["no-trigger", "description", "The description does not say when to use it."];
 }
 
-function* others({ fields }: Page, kind: Kind): Generator<Found> {
+function* others({ fields }: Page, kind: Kind): Generator<FieldFault> {
   const known: readonly string[] = FORMS[kind].known;
   for (const [field, value] of Object.entries(fields)) {
     if (kind === "agent" && field === "allowed-tools")

@@ -11,7 +11,9 @@ import { badDocument, readText, splitFrontMatter } from "../../system/documents.
 import { makeFolder, remove, writeFile } from "../../system/files.ts";
 import { someOf } from "../../text/text.ts";
 import { parseFrontMatter } from "../front-matter.ts";
-import { isSkillName, textField } from "../skill.ts";
+import { nameProblem } from "../lint-specification.ts";
+import type { Fault } from "../rules.ts";
+import { textField } from "../skill.ts";
 import { type Destination, folderFor } from "./destination.ts";
 import { lintSkills } from "./lint.ts";
 import { listSkills } from "./list.ts";
@@ -32,10 +34,11 @@ export async function packSkill(
   context: Context,
   given: string,
   { out = "." }: { out?: string } = {},
-): Promise<Bundle> {
+): Promise<Bundle & { notCarried: Fault[] }> {
   const { name, dir } = readSkill(resolve(context.cwd, given));
   const { results } = await lintSkills(context, [dir]);
-  const errors = results.flatMap(({ faults }) => faults).filter(({ severity }) => severity === "error");
+  const faults = results.flatMap(({ faults }) => faults);
+  const errors = faults.filter(({ severity }) => severity === "error");
   if (errors.length > 0)
     throw new KapiError(
       "bad_skill",
@@ -52,7 +55,8 @@ export async function packSkill(
   }
   const path = resolve(context.cwd, out, `${name}.skill`);
   writeFile(path, zipSync(entries));
-  return { name, path, files };
+  const notCarried = faults.filter(({ rule }) => ["outside-reference", "missing-file"].includes(rule));
+  return { name, path, files, notCarried };
 }
 
 /** All or nothing: the files are unpacked beside their place, and then moved into it. */
@@ -92,7 +96,7 @@ function shadowedBy(context: Context, path: string): string[] {
 function nameOf(archive: string, folder: string, unpacked: string): string {
   const { head = "" } = splitFrontMatter(readText({ kind: "skill", path: readSkill(unpacked).path }));
   const names = [folder, textField(parseFrontMatter(head).fields.name), basename(archive).replace(/\.\w+$/, "")];
-  const name = names.map((name) => name.toLowerCase().replace(/[\s_]+/g, "-")).find(isSkillName);
+  const name = names.map((name) => name.toLowerCase().replace(/[\s_]+/g, "-")).find((name) => !nameProblem(name));
   if (!name) throw refusal(archive, "it gives the skill no usable name");
   return name;
 }

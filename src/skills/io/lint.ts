@@ -14,6 +14,7 @@ import { lintBody, lintText } from "../lint-text.ts";
 import { type Page, readPage } from "../page.ts";
 import { type Fault, RULES, type Severity } from "../rules.ts";
 import type { Kind } from "../skill.ts";
+import { nearbyFinder } from "./nearby.ts";
 import { lintScript } from "./scripts.ts";
 
 export interface LintOptions {
@@ -53,7 +54,7 @@ export async function lintSkills(
     const subject = subjectOf(path);
     const fixed = fix ? fixPages(subject) : [];
     const faults = (await faultsOf(subject, context))
-      .map((fault) => ({ ...fault, severity: severityOf(fault, strict) }))
+      .map((fault) => ({ ...fault, severity: severityOf(fault, subject.kind, strict) }))
       .sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line);
     const { name, kind, dir } = subject;
     const ok = faults.every(({ severity }) => severity !== "error");
@@ -62,8 +63,9 @@ export async function lintSkills(
   return { ok: results.every(({ ok }) => ok), results };
 }
 
-function severityOf({ rule }: Fault, strict = false): Severity {
-  const { severity } = RULES[rule];
+function severityOf({ rule }: Fault, kind: Kind, strict = false): Severity {
+  // The Agent Skills specification does not cover agent files.
+  const severity = kind === "agent" && rule === "name" ? "warning" : RULES[rule].severity;
   return strict && severity === "warning" ? "error" : severity;
 }
 
@@ -124,7 +126,7 @@ async function faultsOf(subject: Subject, { env }: Context): Promise<Fault[]> {
   const faults = [...unreadable, ...lintFields(main, kind, name), ...lintBody(main, kind), ...pages.flatMap(lintText)];
   if (kind === "agent") return faults;
 
-  faults.push(...lintReferences(main, references, files));
+  faults.push(...lintReferences(main, references, files, nearbyFinder(dir)));
   if (!files.includes("evals/evals.json"))
     faults.push({ rule: "no-evals", file: main.file, line: 1, message: "It has no evals." });
   for (const file of files.filter((file) => file.startsWith("scripts/") && statSync(join(dir, file)).isFile()))

@@ -79,7 +79,7 @@ describe("lint", () => {
 
   test("an untidy file loads, and only --strict fails it", async () => {
     const text =
-      "\ufeff---\r\nname: My Notes\r\ndescription: >\r\n  写发布说明，\r\n  发布时使用。\r\n---\r\nOne\r\n\r\n---\r\nTwo\r\n";
+      "\ufeff---\r\nname: notes\r\ncolour: red\r\ndescription: >\r\n  写发布说明，\r\n  发布时使用。\r\n---\r\nOne\r\n\r\n---\r\nTwo\r\n";
     const here = project({ "notes/SKILL.md": text });
     expect(readSkill(join(here.root, "notes"))).toMatchObject({
       description: "写发布说明， 发布时使用。",
