@@ -19,6 +19,8 @@ const entryPoints = {
   worker: "src/runtime/worker-main.ts",
   pi: "src/pi/extension.ts",
   "claude-code-permission-hook": "src/agents/claude-code-permission-hook.ts",
+  "acp-bridge": "src/agents/acp/bridge.ts",
+  "opencode-plugin": "src/agents/acp/opencode-plugin.ts",
   "sandbox-network": "src/sandbox/io/network-main.ts",
   "pi-result-tool": "src/agents/pi-result-tool.ts",
 };

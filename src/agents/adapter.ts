@@ -1,3 +1,4 @@
+import type * as z from "zod";
 import type { AgentFailure, Prices, Usage } from "../core/agent.ts";
 import type { Confinement } from "../system/confinement.ts";
 import type { Env } from "../system/paths.ts";
@@ -8,6 +9,8 @@ export type { AgentFailure, Usage } from "../core/agent.ts";
 export interface AdapterSettings {
   /** The program and its leading arguments. */
   command?: readonly string[];
+  /** The same for a program that speaks the Agent Client Protocol. */
+  acp?: readonly string[];
   prices?: Prices;
   /** Whether Codex's sandbox lets a writing role use the network. */
   network?: boolean;
@@ -18,6 +21,8 @@ export interface AgentRequest {
   prompt: string;
   /** A JSON Schema. */
   resultSchema: object;
+  /** What tells a printed result from other output. */
+  expected: { schema: z.ZodType; optional: boolean };
   access: "read" | "write";
   model?: string;
   /** May narrow the tools that `access` gives, never widen them. */

@@ -4,7 +4,7 @@ import { fold } from "../text/conform.ts";
 export interface BuiltIn {
   title: string;
   program: string;
-  npmPackage: string;
+  npmPackage?: string;
   minNode?: { major: number; minor: number };
   logIn: string;
   apiKey: string;
@@ -40,6 +40,40 @@ export const BUILT_IN = {
   },
 } satisfies Record<string, BuiltIn>;
 
+/** The agents that speak the Agent Client Protocol and need no entry in the config. */
+export const KNOWN_ACP = {
+  gemini: {
+    title: "Gemini CLI",
+    program: "gemini",
+    args: ["--acp"],
+    npmPackage: "@google/gemini-cli",
+    logIn: "`gemini` and /auth",
+    apiKey: "GEMINI_API_KEY",
+    models: "/model in `gemini`",
+  },
+  opencode: {
+    title: "OpenCode",
+    program: "opencode",
+    args: ["acp"],
+    npmPackage: "opencode-ai",
+    logIn: "`opencode auth login`",
+    apiKey: "the provider's API key",
+    models: "`opencode models`",
+  },
+} satisfies Record<string, BuiltIn & { args: string[] }>;
+
+export type KnownAcpName = keyof typeof KNOWN_ACP;
+
+export function isKnownAcp(name: string): name is KnownAcpName {
+  return Object.hasOwn(KNOWN_ACP, name);
+}
+
+export function hintsFor(name: string): BuiltIn {
+  if (isBuiltIn(name)) return BUILT_IN[name];
+  if (isKnownAcp(name)) return KNOWN_ACP[name];
+  return { title: name, program: name, logIn: "its login command", apiKey: "its API key", models: "those it offers" };
+}
+
 export type BuiltInName = keyof typeof BUILT_IN;
 
 export function isBuiltIn(name: string): name is BuiltInName {
@@ -48,7 +82,9 @@ export function isBuiltIn(name: string): name is BuiltInName {
 
 /** A built-in agent is also found by its program's name, and by any spelling of its own. */
 export function canonicalName(given: string): string {
-  const known = Object.entries(BUILT_IN).find(([name, { program }]) => [fold(name), program].includes(fold(given)));
+  const known = Object.entries({ ...BUILT_IN, ...KNOWN_ACP }).find(([name, { program }]) =>
+    [fold(name), program].includes(fold(given)),
+  );
   return known?.[0] ?? given;
 }
 

@@ -1,12 +1,13 @@
 import { realpathSync } from "node:fs";
 import type { Tool } from "../core/tools.ts";
-import { type Env, packagePath } from "../system/paths.ts";
+import type { Env } from "../system/paths.ts";
 import { shellQuote, unique } from "../text/text.ts";
 import type { Adapter, AgentRequest } from "./adapter.ts";
 import { ClaudeCodeEvents } from "./claude-code-events.ts";
 import { writeInstructions } from "./claude-code-instructions.ts";
 import type { ClaudeProject } from "./claude-code-project.ts";
 import { runHeadless } from "./headless.ts";
+import { bundledScript } from "./program.ts";
 import { grantedTools, mayWrite } from "./tools.ts";
 
 const TOOL_NAMES: Record<Tool, string> = {
@@ -76,10 +77,7 @@ function anchored(rule: string, cwd: string): string {
 }
 
 function permissionHooks(cwd: string): object {
-  const fromSource = import.meta.url.endsWith(".ts");
-  const script = packagePath(
-    fromSource ? "src/agents/claude-code-permission-hook.ts" : "dist/claude-code-permission-hook.js",
-  );
+  const script = bundledScript("claude-code-permission-hook");
   const command = [process.execPath, script, ...unique([cwd, realpathSync(cwd)])].map(shellQuote).join(" ");
   return { PermissionRequest: [{ matcher: "Edit|Write|Bash", hooks: [{ type: "command", command }] }] };
 }

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { NO_USAGE, UNKNOWN_USAGE, usedTokens } from "../core/agent.ts";
 import type { Adapter, AgentFailure, AgentReply, AgentRequest } from "./adapter.ts";
+import { PrintedResult } from "./printed-result.ts";
 import { type AgentProgram, asActivity, exitFailure, LastLines, runProgram } from "./program.ts";
 import { readResultFile } from "./result-file.ts";
 
@@ -28,14 +29,22 @@ export function createCommandAdapter(name: string, argv: readonly string[]): Ada
 
 async function call(program: AgentProgram, request: AgentRequest): Promise<AgentReply> {
   const lastLines = new LastLines();
-  const ended = await runProgram(program, request, (line) => {
+  // One for each stream, since their lines interleave in another order in a replay.
+  const printed = { stdout: new PrintedResult(request), stderr: new PrintedResult(request) };
+  const ended = await runProgram(program, request, (line, stream) => {
+    printed[stream].add(line);
     lastLines.add(line);
     request.onOutput(line);
     const doing = asActivity(line);
     if (doing) request.onActivity(doing);
-  }).finally(() => request.onUsage(readReport(request.spool).usage));
+  }).finally(() => request.onUsage(reportOf(readResultFile(request.spool)).usage));
 
-  const { result, failure: unreadable, usage, retryAfterSeconds } = readReport(request.spool);
+  const {
+    result,
+    failure: unreadable,
+    usage,
+    retryAfterSeconds,
+  } = readReport(request.spool, [printed.stdout, printed.stderr]);
   const spent = { usage, seconds: ended.seconds };
   if (ended.exitCode === RATE_LIMITED) {
     const message = `Agent ${program.name} is rate limited.`;
@@ -46,8 +55,17 @@ async function call(program: AgentProgram, request: AgentRequest): Promise<Agent
   return failure ? { failure, ...spent } : { result, ...spent };
 }
 
-function readReport(spool: string): Report {
+/** The result file, or else what the first of the streams to have a result printed. */
+function readReport(spool: string, streams: readonly PrintedResult[]): Report {
   const file = readResultFile(spool);
+  const written = reportOf(file);
+  if (written.failure || written.result !== undefined) return written;
+  const outcomes = streams.map((stream) => stream.outcome());
+  const printed = reportOf(outcomes.find(({ result }) => result) ?? outcomes.find(({ failure }) => failure) ?? {});
+  return file.result === undefined ? printed : { ...written, result: printed.result, failure: printed.failure };
+}
+
+function reportOf(file: Pick<AgentReply, "result" | "failure">): Report {
   const extras = Extras.safeParse(file.result);
   if (!extras.success) return { ...file, usage: UNKNOWN_USAGE };
   const fields = Object.entries(file.result as object);

@@ -18,7 +18,9 @@ const CHOOSE_MODEL: Diagnosis = ({ title, models }) => ({
 });
 const UPDATE: Diagnosis = (agent) => ({
   kind: "missing",
-  next: `Update ${agent.title} with \`${installCommand(agent)}\`.`,
+  next: agent.npmPackage
+    ? `Update ${agent.title} with \`${installCommand(agent)}\`.`
+    : `Check adapters.${agent.title}.acp in .ilchul/config.json, or update the agent.`,
 });
 const SHORTEN: Diagnosis = () => ({
   kind: "overflow",
@@ -69,6 +71,11 @@ export function modelFailure(agent: BuiltIn, error: ModelError): AgentFailure {
   return { ...diagnosis(agent), message, ...(retryAfterSeconds && { retryAfterSeconds }) };
 }
 
+export function refusedModel(agent: BuiltIn, reason: string): AgentFailure {
+  const message = `${agent.title} did not take the role's model: ${clip(reason, MAX_MESSAGE_LENGTH)}`;
+  return { ...CHOOSE_MODEL(agent), message };
+}
+
 function diagnose({ text, status: given }: ModelError): Diagnosis {
   // Some providers send an empty account as 429, and waiting does not refill it.
   if (NO_CREDIT.test(text)) return PAY;
@@ -89,7 +96,7 @@ export function startFailure(agent: BuiltIn, stderr: string): AgentFailure | und
     oldNode(agent, stderr) ??
     saying(NO_CREDENTIALS, LOG_IN) ??
     saying(NO_SUCH_MODEL, CHOOSE_MODEL) ??
-    saying(/unknown option|unexpected argument/i, UPDATE)
+    saying(/unknown (option|argument)|unexpected argument/i, UPDATE)
   );
 }
 

@@ -35,6 +35,11 @@ export abstract class EventReader<Event = unknown> {
     if (event.success) this.handle(event.data);
   }
 
+  /** Returns whether the line was an event. */
+  readStderr(_line: string): boolean {
+    return false;
+  }
+
   protected count(soFar: Usage): void {
     this.usage = soFar;
     this.#credentialsRefused = false;

@@ -1,14 +1,14 @@
 import { awakeMs } from "../system/awake-clock.ts";
 import { hasFinished } from "../system/process.ts";
 import type { AgentReply, AgentRequest } from "./adapter.ts";
-import { BUILT_IN, type BuiltInName } from "./built-in.ts";
+import { hintsFor } from "./built-in.ts";
 import { startFailure } from "./diagnosis.ts";
 import type { EventReader } from "./event-reader.ts";
 import { type AgentProgram, exitFailure, LastLines, runProgram } from "./program.ts";
 
-/** Runs a built-in agent, which prints one JSON event a line. */
+/** Runs a program that prints one JSON event a line. */
 export async function runHeadless(
-  program: AgentProgram & { name: BuiltInName },
+  program: AgentProgram,
   request: AgentRequest,
   events: EventReader,
 ): Promise<AgentReply> {
@@ -19,7 +19,7 @@ export async function runHeadless(
 
   const ended = await runProgram(program, { ...request, signal }, (line, stream) => {
     if (stream === "stdout") events.read(line);
-    else {
+    else if (!events.readStderr(line)) {
       stderr.add(line);
       request.onOutput(line);
     }
@@ -35,6 +35,6 @@ export async function runHeadless(
   const spent = { usage: events.usage, seconds: ended.seconds };
   if (!exit) return { ...events.outcome(), ...spent };
   if (exit.kind !== "crash") return { failure: exit, ...spent };
-  const explained = events.outcome().failure ?? startFailure(BUILT_IN[program.name], stderr.text());
+  const explained = events.outcome().failure ?? startFailure(hintsFor(program.name), stderr.text());
   return { failure: explained ?? exit, ...spent };
 }

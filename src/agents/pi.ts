@@ -1,8 +1,8 @@
-import { packagePath } from "../system/paths.ts";
 import type { Adapter, AgentRequest } from "./adapter.ts";
 import { runHeadless } from "./headless.ts";
 import { PiEvents } from "./pi-events.ts";
 import { RESULT_TOOL } from "./pi-result-tool.ts";
+import { bundledScript } from "./program.ts";
 import { grantedTools } from "./tools.ts";
 
 /**
@@ -21,12 +21,7 @@ export function createPiAdapter(command: readonly string[]): Adapter {
 function argumentsFor(request: AgentRequest): string[] {
   return [
     ...["--print", "--mode", "json", ...FLAGS],
-    ...["--extension", resultToolPath(), "--tools", [...grantedTools(request), RESULT_TOOL].join(",")],
+    ...["--extension", bundledScript("pi-result-tool"), "--tools", [...grantedTools(request), RESULT_TOOL].join(",")],
     ...(request.model ? ["--model", request.model] : []),
   ];
-}
-
-function resultToolPath(): string {
-  const fromSource = import.meta.url.endsWith(".ts");
-  return packagePath(fromSource ? "src/agents/pi-result-tool.ts" : "dist/pi-result-tool.js");
 }

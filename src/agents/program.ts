@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
+import { packagePath } from "../system/paths.ts";
 import { type ProcessResult, runProcess } from "../system/process.ts";
 import type { LineListener } from "../system/process-output.ts";
 import { clip } from "../text/text.ts";
@@ -14,17 +15,26 @@ const CANNOT_EXECUTE = [126, 127];
 export interface AgentProgram {
   name: string;
   argv: readonly string[];
+  /** A program of Kapi's that gets `argv` as its last arguments, and runs it. */
+  launcher?: readonly string[];
+  /** Whether the sandbox, if there is one, keeps it from writing to its folder. */
+  readOnly?: boolean;
+}
+
+/** A script that an agent loads or runs: `source` under src/agents, or `bundle` in dist. */
+export function bundledScript(source: string, bundle = source): string {
+  return packagePath(import.meta.url.endsWith(".ts") ? `src/agents/${source}.ts` : `dist/${bundle}.js`);
 }
 
 export function runProgram(
-  { argv }: AgentProgram,
+  { argv, launcher = [], readOnly }: AgentProgram,
   request: AgentRequest,
   onLine: LineListener,
 ): Promise<ProcessResult> {
   const { cwd, spool, owner, timeoutMs, signal } = request;
-  const launch = { argv, env: { ...request.env, ...resultEnv(spool) } };
+  const launch = { argv: [...launcher, ...argv], env: { ...request.env, ...resultEnv(spool) } };
   return runProcess({
-    ...(request.sandbox?.wrap(launch) ?? launch),
+    ...(request.sandbox?.wrap(launch, { readOnly }) ?? launch),
     cwd,
     input: request.prompt,
     spool,
@@ -39,7 +49,7 @@ export function runProgram(
 
 /** Interprets a program's exit, for any backend. */
 export function exitFailure(
-  { name, argv }: AgentProgram,
+  { name, argv, launcher }: AgentProgram,
   request: AgentRequest,
   { exitCode, timedOut }: ProcessResult,
   lastLines: LastLines,
@@ -54,7 +64,7 @@ export function exitFailure(
   }
   if (CANNOT_EXECUTE.includes(exitCode ?? 0) && !isInstalled(name, { command: argv }, request.env, request.cwd)) {
     const message = `Agent ${name} cannot run: ${argv[0]} was not found, or is not executable.`;
-    return { kind: "missing", message, next: installHint(name) };
+    return { kind: "missing", message, next: installHint(name, launcher ? { acp: argv } : { command: argv }) };
   }
   const ending = exitCode === null ? "was killed" : `exited with status ${exitCode}`;
   return { kind: "crash", message: `Agent ${name} ${ending}.\n${lastLines.text()}`.trimEnd() };

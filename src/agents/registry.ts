@@ -1,10 +1,11 @@
 import { type Prices, priced } from "../core/agent.ts";
+import { createAcpAdapter } from "./acp/adapter.ts";
 import type { Adapter, AdapterSettings } from "./adapter.ts";
 import { type BuiltInName, isBuiltIn } from "./built-in.ts";
 import { createClaudeCodeAdapter } from "./claude-code.ts";
 import { createCodexAdapter } from "./codex.ts";
 import { createCommandAdapter } from "./command.ts";
-import { commandOf, unknownAgent } from "./installed.ts";
+import { commandOf, speaksAcp, unknownAgent } from "./installed.ts";
 import { createPiAdapter } from "./pi.ts";
 
 const FACTORIES: Record<BuiltInName, (command: readonly string[], settings: AdapterSettings) => Adapter> = {
@@ -16,7 +17,8 @@ const FACTORIES: Record<BuiltInName, (command: readonly string[], settings: Adap
 export function createAdapter(name: string, settings: AdapterSettings): Adapter {
   const command = commandOf(name, settings);
   if (command.length === 0) throw unknownAgent(name);
-  const adapter = isBuiltIn(name) ? FACTORIES[name](command, settings) : createCommandAdapter(name, command);
+  const create = speaksAcp(name, settings) ? createAcpAdapter : createCommandAdapter;
+  const adapter = isBuiltIn(name) ? FACTORIES[name](command, settings) : create(name, command);
   return settings.prices ? withPrices(adapter, settings.prices) : adapter;
 }
 

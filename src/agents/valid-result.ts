@@ -6,6 +6,7 @@ import { type Conformed, conform, jsonSchemaOf } from "../text/conform.ts";
 import { someOf } from "../text/text.ts";
 import type { AgentFailure, AgentReply, AgentRequest } from "./adapter.ts";
 import { isBuiltIn } from "./built-in.ts";
+import { speaksAcp } from "./installed.ts";
 import { askAgain } from "./prompt.ts";
 import { createAdapter } from "./registry.ts";
 import { withSchema } from "./schema-text.ts";
@@ -21,14 +22,17 @@ export type Answer<R extends Role> = { seconds: number } & (
 export function askBackend(
   role: Role,
   backend: Backend,
-  request: Omit<AgentRequest, "role" | "resultSchema" | "access" | "model" | "tools">,
+  request: Omit<AgentRequest, "role" | "resultSchema" | "expected" | "access" | "model" | "tools">,
 ): Promise<AgentReply> {
   const resultSchema = jsonSchemaOf(ROLES[role].result);
   return createAdapter(backend.adapter, backend).call({
     ...request,
-    prompt: isBuiltIn(backend.adapter) ? request.prompt : withSchema(request.prompt, resultSchema),
+    prompt: isBuiltIn(backend.adapter)
+      ? request.prompt
+      : withSchema(request.prompt, resultSchema, speaksAcp(backend.adapter, backend)),
     role,
     resultSchema,
+    expected: { schema: ROLES[role].result, optional: ROLES[role].resultOptional ?? false },
     access: ROLES[role].access,
     model: backend.model,
     tools: backend.tools,

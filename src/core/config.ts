@@ -17,6 +17,7 @@ const DAY_SECONDS = 86_400;
 const adapterSchema = z.object({
   enabled: z.boolean().optional(),
   command: z.array(z.string()).min(1).optional(),
+  acp: z.array(z.string()).min(1).optional(),
   defaultSubstrate: z.enum(["process", "tmux"]).optional(),
   prices: z.object({ input: price, cachedInput: price.optional(), output: price }).optional(),
   network: z.boolean().optional(),

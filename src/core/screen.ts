@@ -70,7 +70,8 @@ export function describeAgents({ roles: backends }: Settings, roles: readonly Ro
   return chains.map((chain) => `${roles.filter((role) => chainOf(role) === chain).join(", ")}: ${chain}`).join("; ");
 }
 
-function describeBackend({ adapter, model, command }: Backend): string {
-  const details = [model, command && code(command.map(shellQuote).join(" "))].filter(Boolean);
+function describeBackend({ adapter, model, command, acp }: Backend): string {
+  const program = acp ?? command;
+  const details = [model, program && code(program.map(shellQuote).join(" ")), acp && "over ACP"].filter(Boolean);
   return details.length > 0 ? `${adapter} (${details.join(", ")})` : adapter;
 }

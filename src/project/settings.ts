@@ -2,7 +2,8 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
 import { canonicalName } from "../agents/built-in.ts";
-import { BUILT_IN_AGENTS, installHint, isInstalled, unknownAgent } from "../agents/installed.ts";
+import { checkAdapters, withoutOverridden } from "../agents/configured.ts";
+import { BUILT_IN_AGENTS, installHint, isInstalled, NAMED_AGENTS, unknownAgent } from "../agents/installed.ts";
 import { findChecks, findSetup } from "../checks/detect/commands.ts";
 import { hasFolder } from "../checks/detect/files.ts";
 import { redirectedNames } from "../checks/io/environment.ts";
@@ -33,7 +34,7 @@ import { conform, fold } from "../text/conform.ts";
 import { unique } from "../text/text.ts";
 import type { Context } from "./context.ts";
 import { commitSettings, gitOf } from "./repository.ts";
-import { untrustedIn } from "./trust.ts";
+import { PROGRAM_KEYS, untrustedIn } from "./trust.ts";
 
 /** The project's config over the user's. */
 export function loadConfig(context: Pick<Context, "home" | "project" | "env">): Config {
@@ -46,14 +47,16 @@ export function loadConfig(context: Pick<Context, "home" | "project" | "env">): 
   // No approval comes before the first notice either.
   const usable =
     untrusted.length > 0 && projects.notify ? { ...projects, notify: { desktop: projects.notify.desktop } } : projects;
-  return { ...mergeConfig(users, usable), ...((users.sandbox ?? projects.sandbox) && { sandbox }), untrusted };
+  const merged = mergeConfig(withoutOverridden(users, usable), usable);
+  return { ...merged, ...((users.sandbox ?? projects.sandbox) && { sandbox }), untrusted };
 }
 
 function readConfig(dir: string): Config {
   const path = join(dir, "config.json");
-  return existsSync(path)
-    ? withCanonicalNames(readDocument({ kind: "config", path }, configSchema, "refuse").value)
-    : {};
+  if (!existsSync(path)) return {};
+  const config = withCanonicalNames(readDocument({ kind: "config", path }, configSchema, "refuse").value);
+  checkAdapters(config, path);
+  return config;
 }
 
 export function choosePool(
@@ -139,7 +142,7 @@ export function requireAgents({ env, project }: Context, settings: Settings, rol
     throw new KapiError(
       "no_agent",
       `No agent can run as the ${role}: ${name} is not installed, or not on PATH.`,
-      `${installHint(name)} Kapi can drive ${BUILT_IN_AGENTS.join(", ")} or a command of yours. To see Kapi work without one, run kapi demo.`,
+      `${installHint(name, backends[0] ?? {})} Kapi can drive ${NAMED_AGENTS.join(", ")} or a command of yours. To see Kapi work without one, run kapi demo.`,
     );
   }
 }
@@ -164,7 +167,7 @@ function sameAgent(a: string, b: string): boolean {
 }
 
 function agentNames(config: Config): string[] {
-  return unique([...BUILT_IN_AGENTS, ...Object.keys(config.adapters ?? {})]);
+  return unique([...BUILT_IN_AGENTS, ...Object.keys(config.adapters ?? {}), ...NAMED_AGENTS]);
 }
 
 function installedAgent({ env, project }: Context, config: Config): string {
@@ -178,14 +181,16 @@ function backendNamed(config: Config, given: string): Backend {
   const names = agentNames(config);
   const adapter = names.find((name) => sameAgent(name, given));
   const settings = Object.entries(config.adapters ?? {}).find(([name]) => sameAgent(name, given))?.[1] ?? {};
-  if (!adapter || !(settings.command || BUILT_IN_AGENTS.includes(adapter))) throw unknownAgent(given);
+  if (!adapter || !(settings.command || settings.acp || NAMED_AGENTS.includes(adapter))) throw unknownAgent(given);
   if (settings.enabled === false)
     throw new KapiError(
       "agent_disabled",
       `The agent ${adapter} is turned off in the config.`,
       `Set adapters.${adapter}.enabled to true, or choose another.`,
     );
-  const untrusted = config.untrusted?.find((line) => line.startsWith(`adapters.${adapter}.command:`));
+  const untrusted = config.untrusted?.find((line) =>
+    PROGRAM_KEYS.some((key) => line.startsWith(`adapters.${adapter}.${key}:`)),
+  );
   if (untrusted)
     throw new KapiError(
       "untrusted_config",

@@ -10,6 +10,9 @@ import { gitTimeoutError, PLUMBING_TIMEOUT_MS } from "../system/git-process.ts";
 import { shellQuote } from "../text/text.ts";
 import type { Context } from "./context.ts";
 
+/** The keys of an adapter that name a program. */
+export const PROGRAM_KEYS = ["command", "acp"] as const;
+
 type TrustScope = Pick<Context, "home" | "project" | "env">;
 
 /** Whether git tracks any of these paths. Then a clone or a pull may have brought them. */
@@ -32,8 +35,10 @@ function git(cwd: string, env: TrustScope["env"], args: string[]): string {
 /** All that a config can make Kapi run, or send somewhere. */
 function commandsOf({ adapters = {}, runtime = {}, verification, notify, git: gitConfig }: Config): string[] {
   return [
-    ...Object.entries(adapters).flatMap(([name, { command }]) =>
-      command ? `adapters.${name}.command: ${command.map(shellQuote).join(" ")}` : [],
+    ...Object.entries(adapters).flatMap(([name, settings]) =>
+      PROGRAM_KEYS.flatMap((key) =>
+        settings[key] ? `adapters.${name}.${key}: ${settings[key].map(shellQuote).join(" ")}` : [],
+      ),
     ),
     ...(runtime.setup ?? []).map((command) => `runtime.setup: ${command}`),
     ...(verification?.commands ?? []).map((command) => `verification.commands: ${command}`),

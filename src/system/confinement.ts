@@ -7,7 +7,7 @@ interface Launch {
 
 /** A sandbox, as the code that starts a program sees it. */
 export interface Confinement {
-  wrap(launch: Launch): Launch;
+  wrap(launch: Launch, options?: { readOnly?: boolean }): Launch;
   /** Those of the caches that the program can write, and the one that stands in for the others. */
   writableCaches(caches: readonly string[]): string[];
   /** If a line of the program's output shows a denial: what was denied, and the setting that lifts it. */

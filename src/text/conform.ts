@@ -80,7 +80,8 @@ class Reader {
     if (shape.type === "object") return isRecord(value) ? this.#object(value, shape, path) : value;
     if (shape.type !== "array") return scalar(value, shape);
     // One string is not a list of words: `"command": "node agent.mjs"` would need a shell to split it.
-    if (!Array.isArray(value) && (typeof value === "object" || path.at(-1) === "command")) return value;
+    if (!Array.isArray(value) && (typeof value === "object" || ["command", "acp"].includes(String(path.at(-1)))))
+      return value;
     return [value].flat().map((item, index) => this.read(item, (shape.items ?? {}) as Shape, [...path, index]));
   }
 

@@ -48,6 +48,8 @@ export type Script = readonly Step[] | ((request: ModelRequest) => Step | Promis
 export interface ModelServer {
   url: string;
   requests: ModelRequest[];
+  /** The hosts that an agent tried to reach with this server as its HTTPS_PROXY. Each was refused. */
+  tunnels: string[];
   close(): Promise<void>;
 }
 
@@ -73,10 +75,16 @@ export async function startModelServer(script: Script): Promise<ModelServer> {
   const server = createServer((incoming, response) => {
     serve(incoming, response).catch((error) => refuse(response, { status: 400, message: String(error) }));
   });
+  const tunnels: string[] = [];
+  server.on("connect", ({ url = "" }, socket) => {
+    tunnels.push(url);
+    socket.destroy();
+  });
   await once(server.listen(0, "127.0.0.1"), "listening");
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     requests,
+    tunnels,
     async close() {
       server.close().closeAllConnections();
       await once(server, "close");

@@ -9,7 +9,7 @@ import { TOKENS } from "./model-server-protocols.ts";
 import { toolsPath } from "./tools.ts";
 
 /** Dollars per million tokens. */
-const PRICES = { input: 3, output: 15, cacheRead: 0.3, cacheWrite: 0 };
+export const PRICES = { input: 3, output: 15, cacheRead: 0.3, cacheWrite: 0 };
 
 export const COST_PER_ANSWER =
   (TOKENS.input * PRICES.input + TOKENS.cached * PRICES.cacheRead + TOKENS.output * PRICES.output) / 1e6;

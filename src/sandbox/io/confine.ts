@@ -1,3 +1,4 @@
+import { realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import type { Confinement } from "../../system/confinement.ts";
@@ -17,9 +18,9 @@ export function confine(settings: SandboxSettings | undefined, subject: SandboxS
   if (!tool || (tool.name === "Seatbelt" && subject.agent === "codex")) return undefined;
   const cache = settings.mode === "strict" ? [`${subject.cwd}.cache`] : [];
   const policy = policyFor(settings, { ...subject, writable: [...subject.writable, ...cache] });
-  const sandbox = [
+  const sandboxFor = (applied: Policy): string[] => [
     tool.path,
-    ...(tool.name === "bubblewrap" ? bubblewrapArguments(policy, subject.cwd) : ["-p", seatbeltProfile(policy)]),
+    ...(tool.name === "bubblewrap" ? bubblewrapArguments(applied, subject.cwd) : ["-p", seatbeltProfile(applied)]),
   ];
   const variables = {
     KAPI_SANDBOX: settings.mode,
@@ -29,7 +30,8 @@ export function confine(settings: SandboxSettings | undefined, subject: SandboxS
       tool.name === "bubblewrap" && { TAR_OPTIONS: subject.env.TAR_OPTIONS ?? "--no-same-owner" }),
   };
   return {
-    wrap({ argv, env }) {
+    wrap({ argv, env }, { readOnly } = {}) {
+      const sandbox = sandboxFor(readOnly ? withReadOnly(policy, realpathSync.native(subject.cwd)) : policy);
       // Through a shell, so that a missing program ends with 127, as it does outside.
       const program = ["/bin/sh", "-c", 'exec "$@"', "kapi", ...argv];
       if (!policy.isStrict) return { argv: [...sandbox, ...program], env: { ...env, ...variables } };
@@ -41,6 +43,10 @@ export function confine(settings: SandboxSettings | undefined, subject: SandboxS
     writableCaches: (caches) => [...caches.filter((path) => isWritable(policy, path)), ...cache],
     explain: (line) => explainDenial(policy, line),
   };
+}
+
+function withReadOnly(policy: Policy, folder: string): Policy {
+  return { ...policy, rules: policy.rules.map((rule) => (rule.path === folder ? { ...rule, access: "read" } : rule)) };
 }
 
 /** The shared caches are read-only under `strict`, so tools get one of the worktree's own, unless the shared one is listed. */

@@ -116,10 +116,10 @@ async function agents(context: Context): Promise<DoctorFinding[]> {
     ...backends
       .filter((backend) => !isThere(backend))
       .map(
-        ({ adapter }): DoctorFinding => ({
+        ({ adapter, ...given }): DoctorFinding => ({
           status: indispensable.includes(adapter) ? "fault" : "warning",
           message: `${adapter} is not installed, or not on PATH.`,
-          next: installHint(adapter),
+          next: installHint(adapter, given),
         }),
       ),
     ...(lacksTmux ? [warning("tmux is not installed, so kapi attach can only follow the log.", "Install tmux.")] : []),

@@ -1,7 +1,8 @@
 import { mkdirSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { onTestFinished } from "vitest";
+import { expect, onTestFinished } from "vitest";
+import * as z from "zod";
 import type { Adapter, AdapterSettings, AgentReply, AgentRequest, Usage } from "../../../src/agents/adapter.ts";
 import { createAdapter } from "../../../src/agents/registry.ts";
 import { confine } from "../../../src/sandbox/io/confine.ts";
@@ -11,6 +12,7 @@ import type { Env } from "../../../src/system/paths.ts";
 import { claudeEnv } from "../../support/claude.ts";
 import { codexEnv } from "../../support/codex.ts";
 import { type ModelServer, type Script, startModelServer } from "../../support/model-server.ts";
+import { openCodeEnv } from "../../support/opencode.ts";
 import { piEnv } from "../../support/pi.ts";
 
 export const SCHEMA = { type: "object", properties: { summary: { type: "string" } }, required: ["summary"] };
@@ -30,6 +32,7 @@ export function agentOn(adapter: Adapter, env: Env): Agent {
     role: "builder",
     prompt: "Do the work.",
     resultSchema: SCHEMA,
+    expected: { schema: z.object({ summary: z.string() }), optional: false },
     access: "write",
     cwd: join(root, "work"),
     env: { ...env, KAPI_ROLE: "builder" },
@@ -45,7 +48,7 @@ export function agentOn(adapter: Adapter, env: Env): Agent {
   return { request, seen, call: (changes) => adapter.call({ ...request, ...changes }) };
 }
 
-export const ENVS = { pi: piEnv, codex: codexEnv, claudeCode: claudeEnv };
+export const ENVS = { pi: piEnv, codex: codexEnv, claudeCode: claudeEnv, opencode: openCodeEnv };
 
 /** The real program, on a scripted model. */
 export async function realAgent(
@@ -54,7 +57,10 @@ export async function realAgent(
   { retries, ...settings }: AdapterSettings & { retries?: boolean } = {},
 ): Promise<Agent & { model: ModelServer }> {
   const model = await startModelServer(script);
-  onTestFinished(() => model.close());
+  onTestFinished(async () => {
+    await model.close();
+    expect(model.tunnels).toEqual([]);
+  });
   return { ...agentOn(createAdapter(name, settings), ENVS[name](model.url, { retries })), model };
 }
 

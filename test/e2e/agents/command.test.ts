@@ -33,6 +33,21 @@ test.each([
   expect((await commandAgent(source).call()).failure?.kind).toBe("malformed");
 });
 
+test("a stock CLI's printed result is taken, not the prompt that it echoes, and again in a replay", async () => {
+  const agent = commandAgent(`console.log(JSON.stringify({ summary: "mine" }, null, 2));
+    console.log(prompt); console.error('{"summary": "a log line"}'); report({ usage: { costUsd: 2 } })`);
+  const request = { prompt: 'An example: {"summary": "quoted"}' };
+  const reply = await agent.call(request);
+  expect(reply).toMatchObject({ result: { summary: "mine" }, usage: { costUsd: 2 } });
+  expect(await agent.call(request)).toEqual(reply);
+  expect(agent.seen.pids).toHaveLength(1);
+});
+
+test("a result file wins over what is printed", async () => {
+  const agent = commandAgent(`report({ summary: "written" }); console.log('{"summary": "printed"}')`);
+  expect((await agent.call()).result).toEqual({ summary: "written" });
+});
+
 test("a result left by an unfinished attempt is not taken for the next one's", async () => {
   const agent = commandAgent("");
   writeJson(resultEnv(agent.request.spool).KAPI_RESULT_FILE, { summary: "stale" });

@@ -6,6 +6,7 @@ import { endProcesses, hasFinished } from "../../../src/system/process.ts";
 import * as claude from "../../support/claude.ts";
 import * as codex from "../../support/codex.ts";
 import type { Script, Step } from "../../support/model-server.ts";
+import * as opencode from "../../support/opencode.ts";
 import * as pi from "../../support/pi.ts";
 import { type Agent, commandAgent, realAgent, sandboxed } from "./call.ts";
 
@@ -43,6 +44,13 @@ const MOVES = {
     write: (file_path, content) => ({ tool: "Write", args: { file_path, content } }),
     read: (file_path) => ({ tool: "Read", args: { file_path } }),
     garble: claude.submit({ wrong: 1 }),
+  },
+  opencode: {
+    submit: opencode.submit,
+    shell: opencode.shell,
+    write: (filePath, content) => ({ tool: "write", args: { filePath, content } }),
+    read: (filePath) => ({ tool: "read", args: { filePath } }),
+    garble: opencode.submit({ summary: {} }),
   },
 } satisfies Record<string, Moves>;
 
@@ -89,7 +97,11 @@ const BEHAVIOURS = {
     command: "report({ retryAfterSeconds: 7 }); process.exit(75)",
   },
   401: { model: () => () => ({ status: 401, message: "bad key" }), command: fails(1, "401 bad key") },
-  500: { model: () => () => ({ status: 500, message: "broken" }), command: fails(1, "broken") },
+  // The header shortens the retries of OpenCode, which cannot be turned off.
+  500: {
+    model: () => () => ({ status: 500, message: "broken", headers: { "retry-after-ms": "1" } }),
+    command: fails(1, "broken"),
+  },
   overflow: { model: () => () => ({ overflow: true }), command: fails(1, "maximum context length") },
 } satisfies Record<string, { model(moves: Moves): Script; command: string }>;
 
@@ -111,7 +123,7 @@ export function conformanceSuite(sandbox, backends = ["pi", "codex", "claudeCode
       const agent = await agentThat("answers");
       const reply = await agent.call();
       const cost = expect.closeTo(pi.COST_PER_ANSWER, 9);
-      const costUsd = { pi: cost, command: cost, codex: null, claudeCode: expect.any(Number) }[backend];
+      const costUsd = { pi: cost, opencode: cost, command: cost, codex: null, claudeCode: expect.any(Number) }[backend];
       const usage = expect.objectContaining({ ...TOKENS, costUsd });
       expect(reply).toEqual({ result: DONE, usage, seconds: expect.any(Number) });
       expect(agent.seen.usage.at(-1)).toEqual(reply.usage);
@@ -189,7 +201,9 @@ export function conformanceSuite(sandbox, backends = ["pi", "codex", "claudeCode
       await vi.waitUntil(waits, { timeout: 30_000 });
       cancel.abort(new Error("cancelled"));
       await expect(call).rejects.toThrow("cancelled");
-      expect(agent.seen.usage.at(-1)).toMatchObject(backend === "codex" ? { costUsd: null } : { inputTokens: 120 });
+      // These two report a request's tokens only after its tool calls have ended.
+      const reportsLate = ["codex", "opencode"].includes(backend);
+      expect(agent.seen.usage.at(-1)).toMatchObject(reportsLate ? { costUsd: null } : { inputTokens: 120 });
       expect(await endProcesses(agent.request.owner)).toBe(0);
       expect(hasFinished(agent.request.spool)).toBe(false);
     });
