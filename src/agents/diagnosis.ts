@@ -35,7 +35,8 @@ const NO_CREDENTIALS =
   /no api key|no models? (available|selected)|authentication|unauthori[sz]ed|invalid.{0,3}api.key/i;
 const NO_SUCH_MODEL = /model.{0,120}(not.found|does not exist|ambiguous)|unknown (model|provider)/i;
 const NO_CREDIT = /insufficient_quota|quota exceeded\. check your plan|credit balance|insufficient (credits|balance)/i;
-const TOO_LONG = /context.(length|window|size)|(prompt|input) (is )?too long|token (count|limit)|too many tokens/i;
+const TOO_LONG =
+  /context.(length|window|size|limit|exceeds)|(prompt|input) (is )?too long|token (count|limit)|too many tokens/i;
 
 /** For an error whose status decides nothing. The first match wins. */
 const BY_WORDS: [RegExp, Diagnosis][] = [

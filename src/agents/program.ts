@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
+import type { ReadOnly } from "../system/confinement.ts";
 import { packagePath } from "../system/paths.ts";
 import { type ProcessResult, runProcess } from "../system/process.ts";
 import type { LineListener } from "../system/process-output.ts";
@@ -17,8 +18,8 @@ export interface AgentProgram {
   argv: readonly string[];
   /** A program of Kapi's that gets `argv` as its last arguments, and runs it. */
   launcher?: readonly string[];
-  /** Whether the sandbox, if there is one, keeps it from writing to its folder. */
-  readOnly?: boolean;
+  /** Holds only in a sandbox. */
+  readOnly?: ReadOnly;
 }
 
 /** A script that an agent loads or runs: `source` under src/agents, or `bundle` in dist. */
@@ -34,7 +35,7 @@ export function runProgram(
   const { cwd, spool, owner, timeoutMs, signal } = request;
   const launch = { argv: [...launcher, ...argv], env: { ...request.env, ...resultEnv(spool) } };
   return runProcess({
-    ...(request.sandbox?.wrap(launch, { readOnly }) ?? launch),
+    ...(request.sandbox?.wrap(launch, readOnly) ?? launch),
     cwd,
     input: request.prompt,
     spool,

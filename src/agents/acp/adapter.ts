@@ -25,7 +25,7 @@ async function call(name: string, command: readonly string[], request: AgentRequ
     argv: [...command, ...(launch.args ?? [])],
     launcher: [process.execPath, bundledScript("acp/bridge", "acp-bridge"), JSON.stringify(plan)],
     // An agent need not ask before it writes.
-    readOnly: !mayWrite(request),
+    readOnly: mayWrite(request) ? undefined : { hidden: launch.hidden ?? [] },
   };
 
   const stopped = new AbortController();

@@ -15,6 +15,8 @@ export interface AcpLaunch {
   env?: Env;
   /** The model to choose through the protocol. */
   model?: string;
+  /** Settings in the worktree that no switch turns off. The sandbox hides them from a role that reads. */
+  hidden?: string[];
 }
 
 const OPENCODE_PERMISSIONS: Record<Tool, string> = {
@@ -36,6 +38,8 @@ export const LAUNCHES: Record<KnownAcpName, (request: AgentRequest) => AcpLaunch
   }),
   opencode: (request) => ({
     model: request.model,
+    // OpenCode 1.19 imports the plugins that these hold or name, even with its project config disabled.
+    hidden: [".opencode", "opencode.json", "opencode.jsonc"],
     env: {
       OPENCODE_DISABLE_PROJECT_CONFIG: "1",
       OPENCODE_DISABLE_EXTERNAL_SKILLS: "1",

@@ -45,8 +45,9 @@ export class ToolCalls {
     const call = this.#merge(update);
     const { kind, status } = call;
     const use = describe(call);
-    // A pending call may not have its arguments yet.
-    const isKnown = (status ?? "pending") !== "pending" || Object.keys(call.rawInput ?? {}).length > 0;
+    // A pending call may not have its arguments yet, or only the folder that the agent adds.
+    const hasArguments = Object.keys(call.rawInput ?? {}).some((key) => key !== "cwd");
+    const isKnown = (status ?? "pending") !== "pending" || hasArguments;
     if (isKnown && !call.wasShown) this.#emit({ type: "tool", ...use });
     call.wasShown ||= isKnown;
     if (status !== "completed" && status !== "failed") return;

@@ -1,4 +1,3 @@
-import { realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import type { Confinement } from "../../system/confinement.ts";
@@ -9,7 +8,7 @@ import { bubblewrapArguments, explainDenial, isWritable, seatbeltProfile } from 
 import type { SandboxSettings } from "../settings.ts";
 import type { NetworkPlan } from "./network.ts";
 import type { SandboxSubject } from "./rules.ts";
-import { policyFor } from "./rules.ts";
+import { policyFor, withReadOnly } from "./rules.ts";
 
 /** The sandbox for one program, or undefined when it runs without one. */
 export function confine(settings: SandboxSettings | undefined, subject: SandboxSubject): Confinement | undefined {
@@ -30,8 +29,8 @@ export function confine(settings: SandboxSettings | undefined, subject: SandboxS
       tool.name === "bubblewrap" && { TAR_OPTIONS: subject.env.TAR_OPTIONS ?? "--no-same-owner" }),
   };
   return {
-    wrap({ argv, env }, { readOnly } = {}) {
-      const sandbox = sandboxFor(readOnly ? withReadOnly(policy, realpathSync.native(subject.cwd)) : policy);
+    wrap({ argv, env }, readOnly) {
+      const sandbox = sandboxFor(readOnly ? withReadOnly(policy, subject.cwd, readOnly) : policy);
       // Through a shell, so that a missing program ends with 127, as it does outside.
       const program = ["/bin/sh", "-c", 'exec "$@"', "kapi", ...argv];
       if (!policy.isStrict) return { argv: [...sandbox, ...program], env: { ...env, ...variables } };
@@ -43,10 +42,6 @@ export function confine(settings: SandboxSettings | undefined, subject: SandboxS
     writableCaches: (caches) => [...caches.filter((path) => isWritable(policy, path)), ...cache],
     explain: (line) => explainDenial(policy, line),
   };
-}
-
-function withReadOnly(policy: Policy, folder: string): Policy {
-  return { ...policy, rules: policy.rules.map((rule) => (rule.path === folder ? { ...rule, access: "read" } : rule)) };
 }
 
 /** The shared caches are read-only under `strict`, so tools get one of the worktree's own, unless the shared one is listed. */

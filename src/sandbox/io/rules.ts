@@ -1,6 +1,7 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { basename, dirname, join, resolve, sep } from "node:path";
+import type { ReadOnly } from "../../system/confinement.ts";
 import { listFolder, makeFolder, readFile, unlessMissing } from "../../system/files.ts";
 import { commonDirOf } from "../../system/git.ts";
 import type { Env } from "../../system/paths.ts";
@@ -83,6 +84,13 @@ export function policyFor({ mode, allowWrite, allowDomains }: SandboxSettings, s
     rules: byPath.sort((a, b) => a.path.length - b.path.length),
     domains: isStrict ? [...allowDomains, ...(agent ? modelDomains(own, env) : [])] : [],
   };
+}
+
+export function withReadOnly(policy: Policy, cwd: string, { hidden }: ReadOnly): Policy {
+  const folder = realpathSync.native(cwd);
+  const rules = policy.rules.map((rule): PathRule => (rule.path === folder ? { ...rule, access: "read" } : rule));
+  const paths = hidden.map((path) => join(cwd, path));
+  return { ...policy, rules: [...rules, ...rulesFor("hide", paths)] };
 }
 
 function rulesFor(access: PathRule["access"], paths: readonly (string | undefined)[]): PathRule[] {
