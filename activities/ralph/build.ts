@@ -20,7 +20,7 @@ import { builderInputs } from "./builder-prompt.ts";
 import { describeNeeds, namedFiles } from "./needs.ts";
 import type { RalphContext } from "./plan.ts";
 import type { Attempt, Built } from "./task.ts";
-import { refuse, scopeFor, taskOf } from "./task.ts";
+import { onlyAddsTests, refuse, scopeFor, taskOf } from "./task.ts";
 
 type BuildCall = RoleCall & Attempt & { rejection?: Rejection };
 
@@ -84,7 +84,7 @@ async function commitWork(
   if (changes.length + submoduleFaults.length === 0) {
     const unchanged = { commit: call.base, evidence: [], needs };
     if (needs || result.status === "blocked") return unchanged;
-    if (result.status === "already_done") return { ...unchanged, isAlreadyDone: true };
+    if (result.status === "already_done" || task.mayChangeNothing) return { ...unchanged, isAlreadyDone: true };
     return refuse(ctx, call, call.base, { reason: "empty", summary: "The builder changed nothing." }, summary);
   }
   const trailers = { Task: call.task, Attempt: call.attempt };
@@ -97,6 +97,7 @@ async function commitWork(
   const inPlan = scopeOf(scopePatterns(task));
   const extra = {
     needs,
+    ...(onlyAddsTests(task, changes) && { onlyAddsTests: true as const }),
     beyondPlan: within
       .map(({ path }) => path)
       .filter((path) => !inPlan(path))

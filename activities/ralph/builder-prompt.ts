@@ -8,6 +8,7 @@ import { count, short } from "../../src/text/text.ts";
 import { renderSections, textOf } from "../agent/prompt.ts";
 import { allowanceOf } from "./needs.ts";
 import type { RalphContext } from "./plan.ts";
+import { describeSource } from "./plan-source.ts";
 import type { Attempt } from "./task.ts";
 import { describeAssignment, stateOfTask, taskOf } from "./task.ts";
 
@@ -28,6 +29,7 @@ export function builderInputs(ctx: RalphContext, call: Attempt & { rejection?: R
   const hasStopped = rejection?.reason === "blocked" || rejection?.reason === "files";
   return blocks(
     describeAssignment(ctx, task.id),
+    describeSource(ctx, "builder"),
     task.files.length > 0 && describeAllowance(ctx, task),
     section("Notes from earlier work in this run", listNotes(notesFor(task, ctx.state.work))),
     renderSections(ctx, { "Checks that already failed on the base, before any change": failedBefore }),

@@ -6,6 +6,7 @@ import { type Decision, FILES } from "../../src/core/run.ts";
 import { INTERVIEW_FILES } from "../../src/modes/deep-interview/rules.ts";
 import type { Spec } from "../../src/modes/deep-interview/spec.ts";
 import { criteriaOf, criteriaProblems, numbered } from "../../src/modes/ralph/criteria.ts";
+import { type PlanSource, SOURCE_FILES, sourceFiles } from "../../src/modes/ralph/import/source.ts";
 import { afterFinished, outlineOf, type Plan, planProblems, storedPlanSchema } from "../../src/modes/ralph/plan.ts";
 import { planPage, planScreen } from "../../src/modes/ralph/screens.ts";
 import { RALPH_FILES, type TaskOutline } from "../../src/modes/ralph/state.ts";
@@ -128,6 +129,7 @@ export function presentPlan(ctx: RalphContext): {
       ),
     ),
   );
+  const planSource = folder.readJson<PlanSource>(SOURCE_FILES.record);
   const screen = planScreen({
     title: `Plan for ${state.id}`,
     goal: state.goal,
@@ -135,6 +137,7 @@ export function presentPlan(ctx: RalphContext): {
     settings,
     commands,
     plan,
+    source: planSource,
     edited: editedPage(ctx, RALPH_FILES.page),
     interview: state.links.interview,
     criteria: criteriaFor(ctx, plan),
@@ -143,7 +146,14 @@ export function presentPlan(ctx: RalphContext): {
     remarks: state.work.notes?.filter(({ from }) => from === "critic").map(({ text }) => text),
     objections: describeObjections(ctx, state.work.objections),
   });
-  const files = [FILES.goal, FILES.spec, FILES.commands, RALPH_FILES.plan, RALPH_FILES.page];
+  const files = [
+    FILES.goal,
+    FILES.spec,
+    FILES.commands,
+    RALPH_FILES.plan,
+    RALPH_FILES.page,
+    ...sourceFiles(planSource),
+  ];
   const decision = storeDecision(ctx, {
     kind: "approve_ralph_plan",
     ...screen,

@@ -1,5 +1,6 @@
 import type { Placement } from "../../src/core/calls.ts";
 import { INTERVIEW_FILES } from "../../src/modes/deep-interview/rules.ts";
+import { SOURCE_FILES } from "../../src/modes/ralph/import/source.ts";
 import { RALPH_FILES, REPAIR_PREFIX } from "../../src/modes/ralph/state.ts";
 import { HAS_REPORTS, resultsPrefix } from "../checks/stored-results.ts";
 import { sendJob } from "../pool/dispatch.ts";
@@ -21,7 +22,15 @@ export function dispatch(ctx: RalphContext, step: { name: PoolStep; input: Place
   return sendJob(
     ctx,
     step,
-    [RALPH_FILES.plan, INTERVIEW_FILES.spec, RALPH_FILES.page, `drafts/${RALPH_FILES.page}`, HAS_REPORTS, ...results],
+    [
+      RALPH_FILES.plan,
+      INTERVIEW_FILES.spec,
+      RALPH_FILES.page,
+      `drafts/${RALPH_FILES.page}`,
+      HAS_REPORTS,
+      ...Object.values(SOURCE_FILES),
+      ...results,
+    ],
     work.tasks.filter(({ id }) => id === step.input.task || id.startsWith(REPAIR_PREFIX)),
   );
 }

@@ -22,12 +22,16 @@ import { renderSections, textOf } from "../agent/prompt.ts";
 import { reviewEvidence } from "../agent/review.ts";
 import { forHistory } from "../run/context.ts";
 import { approvedPlan, criteriaFor, type RalphContext } from "./plan.ts";
-import { type Attempt, describeAssignment, stateOfTask, taskOf } from "./task.ts";
+import { describeSource } from "./plan-source.ts";
+import { type Attempt, describeAssignment, onlyAddsTests, stateOfTask, taskOf } from "./task.ts";
 
 type TaskReview = RoleCall & Attempt & { proof: Reference[]; testChanges?: Evidence; ofWhole?: boolean };
 
 const NO_CHANGE =
   "There is none: the builder says that the task was already done. Read the code in this folder, and approve only if all that the task asks for holds as it is. Otherwise say `revise`, and what is missing.";
+
+const TESTS_ALONE =
+  "The change is tests alone, and they pass, so there was no red run. Approve only if the code that the task asks for is in this folder already, and the tests exercise it.";
 
 /** With `ofWhole`, the task is the run's only one, so its review is also the closing review. */
 export function reviewTask(ctx: RalphContext, call: TaskReview): Promise<CallOutcome<Evidence>> {
@@ -40,9 +44,11 @@ export function reviewTask(ctx: RalphContext, call: TaskReview): Promise<CallOut
       const { report, lastReview } = stateOfTask(ctx, task.id);
       return blocks(
         describeAssignment(ctx, task.id),
+        describeSource(ctx, "reviewer"),
         call.ofWhole && goalSection(ctx, "This task is the whole of the run."),
         exchangeSections(ctx, lastReview, report),
         findingsSection(notesFor(task, ctx.state.work)),
+        onlyAddsTests(task, diff.changes) && TESTS_ALONE,
         beyondPlanSection(task, diff.changes),
         unnamedTestsSection(task, diff.changes),
         await changedExpectationsSection(ctx, call),
@@ -79,6 +85,7 @@ export function reviewBranch(ctx: RalphContext, call: RoleCall & { commit: strin
           "This is the closing review. Every task has passed its own review, so look for what is missing, and for what goes wrong between tasks.",
         ),
         section("The tasks that were merged", plan.summary, bullets(plan.tasks.map(describe))),
+        describeSource(ctx, "reviewer"),
         section(
           "The closing checks",
           bullets(evidence.filter(({ kind }) => kind === "closeout").map(({ summary }) => summary)),

@@ -1,3 +1,4 @@
+import { isTestFile } from "../../src/checks/file-kinds.ts";
 import type { TestChange } from "../../src/checks/lost-tests.ts";
 import type { Placement, RoleCall } from "../../src/core/calls.ts";
 import type { Reference } from "../../src/core/evidence.ts";
@@ -16,6 +17,7 @@ import {
 import { describeTask } from "../../src/modes/ralph/screens.ts";
 import type { TaskState } from "../../src/modes/ralph/state.ts";
 import { RALPH_FILES, REPAIR_PREFIX, type Rejection } from "../../src/modes/ralph/state.ts";
+import type { Change } from "../../src/system/git.ts";
 import { blocks, bullets, code, section } from "../../src/text/markdown.ts";
 import { type Landing, land } from "../git/branch.ts";
 import { approvedCommands, approvedText, forHistory } from "../run/context.ts";
@@ -45,6 +47,8 @@ export interface Built {
   beyondPlan?: string[];
   /** Nothing changed, and the builder says that nothing has to. */
   isAlreadyDone?: true;
+  /** The change is tests alone, in a task whose code may be there already. Such tests cannot be red. */
+  onlyAddsTests?: true;
   testChanges?: TestChange[];
   rejection?: Rejection;
   evidence: Evidence[];
@@ -79,6 +83,10 @@ export function scopeFor({ state }: RalphContext, task: Task): { patterns: strin
     ],
     has: (path) => tests.some((test) => test(path)),
   };
+}
+
+export function onlyAddsTests({ red, mayChangeNothing }: Task, changes: readonly Change[]): boolean {
+  return Boolean(red && mayChangeNothing) && changes.length > 0 && changes.every(({ path }) => isTestFile(path));
 }
 
 export function stateOfTask({ state }: RalphContext, id: string): Partial<TaskState> {

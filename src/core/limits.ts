@@ -8,6 +8,9 @@ export const LIMITS = {
   documentDepth: 32,
   yamlAliases: 2000,
   checklistLines: 10_000,
+  /** The documents beside a plan that are copied for its agents, and their size together. */
+  planDocuments: 40,
+  planDocumentBytes: 2 * MB,
   globWildcards: 6,
   globAlternatives: 24,
   tasks: 500,

@@ -68,7 +68,7 @@ async function tryOnce(assignment: Assignment, attempt: Attempt): Promise<Reject
     ...(reasons?.length && { testChanges: reasons }),
   });
 
-  const gate = { red: assignedTask(assignment).red && !built.isAlreadyDone };
+  const gate = { red: assignedTask(assignment).red && !built.isAlreadyDone && !built.onlyAddsTests };
   const proof = await prove(assignment, attempt, gate.red);
   if (unmetConditions(proofGate(gate), factsOf(attempt, proof)).length > 0) return unproven(proof);
 
@@ -127,7 +127,15 @@ async function carryOver(assignment: Assignment): Promise<void> {
   run.record({ type: "work_carried", task: id, ...carried });
 }
 
-function caveatsOfBuild(task: string, { isAlreadyDone, beyondPlan = [] }: Built): Caveat[] {
+function caveatsOfBuild(task: string, { isAlreadyDone, onlyAddsTests, beyondPlan = [] }: Built): Caveat[] {
+  if (onlyAddsTests)
+    return [
+      {
+        kind: "no_change",
+        task,
+        message: `Task ${task} added only tests. Its code was there already, so they never failed.`,
+      },
+    ];
   if (isAlreadyDone)
     return [
       {

@@ -1,144 +1,83 @@
-import * as z from "zod";
-import { LIMITS } from "../../core/limits.ts";
-import { conform, fold, isRecord } from "../../text/conform.ts";
-import { checklistProblem, readChecklist } from "./checklist.ts";
+import { isRecord } from "../../text/conform.ts";
+import { checklistProblem } from "./checklist.ts";
+import { fromBeads, isBeads } from "./import/beads.ts";
+import { fromFeatureList } from "./import/feature-list.ts";
+import { fencesOf } from "./import/fences.ts";
+import { type Fields, field, recordsIn, without } from "./import/fields.ts";
+import { boxesLeftOut, readMarkdown } from "./import/markdown.ts";
+import { type Line, linesOf, textOf } from "./import/outline.ts";
+import { fromPrd } from "./import/prd.ts";
+import type { Translated } from "./import/reading.ts";
+import { fromTaskList, OWN_FORMAT } from "./import/task-list.ts";
+import { fromTaskMaster } from "./import/task-master.ts";
 
-const text = z.string().default("");
-const texts = z.array(z.string()).default([]);
+/** Parses the text of a code block, or gives undefined if it is not JSON or YAML. */
+export type BlockParser = (text: string) => unknown;
 
-const prdSchema = z.object({
-  project: text,
-  name: z.string().optional(),
-  description: text,
-  userStories: z
-    .array(
-      z.object({
-        id: z.string(),
-        title: z.string(),
-        description: text,
-        acceptanceCriteria: texts,
-        priority: z.number().default(Number.MAX_SAFE_INTEGER),
-        passes: z.boolean().default(false),
-        notes: text,
-        dependsOn: z.array(z.string()).optional(),
-      }),
-    )
-    .max(10 * LIMITS.tasks),
-});
-
-const progressSchema = z.object({
-  completed: z.boolean().default(false),
-  parallelGroup: z.number().default(0),
-  details: texts,
-  description: text,
-});
-
-/** A task in Kapi's own form, not yet validated. */
-type Draft = Record<string, unknown> & { finished: boolean };
-
-/** A plan in Kapi's own form, not yet validated, and how many finished items were left out of it. */
-export type Translated = { plan: unknown; skipped: number } | { problems: string[] };
-
-export function fromMarkdown(markdown: string): Translated {
+export function fromMarkdown(markdown: string, parse: BlockParser = () => undefined): Translated {
   const problem = checklistProblem(markdown);
   if (problem) return { problems: [problem] };
-  const { summary, verify, items } = readChecklist(markdown);
-  if (items.length === 0) return { problems: ['it has no "- [ ]" box and no "### Task 1:" heading'] };
-  return unfinished(
-    { summary, verify },
-    items.map((item, index) => ({ id: `task-${index + 1}`, ...item })),
-    inSequence,
+  const lines = linesOf(markdown);
+  return (
+    readMarkdown(lines) ??
+    fromCodeBlocks(lines, parse) ?? {
+      problems: ['it has no "- [ ]" box, no "### Task 1:" or "## Phase 1:" heading, and no code block of tasks'],
+      hasNoTasks: true,
+    }
   );
 }
 
-/** Takes both kinds of `prd.json`, task lists without ids, and Kapi's own plans. */
-export function fromData(data: unknown): Translated {
-  if (Array.isArray(data)) return fromData({ tasks: data });
-  if (!isRecord(data))
-    return { problems: ["it is neither JSON or YAML with tasks or userStories, nor a Markdown checklist"] };
+/** A plan as a chat gives it: JSON or YAML in a fence, with a few words around it. */
+function fromCodeBlocks(lines: readonly Line[], parse: BlockParser): Translated | undefined {
+  const plans = fencesOf(lines.map(({ text }) => text))
+    .filter(({ language }) => /^(?:json[cl5]?|ya?ml|)$/.test(language))
+    .map(({ start, end }) => ({ start, end, data: parse(textOf(lines.slice(start + 1, end))) }))
+    .filter(
+      ({ data }) => isRecord(data) || recordsIn(data).some((item) => field(item, "title", "passes") !== undefined),
+    )
+    .map((block) => ({ ...block, read: fromData(block.data) }))
+    .filter(({ read }) => !("hasNoTasks" in read));
+  const [first, second] = plans;
+  if (first && second)
+    return { problems: [`it has a plan at line ${first.start + 1} and another at line ${second.start + 1}`] };
+  if (!first || "problems" in first.read) return first?.read;
+  const { format, leftOut } = first.read;
+  const around = [...lines.slice(0, first.start), ...lines.slice(first.end)];
+  return { ...first.read, format: `${format}, in a code block`, leftOut: [...leftOut, ...boxesLeftOut(around)] };
+}
+
+/** Recognises the format of JSON or YAML by its keys. `currentTag` is the tag that Task Master is working on. */
+export function fromData(data: unknown, currentTag?: string): Translated {
+  if (Array.isArray(data))
+    return isBeads(recordsIn(data)) ? fromBeads(recordsIn(data)) : (fromFeatures(data) ?? fromData({ tasks: data }));
+  const none: Translated = {
+    problems: ["it is neither JSON or YAML with tasks, userStories or features, nor a Markdown plan"],
+    hasNoTasks: true,
+  };
+  if (!isRecord(data)) return none;
   if (field(data, "userStories")) return fromPrd(data);
+  if (isBeads([data])) return fromBeads([data]);
   const tasks = field(data, "tasks");
+  const other =
+    tasks === undefined
+      ? (fromTaskMaster(data, currentTag) ?? fromFeatureList(data))
+      : (fromFeatures(tasks, data) ?? fromTaskMaster(data, currentTag));
+  // With one of its keys, the schema's complaint says more.
+  return other ?? (field(data, "tasks", "task", "verify", "summary") === undefined ? none : fromOwnFormat(data, tasks));
+}
+
+function fromOwnFormat(data: Fields, tasks: unknown): Translated {
   if (!Array.isArray(tasks) || tasks.length === 0 || !tasks.every((task) => isRecord(task) || typeof task === "string"))
-    return { plan: data, skipped: 0 };
+    return { plan: data, format: OWN_FORMAT, skipped: 0, leftOut: [], changes: [] };
   return fromTaskList(
     without(data, ["tasks"]),
     tasks.map((task) => (isRecord(task) ? task : { title: task })),
   );
 }
 
-function fromPrd(data: Record<string, unknown>): Translated {
-  const read = conform(prdSchema, data, "drop");
-  if ("problems" in read) return read;
-  const { project, name, description, userStories } = read.value;
-  const drafts = userStories
-    .toSorted((a, b) => a.priority - b.priority)
-    .map(({ id, title, acceptanceCriteria: acceptance, passes: finished, dependsOn, ...story }) => ({
-      ...{ id, title, acceptance, finished, dependsOn },
-      details: [story.description, story.notes].filter(Boolean).join("\n\n"),
-    }));
-  // The first kind has no dependencies: each story counts on those before it being done.
-  const hasGraph = name !== undefined || userStories.some(({ dependsOn }) => dependsOn);
-  return unfinished({ summary: description || name || project }, drafts, hasGraph ? asGiven : inSequence);
-}
-
-function fromTaskList(top: Record<string, unknown>, tasks: readonly Record<string, unknown>[]): Translated {
-  const read = conform(z.object({ tasks: z.array(progressSchema) }), { tasks }, "drop");
-  if ("problems" in read) return read;
-  const hasIds = tasks.some((task) => field(task, "id") !== undefined);
-  const drafts = read.value.tasks.map(({ completed, parallelGroup, details, description }, index) => {
-    return {
-      ...without(tasks[index] ?? {}, Object.keys(progressSchema.shape)),
-      ...(!hasIds && { id: `task-${index + 1}` }),
-      details: [...details, description].filter(Boolean).join("\n\n"),
-      finished: completed,
-      group: parallelGroup,
-    };
-  });
-  const isOrdered = !hasIds || drafts.some(({ group }) => group !== 0);
-  return isOrdered
-    ? unfinished(
-        top,
-        drafts.toSorted((a, b) => a.group - b.group),
-        inGroups,
-      )
-    : unfinished(top, drafts, asGiven);
-}
-
-/** What a task must wait for, beyond what it names itself. */
-type Ordering = (task: Draft, earlier: readonly Draft[]) => readonly Draft[];
-
-const asGiven: Ordering = () => [];
-const inSequence: Ordering = (_, earlier) => earlier.slice(-1);
-
-/** A group waits for the whole group before it. Tasks without a group run first, one at a time. */
-const inGroups: Ordering = (task, earlier) => {
-  const before = earlier.filter(({ group }) => task.group === 0 || group !== task.group);
-  const last = before.at(-1)?.group;
-  return last === 0 ? before.slice(-1) : before.filter(({ group }) => group === last);
-};
-
-function unfinished(top: Record<string, unknown>, drafts: readonly Draft[], ordering: Ordering): Translated {
-  const open = drafts.filter(({ finished }) => !finished);
-  if (open.length === 0) return { problems: [drafts.length === 0 ? "it has no task" : "every item in it is finished"] };
-  if (open.length > LIMITS.tasks)
-    return { problems: [`it has ${open.length} open tasks, and the most is ${LIMITS.tasks}`] };
-  const done = new Set(drafts.filter(({ finished }) => finished).map((draft) => asId(field(draft, "id"))));
-  const tasks = open.map((draft, index) => {
-    const named = [field(draft, "dependsOn") ?? []].flat().filter((id) => !done.has(asId(id)));
-    const implied = ordering(draft, open.slice(0, index)).map((other) => field(other, "id"));
-    return { ...without(draft, ["finished", "group", "dependsOn"]), dependsOn: [...new Set([...named, ...implied])] };
-  });
-  return { plan: { ...top, tasks }, skipped: drafts.length - open.length };
-}
-
-function asId(value: unknown): unknown {
-  return typeof value === "number" ? String(value) : value;
-}
-
-function field(record: Record<string, unknown>, name: string): unknown {
-  return Object.entries(record).find(([key]) => fold(key) === fold(name))?.[1];
-}
-
-function without(record: Record<string, unknown>, names: readonly string[]): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(record).filter(([key]) => !names.some((name) => fold(name) === fold(key))));
+/** A list with `passes` is a feature list, unless it uses Kapi's own keys for scope and checks. */
+function fromFeatures(list: unknown, whole: unknown = list): Translated | undefined {
+  const has = (...keys: string[]): boolean => recordsIn(list).some((item) => field(item, ...keys) !== undefined);
+  const isOwn = has("title") && (has("checks", "red") || (isRecord(whole) && field(whole, "verify") !== undefined));
+  return has("passes", "features") && !isOwn ? fromFeatureList(whole) : undefined;
 }

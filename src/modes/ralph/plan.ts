@@ -16,7 +16,7 @@ const pattern = text
   .refine(isSimpleGlob, TOO_INTRICATE);
 const command = text.max(8000).refine((value) => !value.includes("\0"), "holds a NUL character");
 
-const taskSchema = z.object({
+const draftTaskSchema = z.object({
   id: text.max(64).refine((id) => !/\p{C}/u.test(id), "must be one line of text"),
   title: text,
   details: z.string().default("").describe("All that a builder needs to know beyond the title."),
@@ -32,6 +32,9 @@ const taskSchema = z.object({
   checks: list(command, "Shell commands that prove the task. Empty: the plan's verify commands."),
   red: z.boolean().default(false).describe("Whether the checks must fail with the tests alone, before the change."),
 });
+
+/** The planner is not offered this key, which would lengthen each of its prompts. */
+const taskSchema = draftTaskSchema.extend({ mayChangeNothing: z.boolean().optional() });
 
 export const planSchema = z.object({
   summary: z.string().default(""),
@@ -49,7 +52,8 @@ export const planSchema = z.object({
 export const storedPlanSchema = planSchema.extend({ tasks: z.array(taskSchema).max(LIMITS.tasks) });
 
 /** What the planner hands in. */
-export const draftSchema = storedPlanSchema
+export const draftSchema = planSchema
+  .extend({ tasks: z.array(draftTaskSchema).max(LIMITS.tasks) })
   .partial({ tasks: true })
   .extend({ question: z.string().trim().optional().describe("In place of tasks, when the goal is too vague to plan.") })
   .refine(({ tasks, question }) => tasks || question, "needs tasks, or a question for the user");

@@ -4,6 +4,7 @@ import { poolLine, riskSection, setupLine, type Terms, termsSection } from "../.
 import { blocks, bullets, code, page, section } from "../../text/markdown.ts";
 import { count, oneLine, unique } from "../../text/text.ts";
 import { criteriaProblems, numbered } from "./criteria.ts";
+import { type PlanSource, sourceSection } from "./import/source.ts";
 import { checksOf, closingChecks, type Plan, planRisk, type Task, verifyOf } from "./plan.ts";
 
 export const RALPH_ROLES: readonly Role[] = ["planner", "critic", "arbiter", "builder", "reviewer", "resolver"];
@@ -23,6 +24,7 @@ export function describeTask(task: Task, checks: readonly string[]): string {
       task.tests.length > 0 && `Tests: ${codes(task.tests)}`,
       `Checks: ${codes(checks)}`,
       task.red && "Red, then green: the checks must fail with the tests alone, and pass with the whole change",
+      task.mayChangeNothing && "It may need no change, if all that it asks for holds already",
     ]),
   );
 }
@@ -70,6 +72,7 @@ export interface PlanProposal extends Terms {
   interview?: string;
   /** `IMPLEMENTATION_PLAN.md`, when a person has rewritten it. */
   edited?: string;
+  source?: PlanSource;
 }
 
 export function planScreen(proposal: PlanProposal): { text: string; risk: Risk } {
@@ -80,7 +83,8 @@ export function planScreen(proposal: PlanProposal): { text: string; risk: Risk }
     proposal.title,
     `Goal: ${oneLine(proposal.goal, 400)}`,
     proposal.interview && `Spec: from the interview ${proposal.interview}`,
-    plan.summary !== proposal.goal && plan.summary,
+    sourceSection(proposal.source),
+    plan.summary !== proposal.goal && (proposal.source ? section("Summary", plan.summary) : plan.summary),
     section("Changes you asked for", bullets((proposal.revisions ?? []).map((revision) => oneLine(revision, 400)))),
     section(
       "Criteria",

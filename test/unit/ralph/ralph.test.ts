@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { unmetConditions } from "../../../src/core/gates.ts";
 import { tasksBlocker } from "../../../src/modes/ralph/blockers.ts";
-import { checklistProblem, readChecklist } from "../../../src/modes/ralph/checklist.ts";
+import { checklistProblem } from "../../../src/modes/ralph/checklist.ts";
 import { findCycle, nextTask } from "../../../src/modes/ralph/graph.ts";
 import { fromData, fromMarkdown } from "../../../src/modes/ralph/plan-import.ts";
 import { mergeGate, ralphRules } from "../../../src/modes/ralph/rules.ts";
@@ -16,18 +16,15 @@ describe("importing a plan", () => {
   const graph = ({ plan }) => plan.tasks.map(({ id, dependsOn }) => `${id}<${dependsOn}`);
 
   it("makes one task of the boxes under a task heading, and reads the validation commands", () => {
-    const { items, verify } = readChecklist(
+    const { plan, skipped } = fromMarkdown(
       "## Validation Commands\n- `npm test` for all\n\n### Task 1: Parse\n- [x] days\n- [ ] weeks\n\n### Task 2: Docs\n- [x] README\n",
     );
-    expect(verify).toEqual(["npm test"]);
-    expect(items).toMatchObject([
-      { title: "Parse", acceptance: ["weeks"], finished: false },
-      { title: "Docs", finished: true },
-    ]);
+    expect(plan.verify).toEqual(["npm test"]);
+    expect([plan.tasks, skipped]).toMatchObject([[{ title: "Parse", acceptance: ["weeks"] }], 1]);
   });
 
   it("takes no box inside a code block for a task", () => {
-    expect(readChecklist("```\n- [ ] sample\n```\n\n- [ ] real\n").items).toMatchObject([{ title: "real" }]);
+    expect(fromMarkdown("```\n- [ ] sample\n```\n\n- [ ] real\n").plan.tasks).toMatchObject([{ title: "real" }]);
   });
 
   it("refuses a checklist over 10,000 lines or 32 levels", () => {

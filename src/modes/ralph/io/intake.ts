@@ -3,23 +3,34 @@ import type { ProjectCommands } from "../../../core/config.ts";
 import { KapiError } from "../../../core/errors.ts";
 import { LIMITS } from "../../../core/limits.ts";
 import { poolLine, setupLine } from "../../../core/screen.ts";
-import type { Context } from "../../../project/context.ts";
 import type { Intake, IntakeReader, StartOptions } from "../../../project/intake.ts";
 import { requireRemote } from "../../../project/repository.ts";
-import { badDocument, parseData, readText, type Source, validate } from "../../../system/documents.ts";
+import { badDocument } from "../../../system/documents.ts";
 import { bullets, code, page, section } from "../../../text/markdown.ts";
 import { count, oneLine, someOf } from "../../../text/text.ts";
-import { type Plan, planProblems, planSchema, quickPlan } from "../plan.ts";
-import { fromData, fromMarkdown } from "../plan-import.ts";
+import { SOURCE_FILES } from "../import/source.ts";
+import { type Plan, planProblems, quickPlan } from "../plan.ts";
 import { planScreen, RALPH_ROLES, ralphTerms } from "../screens.ts";
 import { newRalphWork, RALPH_FILES } from "../state.ts";
+import { type PlanFile, readPlanFile } from "./plan-file.ts";
 
 export const ralphIntake: IntakeReader<"ralph"> = async (context, options, { commands }) => {
   if (commands.pool) await requireRemote(context, commands.pool.remote);
   if (options.quick) return fromQuickGoal(options, commands);
   if (options.plan === undefined) return fromGoal(options.goal, commands);
   const source = { kind: "plan", path: resolve(context.cwd, options.plan) };
-  const plan = readPlan(context, source);
+  const file = readPlanFile(source, context.project.root);
+  const { plan, ignored, source: { skipped = 0, leftOut = [] } = {} } = file;
+  if (skipped > 0) context.onProgress(`Skipped in the plan: ${count(skipped, "finished item")}`);
+  // With --yes nobody reads the approval screen.
+  if (leftOut.length > 0)
+    context.onProgress(
+      `Left out of the plan: ${someOf(
+        leftOut.map(({ item, reason }) => `${item} (${reason})`),
+        3,
+      )}`,
+    );
+  if (ignored.length > 0) context.onProgress(`Ignored in the plan, as Kapi has no such keys: ${someOf(ignored)}`);
   const problems = planProblems(plan, commands.verify);
   if (problems.length > 0)
     throw badDocument(
@@ -34,7 +45,7 @@ export const ralphIntake: IntakeReader<"ralph"> = async (context, options, { com
       plan.tasks.map(({ title }) => title),
       3,
     );
-  return fromPlan(goal, plan, commands);
+  return fromPlan(goal, plan, commands, file);
 };
 
 function fromQuickGoal({ goal, plan }: StartOptions & { goal: string }, commands: ProjectCommands): Intake<"ralph"> {
@@ -54,33 +65,30 @@ function fromQuickGoal({ goal, plan }: StartOptions & { goal: string }, commands
   return { ...fromPlan(goal, quickPlan(goal), commands), strategy: "quick" };
 }
 
-function fromPlan(goal: string, plan: Plan, commands: ProjectCommands): Intake<"ralph"> {
+function fromPlan(
+  goal: string,
+  plan: Plan,
+  commands: ProjectCommands,
+  { source, copies = new Map() }: Partial<PlanFile> = {},
+): Intake<"ralph"> {
+  const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
   return {
     goal,
     work: newRalphWork(true),
     strategy: "given-plan",
-    files: { [RALPH_FILES.plan]: `${JSON.stringify(plan, null, 2)}\n` },
+    files: {
+      [RALPH_FILES.plan]: json(plan),
+      ...(source && { [SOURCE_FILES.record]: json(source) }),
+      ...Object.fromEntries([...copies].map(([name, text]) => [SOURCE_FILES.copies + name, text])),
+    },
     // A pool's workers have agents of their own.
     roles: commands.pool ? [] : ["builder", "reviewer"],
     changeType: "feat",
     preview(title, terms) {
-      const { text, risk } = planScreen({ ...terms, title, goal, plan });
-      return { screen: text, risk: risk.level, plan };
+      const { text, risk } = planScreen({ ...terms, title, goal, plan, source });
+      return { screen: text, risk: risk.level, plan, ...(source && { planSource: source }) };
     },
   };
-}
-
-function readPlan({ onProgress }: Context, source: Source): Plan {
-  const text = readText(source);
-  const isMarkdown =
-    /\.(md|markdown)$/i.test(source.path) ||
-    (!/\.(jsonc?|ya?ml)$/i.test(source.path) && /^[ \t]*[-*+] \[[ x]\]/im.test(text));
-  const translated = isMarkdown ? fromMarkdown(text) : fromData(parseData(source, text));
-  if ("problems" in translated) throw badDocument(source, someOf(translated.problems, 3));
-  const { value, ignored } = validate(source, planSchema, translated.plan, "report");
-  if (translated.skipped > 0) onProgress(`Skipped in the plan: ${count(translated.skipped, "finished item")}`);
-  if (ignored.length > 0) onProgress(`Ignored in the plan, as Kapi has no such keys: ${someOf(ignored)}`);
-  return value;
 }
 
 function fromGoal(goal: string, { pool }: ProjectCommands): Intake<"ralph"> {

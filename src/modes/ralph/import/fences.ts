@@ -1,0 +1,55 @@
+/** A fenced code block, by the indexes of its first and last lines. */
+export interface Fence {
+  start: number;
+  end: number;
+  language: string;
+}
+
+interface Marker {
+  start: number;
+  run: string;
+  language: string;
+}
+
+const MARKER = /^(?:[-*+] |\d{1,9}[.)] )?(`{3,}|~{3,})/;
+
+/**
+ * The outermost code blocks. Plans often nest fences of equal length, which CommonMark ends early, so a fence that names
+ * a language opens a block inside another. Where that leaves a block open, CommonMark's reading holds for it.
+ * A fence that nothing closes is plain text, so that it cannot hide the tasks after it.
+ */
+export function fencesOf(lines: readonly string[]): Fence[] {
+  const markers = lines.flatMap(markerOf);
+  const fences: Fence[] = [];
+  for (let index = 0; index < markers.length; index++) {
+    const { start, language } = markers[index] as Marker;
+    const last = closerOf(markers, index, true) ?? closerOf(markers, index, false);
+    if (last === undefined) continue;
+    fences.push({ start, end: (markers[last] as Marker).start, language });
+    index = last;
+  }
+  return fences;
+}
+
+function markerOf(line: string, start: number): Marker[] {
+  const text = line.trim();
+  const [whole, run] = MARKER.exec(text) ?? [];
+  const info = text.slice(whole?.length).trim();
+  return run && !info.includes("`") ? [{ start, run, language: info.split(/\s/)[0]?.toLowerCase() ?? "" }] : [];
+}
+
+/** How far to look for a block's end, which keeps the whole search linear. */
+const MOST_INNER_MARKERS = 200;
+
+function closerOf(markers: readonly Marker[], first: number, nests: boolean): number | undefined {
+  const { run } = markers[first] as Marker;
+  let depth = 1;
+  for (let index = first + 1; index < Math.min(markers.length, first + MOST_INNER_MARKERS); index++) {
+    const marker = markers[index] as Marker;
+    if (!marker.run.startsWith(run)) continue;
+    if (!marker.language) depth--;
+    else if (nests) depth++;
+    if (depth === 0) return index;
+  }
+  return undefined;
+}

@@ -1,0 +1,87 @@
+import { blocks } from "../../../text/markdown.ts";
+import { excerpt } from "../../../text/text.ts";
+import { type BoxGroup, checkpointsIn, groupBoxes, listedCriteria } from "./boxes.ts";
+import { bodyOf, isBox, type Line, type Section, textOf, trailOf } from "./outline.ts";
+import type { Draft } from "./reading.ts";
+import {
+  isParallel,
+  numberOf,
+  phaseLabel,
+  plain,
+  saysFinished,
+  statedDependencies,
+  statesFinished,
+  taskHeading,
+} from "./wording.ts";
+
+/** A task of a Markdown plan, finished or not, before it has its place in the graph. */
+export interface Item extends Omit<Draft, "dependsOn"> {
+  isOpen: boolean;
+  /** The numbers by which other items refer to it. */
+  labels: string[];
+  /** The section that it stands in, and the headings and notes around it. */
+  section: Section;
+  context: string;
+  /** The lines that its title and details hold. */
+  lines: Line[];
+  isParallel: boolean;
+  stated: { labels: string[]; isComplete: boolean };
+}
+
+/** Every task of a section repeats its notes. A builder finds longer ones in the plan's file. */
+const NOTE_CHARS = 4000;
+
+export function contextOf(section: Section): string {
+  return blocks(
+    ...trailOf(section).map(({ title, lines }) => {
+      const notes = groupBoxes(lines).notes.filter(({ text }) => !/^(?:-{3,}|={3,})$/.test(text));
+      return blocks(`Section: ${title}`, excerpt(textOf(notes), NOTE_CHARS));
+    }),
+  );
+}
+
+/** A box is one task. Under a ticked one, each box that is still open is a task. */
+export function itemsOfBox({ line, body, label }: BoxGroup, id: string, section: Section, around: string): Item[] {
+  const { title = "", isOpen = false } = line.box ?? {};
+  const context = blocks(around, label && !around.includes(label) && `Under: ${plain(label)}`);
+  const item: Item = {
+    ...{ id, isOpen, section, context, lines: [line, ...body] },
+    title: title || textOf(body).split("\n")[0] || `The box on line ${line.number}`,
+    details: textOf(body),
+    acceptance: [...openTitles(body), ...checkpointsIn(body)],
+    labels: [line, ...body].flatMap((each) => (isBox(each) && numberOf(each.box?.title ?? "")) || []),
+    isParallel: isParallel(title),
+    stated: statedDependencies([title, ...ownTexts(body)]),
+  };
+  if (isOpen || openTitles(body).length === 0) return [item];
+  const { groups, notes } = groupBoxes(body);
+  const inner = blocks(context, `Part of this item, which is ticked: ${title}`, excerpt(textOf(notes), NOTE_CHARS));
+  return [item, ...groups.flatMap((group, index) => itemsOfBox(group, `${id}.${index + 1}`, section, inner))];
+}
+
+export function itemOfSection(section: Section, id: string, context: string): Item {
+  const { title, head, parent = section } = section;
+  const body = bodyOf(section);
+  const open = openTitles(body);
+  const heading = taskHeading(title);
+  const saysDone = saysFinished(title) || ownTexts(section.lines).some(statesFinished);
+  const isTicked = head?.box ? !head.box.isOpen : saysDone || body.some(isBox);
+  return {
+    ...{ id, context, section: parent, lines: [head as Line, ...body] },
+    title: heading?.title ?? (plain(title) || `The heading on line ${head?.number}`),
+    details: textOf(body),
+    acceptance: [...open, ...listedCriteria(body), ...checkpointsIn(body)],
+    isOpen: open.length > 0 || !isTicked,
+    labels: [heading?.label ?? phaseLabel(title) ?? numberOf(`${title} `) ?? []].flat(),
+    isParallel: isParallel(title),
+    stated: statedDependencies([title, ...ownTexts(body)]),
+  };
+}
+
+export function openTitles(lines: readonly Line[]): string[] {
+  return lines.flatMap((line) => (isBox(line) && line.box?.isOpen ? [line.box.title] : []));
+}
+
+function ownTexts(lines: readonly Line[]): string[] {
+  return lines.filter(({ inside }) => !inside).map(({ text }) => text);
+}

@@ -1,0 +1,103 @@
+import { groupBoxes, isCriterion } from "./boxes.ts";
+import { bodyOf, isBox, isTitle, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { namesCriteria, namesOtherTime, namesWork, numberOf, phaseLabel, plain, taskHeading } from "./wording.ts";
+
+/** Where the tasks of a Markdown plan are. */
+export interface Layout {
+  format: string;
+  /** The sections that are one task each. */
+  taskSections: ReadonlySet<Section>;
+  /** Which boxes outside those sections are tasks. */
+  taskBoxes: "none" | "work" | "all";
+  /** Phases with no box, in a plan whose tool makes a box of every task. */
+  barePhases: Section[];
+}
+
+export const SPEC_KIT = "Spec Kit";
+
+const TASK_LIST =
+  /^(?:implementation )?(?:tasks?|to-?do|progress)(?: list| checklist| tracking)?$|^implementation checklist$/i;
+
+export function layoutOf(root: Section): Layout {
+  const sections = sectionsOf(root);
+  const lines = bodyOf(root);
+  const numbers = lines.filter(isBox).map((line) => (line.heading ? "" : (numberOf(line.box?.title ?? "") ?? "")));
+  const headed = outermost(sections.filter(({ title, head }) => taskHeading(title) || head?.box));
+  const tool = toolOf(lines, numbers, headed.length);
+  const phases = phasesOf(sections);
+  const empty = withoutWork(phases, new Set(headed));
+  if (headed.length > 0 && tool !== SPEC_KIT) {
+    const isSuperpowers = lines.some(({ text }) => /superpowers:|^(?:- \[.\] )?\*\*Step 1\b/.test(text));
+    const format = isSuperpowers ? "superpowers" : "Markdown with task headings";
+    return { format, taskSections: new Set([...headed, ...empty]), taskBoxes: "none", barePhases: [] };
+  }
+  if (tool) return { format: tool, taskSections: new Set(), taskBoxes: "work", barePhases: empty };
+  const hasWork = sections.some(hasWorkBox);
+  // Beside a checklist of their own, phases with no box are its background.
+  const isTaskList = (section: Section): boolean =>
+    hasWorkBox(section) && trailOf(section).some(({ title }) => TASK_LIST.test(plain(title)));
+  const isBackground = !phases.some((phase) => sectionsOf(phase).some(hasWorkBox)) && sections.some(isTaskList);
+  if (empty.length === 0 || isBackground)
+    return {
+      format: "Markdown checklist",
+      taskSections: new Set(),
+      taskBoxes: hasWork ? "work" : "all",
+      barePhases: empty,
+    };
+  return { format: "Markdown phases", taskSections: new Set(empty), taskBoxes: "work", barePhases: [] };
+}
+
+function toolOf(lines: readonly Line[], numbers: readonly string[], taskHeadings: number): string | undefined {
+  const having = (pattern: RegExp): number => numbers.filter((number) => pattern.test(number)).length;
+  if (having(/^T/) > taskHeadings) return SPEC_KIT;
+  if (having(/^\d/) === 0) return undefined;
+  if (lines.some(({ text }) => /^\W{0,12}_Requirements?:/.test(text)) || (having(/^\d+$/) > 0 && having(/\./) > 0))
+    return "Kiro";
+  return having(/\./) > 0 ? "OpenSpec" : undefined;
+}
+
+/** "Phase 1" and the like, or else the numbered headings under "Implementation". */
+function phasesOf(sections: readonly Section[]): Section[] {
+  const candidates = sections.filter(
+    (section) =>
+      !isTitle(section) && !trailOf(section).some(({ title }) => namesOtherTime(title) || namesCriteria(title)),
+  );
+  const named = outermost(candidates.filter(({ title }) => phaseLabel(title)));
+  if (named.length > 0) return named;
+  return outermost(
+    candidates.filter(
+      ({ title, parent }) => numberOf(`${title} `) && parent && !isTitle(parent) && namesWork(parent.title),
+    ),
+  );
+}
+
+/** A plan may name a phase twice, as in an overview or a schedule. The one with the work, or else the longest, counts. */
+function withoutWork(phases: readonly Section[], headed: ReadonlySet<Section>): Section[] {
+  const best = new Map<string, { phase: Section; size: number }[]>();
+  for (const phase of phases.filter((section) => !trailOf(section).some((outer) => headed.has(outer)))) {
+    const hasWork = sectionsOf(phase).some((section) => (headed.size > 0 ? headed.has(section) : hasWorkBox(section)));
+    const key = phaseLabel(phase.title) ?? phase.title;
+    const same = best.get(key) ?? [];
+    same.push({ phase, size: hasWork ? Number.POSITIVE_INFINITY : bodyOf(phase).length });
+    best.set(key, same);
+  }
+  return [...best.values()].flatMap((same) => {
+    const main = same.reduce((most, other) => (other.size > most.size ? other : most));
+    const counts = ({ phase }: { phase: Section }): boolean =>
+      phase.parent === main.phase.parent || bodyOf(phase).some(isBox);
+    return same.filter((one) => Number.isFinite(one.size) && counts(one)).map(({ phase }) => phase);
+  });
+}
+
+function hasWorkBox(section: Section): boolean {
+  return groupBoxes(section.lines).groups.some((group) => !isCriterion(group, section));
+}
+
+function outermost(sections: readonly Section[]): Section[] {
+  const all = new Set(sections);
+  const isInner = ({ parent }: Section): boolean => Boolean(parent && (all.has(parent) || isInner(parent)));
+  // A title such as "Task 7: Search" names the whole plan, when there are tasks below it.
+  const [first, second] = sections;
+  if (first && second && isTitle(first) && isInner(second)) all.delete(first);
+  return [...all].filter((section) => !isInner(section));
+}

@@ -1,0 +1,112 @@
+import { LIMITS } from "../../../core/limits.ts";
+import { blocks } from "../../../text/markdown.ts";
+import { oneLine } from "../../../text/text.ts";
+import { type Collected, collect } from "./collect.ts";
+import type { Item } from "./items.ts";
+import { joinTestsToCode } from "./join-items.ts";
+import { layoutOf, SPEC_KIT } from "./layout.ts";
+import { graphOf } from "./order.ts";
+import { bodyOf, isBox, type Line, type Section, sectionsOf, trailOf, treeOf } from "./outline.ts";
+import { type Draft, idMaker, type LeftOut, planOf, sizeProblem, type Translated } from "./reading.ts";
+import { numberOf, onlyVerifies, plain, saysFinished } from "./wording.ts";
+
+/** The plan in a Markdown file, or undefined if it lists no task. */
+export function readMarkdown(lines: readonly Line[]): Translated | undefined {
+  const root = treeOf(lines);
+  if (!lines.some(isBox) && layoutOf(root).taskSections.size === 0) markListedSteps(root);
+  const layout = layoutOf(root);
+  const found = collect(root, layout);
+  if (found.items.length === 0 && found.fates.size === 0) return undefined;
+  const { format } = layout;
+  const open = found.items.filter(({ isOpen }) => isOpen);
+  const bare = layout.barePhases.filter(({ title }) => !saysFinished(title));
+  const leftOut = [
+    ...boxesLeftOut(lines, open, found.fates),
+    ...bare.map(({ title, head }) => ({
+      item: `line ${head?.number}: ${oneLine(title)}`,
+      reason: "a phase with no box",
+    })),
+  ];
+  const account = { format, skipped: found.items.length - open.length, leftOut, changes: [] };
+  if (open.length > LIMITS.tasks) return { problems: [sizeProblem(open.length, account) as string] };
+  if (format === SPEC_KIT) useOwnIds(found.items);
+  const criteria = placeCriteria(found);
+  const { items, changes } = joinTestsToCode(found.items);
+  const drafts = [...graphOf(items, format !== SPEC_KIT)].map(([item, after]) => draftOf(item, after));
+  const whole = { summary: blocks(...found.summary), verify: found.verify, criteria };
+  return planOf(whole, drafts.length === 0 && criteria.length > 0 ? [{ ...REMAINDER, acceptance: criteria }] : drafts, {
+    ...account,
+    changes,
+  });
+}
+
+const REMAINDER: Draft = {
+  id: "criteria",
+  title: "Meet the criteria that are still open",
+  details: "Every task of the plan is ticked, but these criteria are not. Check each, and fix what does not hold.",
+  acceptance: [],
+  dependsOn: [],
+  mayChangeNothing: true,
+};
+
+/** Every open box that is neither in a task nor a criterion. This is what keeps a wrong guess from losing work in silence. */
+export function boxesLeftOut(
+  lines: readonly Line[],
+  open: readonly Item[] = [],
+  fates: Collected["fates"] = new Map(),
+): LeftOut[] {
+  const taken = new Set(open.flatMap((item) => item.lines));
+  return lines
+    .filter((line) => line.box?.isOpen && !taken.has(line) && fates.get(line) !== null)
+    .map((line) => ({
+      item: `line ${line.number}: ${oneLine(line.box?.title ?? "")}`,
+      reason: fates.get(line) ?? (line.inside ? `in ${line.inside}` : "outside every task's section"),
+    }));
+}
+
+/** With no box and no phase, the numbered list under a heading such as "Steps" is the list of tasks. */
+function markListedSteps(root: Section): void {
+  const isList = ({ title }: Section): boolean =>
+    /^(?:implementation(?: steps| plan| tasks| order)?|steps|tasks|plan|to-?do)$/i.test(plain(title));
+  for (const line of sectionsOf(root).filter(isList).flatMap(bodyOf)) {
+    const title = line.inside ? undefined : /^\d{1,3}[.)] (.+)/.exec(line.text)?.[1];
+    if (title) line.box = { title, isOpen: !saysFinished(title) };
+  }
+}
+
+function useOwnIds(items: readonly Item[]): void {
+  const idFor = idMaker();
+  for (const item of items) {
+    const number = numberOf(item.title);
+    const own = number?.startsWith("T") ? number : undefined;
+    item.id = idFor(own ?? item.id);
+    if (!own) continue;
+    const rest = item.title.slice(item.title.indexOf(own) + own.length).replace(/^[*_`\]:.]{0,4}/, "");
+    item.title = rest.replace("[P]", "").trim() || own;
+  }
+}
+
+/** A section's criteria go to its last task. Returns those that no one task can meet, which are the whole plan's. */
+function placeCriteria({ items, criteria }: Collected): string[] {
+  const open = new Set(items.filter(({ isOpen }) => isOpen));
+  const indexes = [...open].map((item) => items.indexOf(item));
+  return criteria.flatMap(({ texts, after, of, isBox }) => {
+    if (texts.length === 0) return [];
+    const [before, last] = [-2, -1].map((back) => items[indexes.filter((index) => index < after).at(back) ?? -1]);
+    if (!of || !last || !trailOf(last.section).includes(of)) return isBox ? texts : [];
+    if (last.isParallel && before?.isParallel && before.section === last.section) return texts;
+    last.acceptance.push(...texts);
+    return [];
+  });
+}
+
+function draftOf(
+  { id, title, details, context, acceptance, red, mayChangeNothing }: Item,
+  after: readonly Item[],
+): Draft {
+  return {
+    ...{ id, title, acceptance, details: blocks(details, context), dependsOn: after.map((other) => other.id) },
+    ...(red && { red }),
+    ...((mayChangeNothing || onlyVerifies(title)) && { mayChangeNothing: true }),
+  };
+}

@@ -1,0 +1,49 @@
+import { bullets, code, section } from "../../../text/markdown.ts";
+import { count, someOf, unique } from "../../../text/text.ts";
+import type { Account } from "./reading.ts";
+
+/** The names in the run's folder of the record below, and of the folder of copies. */
+export const SOURCE_FILES = { record: "plan-source.json", copies: "plan-source/" } as const;
+
+/** Where a run's plan came from, and how it was read. */
+export interface PlanSource extends Account {
+  /** From the repository's root, or absolute if it is outside. */
+  path: string;
+  /** How many tasks and criteria it gave. */
+  tasks: number;
+  criteria: number;
+  /** The names of the copies: the plan's file, then the documents beside it. */
+  documents: string[];
+  /** The documents that were too many, too large or not text. */
+  notCopied: string[];
+}
+
+const MOST_NAMED = 20;
+
+export function sourceFiles(source: PlanSource | undefined): string[] {
+  return source ? [SOURCE_FILES.record, ...source.documents.map((name) => SOURCE_FILES.copies + name)] : [];
+}
+
+export function sourceSection(source: PlanSource | undefined): string {
+  if (!source) return "";
+  const { path, format, tasks, criteria, skipped, leftOut, changes, documents, notCopied } = source;
+  const withReason = (reason: string): string => {
+    const items = leftOut.filter((left) => left.reason === reason).map(({ item }) => item);
+    const more =
+      items.length > MOST_NAMED && `and ${items.length - MOST_NAMED} more, which ${SOURCE_FILES.record} lists`;
+    return `Left out, ${count(items.length, "item")}: ${reason}\n${bullets([...items.slice(0, MOST_NAMED), more])}`;
+  };
+  return section(
+    "How the plan's file was read",
+    bullets([
+      `File: ${code(path)}`,
+      `Format: ${format}`,
+      `Taken: ${count(tasks, "task")} and ${count(criteria, "criterion", "criteria")}`,
+      `Skipped: ${count(skipped, "finished item")}`,
+      ...(leftOut.length > 0 ? unique(leftOut.map(({ reason }) => reason)).map(withReason) : ["Left out: nothing"]),
+      ...changes,
+      documents.length > 0 && `Copied for the agents: ${documents.map(code).join(", ")}`,
+      notCopied.length > 0 && `Not copied, for their size, number or encoding: ${someOf(notCopied.map(code))}`,
+    ]),
+  );
+}

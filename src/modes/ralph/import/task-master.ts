@@ -1,0 +1,87 @@
+import { isRecord } from "../../../text/conform.ts";
+import { blocks } from "../../../text/markdown.ts";
+import { type Fields, field, progressOf, recordsIn, text, texts } from "./fields.ts";
+import type { Translated } from "./reading.ts";
+import { fromTickets, leftOutOf, reasonFor, type Ticket } from "./tickets.ts";
+
+const OWN_KEYS = ["dependsOn", "files", "tests", "checks", "red", "acceptance", "parallelGroup"];
+
+/** Reads `tasks.json`, flat or with tags. Tags are separate lists, so one is taken: `currentTag` or else `master`, if it has open work. */
+export function fromTaskMaster(data: Fields, currentTag?: string): Translated | undefined {
+  const flat = recordsIn(field(data, "tasks"));
+  const has = (...keys: string[]): boolean => flat.some((task) => field(task, ...keys) !== undefined);
+  const isFlat = has("subtasks", "testStrategy") || (has("dependencies") && has("status"));
+  if (flat.length > 0 && (!isFlat || has(...OWN_KEYS))) return undefined;
+  const tags = [["", data] as const, ...Object.entries(isRecord(data.tags) ? data.tags : data)].flatMap(
+    ([name, tag]) =>
+      isRecord(tag) && Array.isArray(tag.tasks) && (name || isFlat)
+        ? [{ name, tag, tickets: recordsIn(tag.tasks).map(ticketOf) }]
+        : [],
+  );
+  const withWork = tags.filter(({ tickets }) => tickets.some(({ progress }) => progress === "open"));
+  const chosen =
+    [currentTag, "master"].flatMap((wanted) => withWork.filter(({ name }) => name === wanted))[0] ??
+    withWork[0] ??
+    tags[0];
+  if (!chosen) return undefined;
+  const subtasks = recordsIn(chosen.tag.tasks).flatMap((task) =>
+    recordsIn(task.subtasks)
+      .filter((subtask) => !["open", "finished"].includes(progressOf(subtask)))
+      .map((subtask) =>
+        leftOutOf(
+          { id: `${text(task, "id")}.${text(subtask, "id")}`, title: text(subtask, "title") },
+          reasonFor(progressOf(subtask)),
+        ),
+      ),
+  );
+  const elsewhere = tags
+    .filter((other) => other !== chosen)
+    .flatMap(({ name, tickets }) =>
+      tickets
+        .filter(({ progress }) => progress !== "finished")
+        .map((ticket) => leftOutOf(ticket, `in the tag ${name}`)),
+    );
+  return fromTickets({
+    format: chosen.name ? `Task Master, tag ${chosen.name}` : "Task Master",
+    summary: "",
+    tickets: chosen.tickets,
+    leftOut: [...subtasks, ...elsewhere],
+  });
+}
+
+function ticketOf(task: Fields, index: number): Ticket {
+  const subtasks = [field(task, "subtasks") ?? []]
+    .flat()
+    .map((subtask) => (isRecord(subtask) ? subtask : { title: subtask }));
+  const open = subtasks.filter((subtask) => progressOf(subtask) === "open");
+  const done = subtasks.filter((subtask) => progressOf(subtask) === "finished");
+  const progress = progressOf(task);
+  const isRemainder = progress === "finished" && open.some((subtask) => field(subtask, "status"));
+  const dependencies = texts(task, "dependencies");
+  return {
+    id: text(task, "id") || `task-${index + 1}`,
+    title: text(task, "title", "name", "description"),
+    progress: isRemainder ? "open" : reasonFor(progress),
+    details: blocks(
+      isRemainder && "This task is marked done, but the subtasks below are not. Do only those.",
+      text(task, "description"),
+      text(task, "details"),
+      ...open.map((subtask) =>
+        blocks(
+          `Subtask: ${text(subtask, "title")}`,
+          text(subtask, "description"),
+          text(subtask, "details"),
+          text(subtask, "testStrategy"),
+        ),
+      ),
+      done.length > 0 && `Subtasks that are done: ${done.map((subtask) => text(subtask, "title")).join("; ")}`,
+      text(task, "testStrategy") && `Test strategy: ${text(task, "testStrategy")}`,
+    ),
+    acceptance: [...texts(task, "acceptanceCriteria"), ...open.map((subtask) => text(subtask, "title"))],
+    // `3.2` is a subtask of task 3.
+    dependsOn: dependencies.map((id) =>
+      /^\d+\.\d+$/.test(id) && !text(task, "id").includes(".") ? (id.split(".")[0] as string) : id,
+    ),
+    ...(isRemainder && { mayChangeNothing: true }),
+  };
+}

@@ -1,0 +1,47 @@
+import { isTestFile } from "../../../checks/file-kinds.ts";
+import { blocks } from "../../../text/markdown.ts";
+import { bare, pathsIn } from "./wording.ts";
+
+interface Work {
+  title: string;
+  details: string;
+}
+
+const TESTS = /\b(?:tests?|specs?)\b|测试|テスト/i;
+const OTHER_WORK =
+  /^(?:fix|repair|run|verify|confirm|ensure|make|implement|remove|delete|skip|investigate|debug|refactor|green|set ?up|configure)\b|\b(?:and|then|\+) (?:implement|make|fix)|\bgreen\b/i;
+const MUST_FAIL =
+  /\bfailing (?:\S{1,20} ){0,3}(?:tests?|specs?)\b|\b(?:must|should|will|they|it|to) fails?\b(?! (?:with|when|on|if|for|gracefully))|\bexpected:\W{0,4}(?:\w{1,9} ){0,2}fail|\btests?[ -]first\b|\bbefore (?:the )?(?:implementation|code)|\b(?:go|goes|is|be) red\b|失败的?测试/i;
+
+/** Whether a task's only work is a test that it leaves failing. `context` is its section's headings and notes. */
+export function writesFailingTest({ title, details }: Work, context = ""): boolean {
+  const text = bare(title);
+  if (!TESTS.test(text) || OTHER_WORK.test(text)) return false;
+  if (
+    /\bexpected:\W{0,4}(?:\w{1,9} ){0,3}pass|^\W{0,12}(?:step \d\W{1,4}|[\d.]{1,6} )?(?:implement|write (?:the )?minimal)/im.test(
+      details,
+    )
+  )
+    return false;
+  return MUST_FAIL.test(text) || /\bRED\b|\(red\)/.test(title) || MUST_FAIL.test(details) || MUST_FAIL.test(context);
+}
+
+/** A red run needs a file that Kapi knows for a test. A title that names none is trusted to follow the project's habits. */
+export function canRunRed(tests: readonly Work[]): boolean {
+  const paths = tests.flatMap(({ title }) => pathsIn(title)).filter((path) => path.includes("/"));
+  return paths.length === 0 || paths.some(isTestFile);
+}
+
+export function joinedText(parts: readonly (Work & { id: string })[]): Work {
+  const [first, ...rest] = parts.map(({ title }) => title);
+  return {
+    title: rest.length === 1 ? `${first}; then ${rest[0]}` : `${first}; then ${rest.length} more items`,
+    details: blocks(
+      "This task joins several items of the plan. Write the tests first, see them fail, then do the rest so that they pass.",
+      ...parts.map(({ id, title, details }) => blocks(`**${id}: ${title}**`, details)),
+    ),
+  };
+}
+
+export const TESTS_MUST_PASS =
+  "The plan has these tests fail at first. No later task makes them pass, so they must pass when this task ends.";

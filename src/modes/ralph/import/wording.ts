@@ -1,0 +1,138 @@
+// What the words of a heading or an item say of it. Every pattern has bounded repeats, and so takes linear time.
+
+const TASK_HEADING =
+  /^(?:(?:task|iteration|任务|タスク|tarea|tarefa)\s{0,3}#?([\w.-]{0,12}\w)\s{0,3}(?:[:：.–—-]|$|(?<=\d[a-z]?\s{1,3}))|(T-?\d{1,4}[a-z]?)\b[:.]?)/i;
+const PHASE_HEADING =
+  /^(?:(?:phase|step|stage|milestone|sprint|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|one|two|three|four|five|six)|(?:阶段|步骤|フェーズ|第)\s?([\d一二三四五六七八九十]{1,3}))/i;
+const NUMBER =
+  /^[*_`[]{0,3}(?:(T-?\d{1,4}(?:[a-z]\d?|[.-]\d{1,3})?)\b|(\d{1,3}(?:\.\d{1,3}){1,4}[a-z]?|\d{1,3}(?=[.)]))\.?(?=[\s*:)]))/;
+
+const CRITERIA =
+  /criteri|done when|definition of done|checkpoint|\bacceptance\b(?! test)|\bgates?\b|success metrics|expected (?:outcome|result)|验收|成功指标|检查点|完成标准|完了条件/i;
+const CHECKING =
+  /^(?:[\w-]{1,14} ){0,2}(?:verification|validation|verify|checklist|deliverables?)(?: steps| checklist| plan)?$/i;
+const NOT_NOW =
+  /^(?:out of scope|non-goals?|not doing|won't do|what we're not doing|deferred|future (?:work|enhancements?|improvements?|considerations?)|open questions)\b/i;
+
+/** Without the emoji, emphasis and colon that decorate a heading. */
+export function plain(title: string): string {
+  return title
+    .slice(0, 2000)
+    .replace(/[*_]{2}/g, "")
+    .replace(/^[^\p{L}\p{N}`[]{1,12}/u, "")
+    .trim()
+    .replace(/[:：]$/, "");
+}
+
+export function taskHeading(title: string): { label: string; title: string } | undefined {
+  const text = plain(title);
+  const [whole, word, id] = TASK_HEADING.exec(text) ?? [];
+  const label = word ?? id;
+  // "Task list:" and "Tasks" name no task.
+  if (
+    !whole ||
+    !label ||
+    !(/\d/.test(label) || /^\w{1,12}\s{1,3}(?:[A-Z]|[IVX]{2,4}|[Oo]ne|[Tt]wo|[Tt]hree)\b/.test(text))
+  )
+    return undefined;
+  return { label, title: text.slice(whole.length).replace(/^[\s:–—-]{1,9}/, "") || text };
+}
+
+export function phaseLabel(title: string): string | undefined {
+  const [, latin, other] = PHASE_HEADING.exec(plain(title)) ?? [];
+  return (latin ?? other)?.replace(/\.$/, "");
+}
+
+/** Spec Kit's `T012`, or an outline number such as `2.1`. */
+export function numberOf(title: string): string | undefined {
+  const [, id, number] = NUMBER.exec(title) ?? [];
+  return id ?? number;
+}
+
+export function namesCriteria(title: string): boolean {
+  const text = plain(title).replace(/\s?\([^()]{0,60}\)/g, "");
+  return !phaseLabel(title) && !taskHeading(title) && text.length < 80 && (CRITERIA.test(text) || CHECKING.test(text));
+}
+
+export function namesOtherTime(title: string): boolean {
+  return NOT_NOW.test(plain(title).replace(/^[\d.]{1,6} /, ""));
+}
+
+export function namesWork(title: string): boolean {
+  return /\b(?:implementation|tasks|steps|changes|work items|to-?do)\b|^plan$|实施|实现|任务/i.test(plain(title));
+}
+
+export function saysFinished(title: string): boolean {
+  const text = title.slice(0, 2000);
+  if (/\b(?:not|partial(?:ly)?|mostly|almost|nearly) (?:yet )?(?:done|complete)/i.test(text)) return false;
+  return (
+    /[✅✔✓]|^~~|\b(?:DONE|COMPLETED?)\W{0,4}$|[([](?:DONE|COMPLETE)/u.test(text) ||
+    /[([–—-] ?(?:done|completed?|finished)[)\]]?$/i.test(text)
+  );
+}
+
+export function statesFinished(line: string): boolean {
+  return /^\W{0,6}status\W{1,12}(?:done|completed?|finished|implemented|merged)\b/i.test(line);
+}
+
+export function isParallel(title: string): boolean {
+  return /\[P\]|\(P\)/.test(title);
+}
+
+/** Whether a task may be complete with no file changed. A wrong yes costs little, since the reviewer still rules on it. */
+export function onlyVerifies(title: string): boolean {
+  const text = bare(title);
+  return (
+    /^(?:(?:final|full|manual(?:ly)?|visually|smoke|re-?)\s?){0,2}(?:run|execute|verif|confirm|ensure|make sure|check|validat|test\b|testing|review|audit|inspect|qa\b|commit\b|investigate|运行|验证|确认|检查)/i.test(
+      text,
+    ) || /\b(?:verification|validation|checkpoint)\b/i.test(text.slice(0, 40))
+  );
+}
+
+/** A title without its number and tags. */
+export function bare(title: string): string {
+  const text = plain(title);
+  return plain(
+    text.slice(numberOf(text)?.length ?? 0).replace(/^(?:[\s.:)]{0,4}(?:\[[\w ,-]{1,20}\]|\(P\))){0,6}/, ""),
+  );
+}
+
+const REFERENCE = /\bT-?\d{1,4}[a-z]?\b|\b\d{1,3}(?:\.\d{1,3}){0,3}\b/g;
+const LIST = String.raw`((?:[\s,&–#*_:+-]|and\b|through\b|(?:tasks?|phases?|steps?)\b|T?\d[\d.]{0,8}[a-z]?\b){1,120})`;
+const INLINE = new RegExp(
+  String.raw`\b(?:depends on|depends:|blocked by|(?:after|requires|needs)(?= (?:T\d|task)))${LIST}`,
+  "gi",
+);
+const OWN_LINE = /^\W{0,12}_?(?:depends(?: on)?|dependencies|blocked by|prerequisites?)[*_]{0,2}:(.{0,400})$/i;
+
+/** The labels that an item says it waits for. `isComplete` where a line of its own lists them and nothing else. */
+export function statedDependencies(lines: readonly string[]): { labels: string[]; isComplete: boolean } {
+  const own = lines.map((line) => OWN_LINE.exec(line)?.[1]).find((list) => list !== undefined);
+  const listed = own?.replace(/\([^()]{0,200}\)/g, "") ?? "";
+  const isList = !/[a-z]{2}/i.test(listed.replace(/\b(?:tasks?|phases?|steps?|and|none|through)\b/gi, ""));
+  const lists = [...(lines[0] ?? "").slice(0, 2000).matchAll(INLINE)].map(([, list = ""]) => list);
+  const labels = [...lists, isList ? listed : (listed.match(/\b(?:task |T)\d[\d.]{0,8}/gi) ?? []).join(",")]
+    .map(expandRanges)
+    .flatMap((list) => list.match(REFERENCE) ?? []);
+  return { labels, isComplete: isList && (labels.length > 0 || /none/i.test(listed)) };
+}
+
+function expandRanges(list: string): string {
+  return list.replace(
+    /\b(T|\d{1,3}\.|)(\d{1,4}) ?(?:[–-]|through) ?\1?(\d{1,4})\b/g,
+    (whole, prefix: string, from: string, to: string) => {
+      const length = Math.min(Number(to) - Number(from) + 1, 100);
+      const label = (_: unknown, index: number): string =>
+        prefix + String(Number(from) + index).padStart(from.length, "0");
+      return length > 0 ? Array.from({ length }, label).join(",") : whole;
+    },
+  );
+}
+
+/** The paths and file names in a title. */
+export function pathsIn(title: string): string[] {
+  return title
+    .split(/[\s`"'(),;:]/)
+    .filter((word) => word.length < 300 && /\w\.[a-z]{1,6}\.?$/.test(word))
+    .map((word) => word.replace(/\.$/, ""));
+}
