@@ -79,5 +79,8 @@ function fromOwnFormat(data: Fields, tasks: unknown): Translated {
 function fromFeatures(list: unknown, whole: unknown = list): Translated | undefined {
   const has = (...keys: string[]): boolean => recordsIn(list).some((item) => field(item, ...keys) !== undefined);
   const isOwn = has("title") && (has("checks", "red") || (isRecord(whole) && field(whole, "verify") !== undefined));
+  // A bare list that tracks status, and has its own words for criteria, is one too.
+  const isTracker = list === whole && has("status") && has("steps", "verification", "acceptanceCriteria");
+  if (isTracker && !isOwn) return fromFeatureList({ features: list });
   return has("passes", "features") && !isOwn ? fromFeatureList(whole) : undefined;
 }

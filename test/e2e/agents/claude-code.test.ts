@@ -20,6 +20,16 @@ test("the role's model, tools and schema are used", async () => {
   expect(["Read", "Glob", "Grep", "Write", "Bash"].filter((tool) => tool in tools)).toEqual(["Read", "Glob"]);
 });
 
+test("a role that only reads can read a file outside its worktree, such as the copy of a plan", async () => {
+  const { request, call, model } = await realAgent("claudeCode", ({ turn }) =>
+    turn > 0 ? submit(DONE) : { tool: "Read", args: { file_path: path } },
+  );
+  const path: string = join(request.cwd, "../.ilchul/plan-source/spec.md");
+  writeFile(path, "It says ding.");
+  await call({ access: "read" });
+  expect(model.requests[1]?.toolResults[0]).toContain("It says ding.");
+});
+
 test("the user's settings are loaded, and the project's are not", async () => {
   const { request, call } = await realAgent("claudeCode", [submit(DONE)]);
   const folders = { user: request.env.HOME as string, project: request.cwd };

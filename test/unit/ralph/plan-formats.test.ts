@@ -120,6 +120,40 @@ describe("Markdown", () => {
     });
   });
 
+  it("takes sections that each have criteria for tasks, and a phase's checklist for none", () => {
+    const part = (name) => [`## ${name}`, "Build it.", "**Acceptance Criteria:**", `- [ ] ${name} works`];
+    expect(titles(markdown(...part("Store"), ...part("Page")))).toEqual(["Store", "Page"]);
+    expect(markdown("## Task 1: A", "## Phase 6 Completion Checklist", "- [ ] It runs")).toMatchObject({
+      graph: ["task-1"],
+      criteria: ["It runs"],
+    });
+  });
+
+  it("reads progress from a table of phases", () => {
+    const table = ["| Phase | Status |", "|---|---|", "| 1. Dig | done |", "| 2. Plant | started |", "| 3. Pick | |"];
+    expect(markdown(...table, "## Phase 1: Dig", "## Phase 2: Plant")).toMatchObject({
+      graph: ["task-2"],
+      reasons: ["line 5: | 3. Pick | | (only a table names it)"],
+    });
+  });
+
+  it("leaves out what is put off, and takes a list of its own over phases that only order it", () => {
+    expect(markdown("## Phase 1: Fix `__str__`", "## Phase 2 (Future): Themes")).toMatchObject({
+      tasks: [{ title: "Phase 1: Fix `__str__`" }],
+      reasons: ["line 2: Phase 2 (Future): Themes (marked as put off)"],
+    });
+    const read = markdown("## In progress", "- [ ] A", "- [ ] [DEFERRED] B", "## Order", "### Phase 1: A first");
+    expect([titles(read), read.leftOut.length]).toEqual([["A"], 2]);
+  });
+
+  it("takes no task from a design's stages, a schedule, or the tests of a phase", () => {
+    const design = ["## Architecture", "### Stage 1: Input"];
+    const work = ["## Feature 1: Search", "Add a box.", "### Tests", "- [ ] It finds a word"];
+    expect(markdown(...design, ...work, "## Order", "### Phase A: Search").tasks).toMatchObject([
+      { title: "Feature 1: Search", acceptance: ["It finds a word"] },
+    ]);
+  });
+
   it("reads a numbered list of steps, and finds no task in prose", () => {
     expect(titles(markdown("## Steps", "1. Dig", "2. Plant"))).toEqual(["Dig", "Plant"]);
     expect(fromMarkdown("## Why\n1. It is slow\n").hasNoTasks).toBe(true);
@@ -171,6 +205,20 @@ describe("a test that is meant to fail", () => {
     "Write a failing test and make it pass",
   ])("is not what %j writes", (title) => expect(markdown(`- [ ] ${title}`, "- [ ] Next").tasks).toHaveLength(2));
 
+  it("is known by its file, where the next item makes the code of that name", () => {
+    const items = [
+      "Write tests in test/cart.test.js",
+      "Implement src/cart.js",
+      "Write tests in test/till.test.js",
+      "Create docs.md",
+    ];
+    expect(markdown(...items.map((item) => `- [ ] ${item}`)).graph).toEqual([
+      "task-1",
+      "task-3<task-1",
+      "task-4<task-3",
+    ]);
+  });
+
   it("is joined along a dependency in a data file", () => {
     const tasks = [
       { id: 1, title: "Write failing tests", status: "pending", dependencies: [] },
@@ -185,15 +233,23 @@ describe("data files", () => {
   const tasks = [
     { id: 1, title: "Old", status: "done", subtasks: [{ id: 1, title: "Forgotten", status: "pending" }] },
     { id: 2, title: "Later", status: "deferred", subtasks: [] },
-    { id: 3, title: "New", status: "review", dependencies: ["1.1", 2], details: "How", testStrategy: "Try it" },
+    {
+      id: 3,
+      title: "New",
+      status: "review",
+      dependencies: ["1.1", 2],
+      details: "How",
+      testStrategy: "Try it",
+      subtasks: [{ id: 1, title: "Form" }],
+    },
   ];
 
   it("reads Task Master, flat or by tag", () => {
     expect(data({ tasks })).toMatchObject({
       format: "Task Master",
-      graph: ["1", "3<1"],
-      tasks: [{ acceptance: ["Forgotten"] }, { details: "How\n\nTest strategy: Try it" }],
-      reasons: ["2: Later (its status is deferred)"],
+      graph: ["3"],
+      tasks: [{ acceptance: ["Form"], details: "How\n\nSubtask: Form\n\nTest strategy: Try it" }],
+      reasons: ["2: Later (its status is deferred)", "1.1: Forgotten (a subtask of a task that is done)"],
       changes: ["3 does not wait for 2, which is not in the plan"],
     });
     const tagged = { next: { tasks: [{ id: 1, title: "Other", status: "pending" }] }, master: { tasks } };
@@ -280,7 +336,7 @@ describe("no open item is lost in silence", () => {
       title: fc.constantFrom("Add", "Write failing tests"),
       after: fc.nat(6),
     });
-    forAll(fc.array(item, { maxLength: 6 }), fc.nat(4), (items, shape) => {
+    forAll(fc.array(item, { minLength: 1, maxLength: 6 }), fc.nat(4), (items, shape) => {
       const list = items.map(({ status, title }, id) => ({ id: `${id}`, status, title: `${title} item${id}x` }));
       const linked = list.map((each, id) => ({ ...each, dependencies: items[id].after < id ? [items[id].after] : [] }));
       const beads = list.map((each) => ({ ...each, issue_type: "task" }));

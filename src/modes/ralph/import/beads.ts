@@ -14,6 +14,10 @@ export function isBeads(records: readonly Fields[]): boolean {
   );
 }
 
+function isEpic(issue: Fields): boolean {
+  return text(issue, "issue_type") === "epic" || /^\[?epic[\]:]/i.test(text(issue, "title"));
+}
+
 /** Reads `issues.jsonl`. Only a `blocks` link makes an issue wait. An epic is the context of its children, and no task. */
 export function fromBeads(records: readonly Fields[]): Translated {
   // After a merge the file may hold an issue twice, and the later line is the newer.
@@ -42,8 +46,7 @@ export function fromBeads(records: readonly Fields[]): Translated {
   const below = new Map<string, string[]>([...issues.keys()].map((id) => [id, []]));
   for (const [id, issue] of issues)
     if (progressOf(issue) === "open") for (const ancestor of ancestors(id)) below.get(ancestor)?.push(id);
-  const isContainer = (id: string): boolean =>
-    text(issues.get(id) ?? {}, "issue_type") === "epic" && Boolean(below.get(id)?.length);
+  const isContainer = (id: string): boolean => isEpic(issues.get(id) ?? {}) && Boolean(below.get(id)?.length);
   const tasksOf = (id: string): string[] =>
     isContainer(id) ? (below.get(id) ?? []).filter((child) => !isContainer(child)) : [id];
   const hasChildren = new Set(parents.values());
@@ -77,7 +80,7 @@ export function fromBeads(records: readonly Fields[]): Translated {
         .split("\n")
         .map((line) => line.trim().replace(/^[-*] (?:\[ \] )?/, "")),
       dependsOn: progress === "open" ? [...blockers, ...(below.get(id) ?? [])].flatMap(tasksOf) : [],
-      ...(hasChildren.has(id) && { mayChangeNothing: true }),
+      ...((hasChildren.has(id) || isEpic(issue)) && { mayChangeNothing: true }),
     };
   };
   const priority = (issue: Fields): number => Number(text(issue, "priority").replace(/^P/i, "")) || 0;

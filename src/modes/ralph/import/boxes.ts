@@ -1,5 +1,5 @@
 import { isBox, type Line, type Section, trailOf } from "./outline.ts";
-import { namesCriteria, numberOf, plain } from "./wording.ts";
+import { namesCriteria, numberOf, phaseLabel, plain } from "./wording.ts";
 
 /** An outermost box, and all that is under it. */
 export interface BoxGroup {
@@ -54,11 +54,21 @@ export function isCriterion({ line, label }: BoxGroup, section: Section): boolea
   const title = line.box?.title ?? "";
   if (numberOf(title)) return false;
   if (/^(?:tasks?|steps?|work|to-?do|implementation)$/i.test(plain(label))) return false;
+  if (testsItsPhase(section)) return true;
   const headings = trailOf(section).map(({ title }) => title);
   return [label, ...headings].some(
     (name) =>
       namesCriteria(name) &&
       !/^(?:implementation|tasks?|to-?do|migration|work) checklist$|^checklist$/i.test(plain(name)),
+  );
+}
+
+/** A phase whose work is prose, and whose only boxes are under "Tests", lists what to check there. */
+function testsItsPhase(section: Section): boolean {
+  const { title, parent } = section;
+  if (!parent || !/^(?:tests?|testing|test cases)$/i.test(plain(title)) || !phaseLabel(parent.title)) return false;
+  return [parent, ...parent.children].every(
+    (other) => other === section || namesCriteria(other.title) || !other.lines.some(isBox),
   );
 }
 

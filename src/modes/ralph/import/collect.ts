@@ -2,7 +2,7 @@ import { type BoxGroup, checkpointsIn, groupBoxes, isCriterion } from "./boxes.t
 import { contextOf, type Item, itemOfSection, itemsOfBox, openTitles } from "./items.ts";
 import { type Layout, SPEC_KIT } from "./layout.ts";
 import { isBox, isTitle, type Line, type Section, sectionsOf, textOf, trailOf } from "./outline.ts";
-import { namesCriteria, namesOtherTime, numberOf, phaseLabel, plain } from "./wording.ts";
+import { isPutOff, namesClosingList, namesCriteria, namesOtherTime, numberOf, phaseLabel, plain } from "./wording.ts";
 
 /** What must hold after the first `after` items, and the section whose work it judges, if not the whole plan's. */
 export interface Criterion {
@@ -70,15 +70,14 @@ function roleOf(group: BoxGroup, section: Section, { format, taskBoxes, taskSect
     return { reason: "a check of the task list itself" };
   if (isCriterion(group, section)) return "criterion";
   // Where the work is laid out by phase or by number, a closing list of boxes judges it.
-  const isClosing = !headings.some(phaseLabel) && headings.some((heading) => CLOSING.test(heading));
+  const isClosing = !headings.some(phaseLabel) && headings.some(namesClosingList);
   if (isClosing && (taskSections.size > 0 || format === SPEC_KIT)) return "criterion";
   return taskBoxes === "work" ? "task" : { reason: "outside every task's section" };
 }
 
-const CLOSING = /checklist|testing|test plan|readiness|quality|metrics|validation|verification|progress|status/i;
-
 function whyNotWanted(title: string, headings: readonly string[]): string | undefined {
   if (/^(?:\S{1,12} )?~~/.test(title) && /~~(?:$|\s?[(–—-])/.test(title)) return "struck out";
+  if (isPutOff(title)) return "marked as put off";
   const otherTime = headings.find(namesOtherTime);
   return otherTime && `under "${otherTime}"`;
 }

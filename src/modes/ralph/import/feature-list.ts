@@ -21,7 +21,12 @@ export function fromFeatureList(data: unknown): Translated | undefined {
   const features = featuresIn(data, false, "");
   if (features.length === 0) return undefined;
   const ranks = features.map((feature) => field(feature, "priority"));
-  const tickets = features.map((feature, index) => ({ ticket: ticketOf(feature, index), rank: ranks[index] }));
+  // A key whose value repeats, such as `feature`, names a group and not the item.
+  const distinct = TITLE.filter((key) => new Set(features.map((each) => text(each, key))).size > features.length * 0.8);
+  const tickets = features.map((feature, index) => ({
+    ticket: ticketOf(feature, index, distinct),
+    rank: ranks[index],
+  }));
   if (ranks.every((rank) => typeof rank === "number")) tickets.sort((a, b) => Number(a.rank) - Number(b.rank));
   return fromTickets({
     format: "feature list",
@@ -54,8 +59,8 @@ function hasPasses(record: Fields): boolean {
   return typeof field(record, "passes") !== "object" && field(record, "passes") !== undefined;
 }
 
-function ticketOf(feature: Fields, index: number): Ticket {
-  const title = text(feature, ...TITLE);
+function ticketOf(feature: Fields, index: number, titleKeys: readonly string[]): Ticket {
+  const title = text(feature, ...titleKeys, ...TITLE);
   const rest = TITLE.filter((key) => text(feature, key) === title || key === "description");
   return {
     id: text(feature, "id") || `task-${index + 1}`,

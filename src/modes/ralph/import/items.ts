@@ -1,5 +1,5 @@
 import { blocks } from "../../../text/markdown.ts";
-import { excerpt } from "../../../text/text.ts";
+import { excerpt, oneLine } from "../../../text/text.ts";
 import { type BoxGroup, checkpointsIn, groupBoxes, listedCriteria } from "./boxes.ts";
 import { bodyOf, isBox, type Line, type Section, textOf, trailOf } from "./outline.ts";
 import type { Draft } from "./reading.ts";
@@ -35,7 +35,7 @@ export function contextOf(section: Section): string {
   return blocks(
     ...trailOf(section).map(({ title, lines }) => {
       const notes = groupBoxes(lines).notes.filter(({ text }) => !/^(?:-{3,}|={3,})$/.test(text));
-      return blocks(`Section: ${title}`, excerpt(textOf(notes), NOTE_CHARS));
+      return blocks(`Section: ${oneLine(title, 400)}`, excerpt(textOf(notes), NOTE_CHARS));
     }),
   );
 }
@@ -55,7 +55,11 @@ export function itemsOfBox({ line, body, label }: BoxGroup, id: string, section:
   };
   if (isOpen || openTitles(body).length === 0) return [item];
   const { groups, notes } = groupBoxes(body);
-  const inner = blocks(context, `Part of this item, which is ticked: ${title}`, excerpt(textOf(notes), NOTE_CHARS));
+  const inner = blocks(
+    context,
+    `Part of this item, which is ticked: ${oneLine(title, 400)}`,
+    excerpt(textOf(notes), NOTE_CHARS),
+  );
   return [item, ...groups.flatMap((group, index) => itemsOfBox(group, `${id}.${index + 1}`, section, inner))];
 }
 

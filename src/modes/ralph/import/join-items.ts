@@ -1,16 +1,17 @@
+import { isTestFile } from "../../../checks/file-kinds.ts";
 import { blocks } from "../../../text/markdown.ts";
 import { someOf, unique } from "../../../text/text.ts";
 import type { Item } from "./items.ts";
 import { type Section, trailOf } from "./outline.ts";
 import { canRunRed, joinedText, TESTS_MUST_PASS, writesFailingTest } from "./test-first.ts";
-import { bare, onlyVerifies, phaseLabel } from "./wording.ts";
+import { bare, onlyVerifies, pathsIn, phaseLabel } from "./wording.ts";
 
 /** More than this is too much for one builder, so the tests then follow the code. */
 const MOST_JOINED = 12;
 
 /** Every task must leave the checks passing, so an item that writes a failing test cannot be a task by itself. */
 export function joinTestsToCode(items: readonly Item[]): { items: Item[]; changes: string[] } {
-  const isTest = items.map(isTestFirst);
+  const isTest = items.map((item, index) => isTestFirst(item) || testsNextFile(item, items[index + 1]));
   const result: Item[] = [];
   const changes: string[] = [];
   let joinedIn: Section | undefined;
@@ -48,6 +49,19 @@ function isTestFirst(item: Item): boolean {
     .slice(0, 20)
     .map(({ text }) => text);
   return writesFailingTest(item, precedesCode ? "tests first" : [title, ...notes].join("\n"));
+}
+
+/** "Write tests in cart.test.ts" just before "Implement cart.ts" is test-first, though it does not say so. */
+function testsNextFile(item: Item, next: Item | undefined): boolean {
+  if (!next || !writesTest(item) || !/^(?:implement|create)\b/i.test(bare(next.title))) return false;
+  const stem = (path: string): string | undefined =>
+    path
+      .split("/")
+      .at(-1)
+      ?.split(".")[0]
+      ?.replace(/^test_|_test$/, "");
+  const tested = new Set(pathsIn(item.title).filter(isTestFile).map(stem));
+  return pathsIn(next.title).some((path) => !isTestFile(path) && tested.has(stem(path)));
 }
 
 function watchesFailure({ title }: Item): boolean {

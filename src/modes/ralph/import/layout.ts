@@ -1,6 +1,17 @@
 import { groupBoxes, isCriterion } from "./boxes.ts";
 import { bodyOf, isBox, isTitle, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
-import { namesCriteria, namesOtherTime, namesWork, numberOf, phaseLabel, plain, taskHeading } from "./wording.ts";
+import {
+  namesClosingList,
+  namesCriteria,
+  namesDesign,
+  namesOtherTime,
+  namesWork,
+  numberOf,
+  phaseLabel,
+  plain,
+  taskHeading,
+  ticketKey,
+} from "./wording.ts";
 
 /** Where the tasks of a Markdown plan are. */
 export interface Layout {
@@ -34,8 +45,13 @@ export function layoutOf(root: Section): Layout {
   if (tool) return { format: tool, taskSections: new Set(), taskBoxes: "work", barePhases: empty };
   const hasWork = sections.some(hasWorkBox);
   // Beside a checklist of their own, phases with no box are its background.
+  const phasesAreBare = !phases.some((phase) => bodyOf(phase).some(isBox));
+  const isOwnList = (section: Section): boolean =>
+    section.lines.filter(isBox).length > phases.length &&
+    !trailOf(section).some(({ title }) => namesClosingList(title));
   const isTaskList = (section: Section): boolean =>
-    hasWorkBox(section) && trailOf(section).some(({ title }) => TASK_LIST.test(plain(title)));
+    hasWorkBox(section) &&
+    (trailOf(section).some(({ title }) => TASK_LIST.test(plain(title))) || (phasesAreBare && isOwnList(section)));
   const isBackground = !phases.some((phase) => sectionsOf(phase).some(hasWorkBox)) && sections.some(isTaskList);
   if (empty.length === 0 || isBackground)
     return {
@@ -56,19 +72,40 @@ function toolOf(lines: readonly Line[], numbers: readonly string[], taskHeadings
   return having(/\./) > 0 ? "OpenSpec" : undefined;
 }
 
-/** "Phase 1" and the like, or else the numbered headings under "Implementation". */
+/** "Phase 1" and the like, or else tickets, or the numbered headings under "Implementation", or else the sections that each have criteria. */
 function phasesOf(sections: readonly Section[]): Section[] {
   const candidates = sections.filter(
     (section) =>
-      !isTitle(section) && !trailOf(section).some(({ title }) => namesOtherTime(title) || namesCriteria(title)),
+      !isTitle(section) &&
+      !trailOf(section).some(({ title }) => namesOtherTime(title) || namesCriteria(title) || namesDesign(title)),
   );
   const named = outermost(candidates.filter(({ title }) => phaseLabel(title)));
-  if (named.length > 0) return named;
-  return outermost(
-    candidates.filter(
-      ({ title, parent }) => numberOf(`${title} `) && parent && !isTitle(parent) && namesWork(parent.title),
-    ),
+  if (named.length > 0) return ofMainKind(named);
+  const tickets = outermost(candidates.filter(({ title }) => ticketKey(title)));
+  if (tickets.length > 1 && !sections.some(hasWorkBox)) return tickets;
+  const numbered = candidates.filter(
+    ({ title, parent }) => numberOf(`${title} `) && parent && !isTitle(parent) && namesWork(parent.title),
   );
+  if (numbered.length > 0) return outermost(numbered);
+  const judged = candidates.filter((section) => hasOwnCriteria(section) && !sectionsOf(section).some(hasWorkBox));
+  return judged.length > 1 ? outermost(judged) : [];
+}
+
+/** Where "Feature 1" holds the work and "Phase A" only orders it, the kind with far less text is no task. */
+function ofMainKind(phases: readonly Section[]): Section[] {
+  const kindOf = ({ title }: Section): string => /^\p{L}{0,12}/u.exec(plain(title).toLowerCase())?.[0] ?? "";
+  const sizes = new Map<string, number>();
+  for (const phase of phases) sizes.set(kindOf(phase), (sizes.get(kindOf(phase)) ?? 0) + bodyOf(phase).length);
+  const most = Math.max(...sizes.values());
+  const onlyOrders = (phase: Section): boolean =>
+    (sizes.get(kindOf(phase)) ?? 0) < most / 2 &&
+    /\b(?:order|timeline|schedule|sequence)\b/i.test(phase.parent?.title ?? "");
+  return phases.filter((phase) => !onlyOrders(phase));
+}
+
+function hasOwnCriteria(section: Section): boolean {
+  const criteria = section.children.filter(({ title }) => namesCriteria(title));
+  return section.depth > 0 && [section, ...criteria].some(({ lines }) => lines.some(isBox));
 }
 
 /** A plan may name a phase twice, as in an overview or a schedule. The one with the work, or else the longest, counts. */

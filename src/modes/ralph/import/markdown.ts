@@ -8,7 +8,8 @@ import { layoutOf, SPEC_KIT } from "./layout.ts";
 import { graphOf } from "./order.ts";
 import { bodyOf, isBox, type Line, type Section, sectionsOf, trailOf, treeOf } from "./outline.ts";
 import { type Draft, idMaker, type LeftOut, planOf, sizeProblem, type Translated } from "./reading.ts";
-import { numberOf, onlyVerifies, plain, saysFinished } from "./wording.ts";
+import { applyStatusTable } from "./status-table.ts";
+import { namesOtherTime, numberOf, onlyVerifies, phaseLabel, plain, saysFinished } from "./wording.ts";
 
 /** The plan in a Markdown file, or undefined if it lists no task. */
 export function readMarkdown(lines: readonly Line[]): Translated | undefined {
@@ -18,10 +19,15 @@ export function readMarkdown(lines: readonly Line[]): Translated | undefined {
   const found = collect(root, layout);
   if (found.items.length === 0 && found.fates.size === 0) return undefined;
   const { format } = layout;
+  const onlyInTable = applyStatusTable(lines, found.items, layout);
   const open = found.items.filter(({ isOpen }) => isOpen);
   const bare = layout.barePhases.filter(({ title }) => !saysFinished(title));
   const leftOut = [
     ...boxesLeftOut(lines, open, found.fates),
+    ...onlyInTable,
+    ...sectionsOf(root)
+      .filter((section) => phaseLabel(section.title) && namesOtherTime(section.title) && !bodyOf(section).some(isBox))
+      .map(({ title, head }) => ({ item: `line ${head?.number}: ${oneLine(title)}`, reason: "marked as put off" })),
     ...bare.map(({ title, head }) => ({
       item: `line ${head?.number}: ${oneLine(title)}`,
       reason: "a phase with no box",

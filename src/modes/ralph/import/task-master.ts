@@ -1,7 +1,7 @@
 import { isRecord } from "../../../text/conform.ts";
 import { blocks } from "../../../text/markdown.ts";
 import { type Fields, field, progressOf, recordsIn, text, texts } from "./fields.ts";
-import type { Translated } from "./reading.ts";
+import type { LeftOut, Translated } from "./reading.ts";
 import { fromTickets, leftOutOf, reasonFor, type Ticket } from "./tickets.ts";
 
 const OWN_KEYS = ["dependsOn", "files", "tests", "checks", "red", "acceptance", "parallelGroup"];
@@ -24,16 +24,7 @@ export function fromTaskMaster(data: Fields, currentTag?: string): Translated | 
     withWork[0] ??
     tags[0];
   if (!chosen) return undefined;
-  const subtasks = recordsIn(chosen.tag.tasks).flatMap((task) =>
-    recordsIn(task.subtasks)
-      .filter((subtask) => !["open", "finished"].includes(progressOf(subtask)))
-      .map((subtask) =>
-        leftOutOf(
-          { id: `${text(task, "id")}.${text(subtask, "id")}`, title: text(subtask, "title") },
-          reasonFor(progressOf(subtask)),
-        ),
-      ),
-  );
+  const subtasks = tags.flatMap(({ tag }) => recordsIn(tag.tasks)).flatMap(subtasksLeftOut);
   const elsewhere = tags
     .filter((other) => other !== chosen)
     .flatMap(({ name, tickets }) =>
@@ -49,21 +40,28 @@ export function fromTaskMaster(data: Fields, currentTag?: string): Translated | 
   });
 }
 
+/** Task Master takes a task's own status for the truth, and people often leave the subtasks of a done task as they were. */
+function subtasksLeftOut(task: Fields): LeftOut[] {
+  return recordsIn(task.subtasks).flatMap((subtask) => {
+    const progress = progressOf(subtask);
+    if (progress === "finished" || (progress === "open" && progressOf(task) !== "finished")) return [];
+    const item = { id: `${text(task, "id")}.${text(subtask, "id")}`, title: text(subtask, "title") };
+    return [leftOutOf(item, progress === "open" ? "a subtask of a task that is done" : reasonFor(progress))];
+  });
+}
+
 function ticketOf(task: Fields, index: number): Ticket {
   const subtasks = [field(task, "subtasks") ?? []]
     .flat()
     .map((subtask) => (isRecord(subtask) ? subtask : { title: subtask }));
   const open = subtasks.filter((subtask) => progressOf(subtask) === "open");
   const done = subtasks.filter((subtask) => progressOf(subtask) === "finished");
-  const progress = progressOf(task);
-  const isRemainder = progress === "finished" && open.some((subtask) => field(subtask, "status"));
   const dependencies = texts(task, "dependencies");
   return {
     id: text(task, "id") || `task-${index + 1}`,
     title: text(task, "title", "name", "description"),
-    progress: isRemainder ? "open" : reasonFor(progress),
+    progress: reasonFor(progressOf(task)),
     details: blocks(
-      isRemainder && "This task is marked done, but the subtasks below are not. Do only those.",
       text(task, "description"),
       text(task, "details"),
       ...open.map((subtask) =>
@@ -82,6 +80,5 @@ function ticketOf(task: Fields, index: number): Ticket {
     dependsOn: dependencies.map((id) =>
       /^\d+\.\d+$/.test(id) && !text(task, "id").includes(".") ? (id.split(".")[0] as string) : id,
     ),
-    ...(isRemainder && { mayChangeNothing: true }),
   };
 }

@@ -13,6 +13,10 @@ const OTHER_WORK =
 const MUST_FAIL =
   /\bfailing (?:\S{1,20} ){0,3}(?:tests?|specs?)\b|\b(?:must|should|will|they|it|to) fails?\b(?! (?:with|when|on|if|for|gracefully))|\bexpected:\W{0,4}(?:\w{1,9} ){0,2}fail|\btests?[ -]first\b|\bbefore (?:the )?(?:implementation|code)|\b(?:go|goes|is|be) red\b|失败的?测试/i;
 
+/** Stricter, because details also list the failures that a test provokes in the code. */
+const DETAILS_SAY_FAIL =
+  /\b(?:tests?|they) (?:\w{1,9} ){0,2}(?:must|should|will) fail\b(?! (?:with|when|if))|\bfailing tests?\b|\b(?:verify|confirm|ensure|see|watch) (?:that )?(?:it|they|them|(?:the )?tests?) fails?\b|\bexpected(?: outcome)?\W{1,6}(?:\w{1,9} ){0,2}fail/i;
+
 /** Whether a task's only work is a test that it leaves failing. `context` is its section's headings and notes. */
 export function writesFailingTest({ title, details }: Work, context = ""): boolean {
   const text = bare(title);
@@ -23,7 +27,9 @@ export function writesFailingTest({ title, details }: Work, context = ""): boole
     )
   )
     return false;
-  return MUST_FAIL.test(text) || /\bRED\b|\(red\)/.test(title) || MUST_FAIL.test(details) || MUST_FAIL.test(context);
+  return (
+    MUST_FAIL.test(text) || /\bRED\b|\(red\)/.test(title) || DETAILS_SAY_FAIL.test(details) || MUST_FAIL.test(context)
+  );
 }
 
 /** A red run needs a file that Kapi knows for a test. A title that names none is trusted to follow the project's habits. */

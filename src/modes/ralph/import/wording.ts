@@ -3,12 +3,14 @@
 const TASK_HEADING =
   /^(?:(?:task|iteration|任务|タスク|tarea|tarefa)\s{0,3}#?([\w.-]{0,12}\w)\s{0,3}(?:[:：.–—-]|$|(?<=\d[a-z]?\s{1,3}))|(T-?\d{1,4}[a-z]?)\b[:.]?)/i;
 const PHASE_HEADING =
-  /^(?:(?:phase|step|stage|milestone|sprint|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|one|two|three|four|five|six)|(?:阶段|步骤|フェーズ|第)\s?([\d一二三四五六七八九十]{1,3}))/i;
+  /^(?:(?:phase|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|one|two|three|four|five|six)|(?:阶段|步骤|フェーズ|第)\s?([\d一二三四五六七八九十]{1,3}))/i;
+/** What follows the number in "Phase 2 completion checklist", which is no phase itself. */
+const ABOUT_A_PHASE = /^ (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes|deliverables|checkpoint|gate)$/i;
 const NUMBER =
   /^[*_`[]{0,3}(?:(T-?\d{1,4}(?:[a-z]\d?|[.-]\d{1,3})?)\b|(\d{1,3}(?:\.\d{1,3}){1,4}[a-z]?|\d{1,3}(?=[.)]))\.?(?=[\s*:)]))/;
 
 const CRITERIA =
-  /criteri|done when|definition of done|checkpoint|\bacceptance\b(?! test)|\bgates?\b|success metrics|expected (?:outcome|result)|验收|成功指标|检查点|完成标准|完了条件/i;
+  /criteri|completion checklist|\d success$|done when|definition of done|checkpoint|\bacceptance\b(?! test)|\bgates?\b|success metrics|expected (?:outcome|result)|验收|成功指标|检查点|完成标准|完了条件/i;
 const CHECKING =
   /^(?:[\w-]{1,14} ){0,2}(?:verification|validation|verify|checklist|deliverables?)(?: steps| checklist| plan)?$/i;
 const NOT_NOW =
@@ -18,7 +20,7 @@ const NOT_NOW =
 export function plain(title: string): string {
   return title
     .slice(0, 2000)
-    .replace(/[*_]{2}/g, "")
+    .replaceAll("**", "")
     .replace(/^[^\p{L}\p{N}`[]{1,12}/u, "")
     .trim()
     .replace(/[:：]$/, "");
@@ -39,7 +41,9 @@ export function taskHeading(title: string): { label: string; title: string } | u
 }
 
 export function phaseLabel(title: string): string | undefined {
-  const [, latin, other] = PHASE_HEADING.exec(plain(title)) ?? [];
+  const text = plain(title);
+  const [whole, latin, other] = PHASE_HEADING.exec(text) ?? [];
+  if (ABOUT_A_PHASE.test(text.slice(whole?.length))) return undefined;
   return (latin ?? other)?.replace(/\.$/, "");
 }
 
@@ -54,8 +58,27 @@ export function namesCriteria(title: string): boolean {
   return !phaseLabel(title) && !taskHeading(title) && text.length < 80 && (CRITERIA.test(text) || CHECKING.test(text));
 }
 
+export function namesClosingList(title: string): boolean {
+  return /checklist|testing|test plan|readiness|quality|metrics|validation|verification/i.test(title);
+}
+
+/** The steps under such a heading are what the product does, and not how to build it. */
+export function namesDesign(title: string): boolean {
+  return /architect|\b(?:user|data) flows?\b|how it works/i.test(title) && !phaseLabel(title) && !namesWork(title);
+}
+
 export function namesOtherTime(title: string): boolean {
-  return NOT_NOW.test(plain(title).replace(/^[\d.]{1,6} /, ""));
+  return isPutOff(title) || NOT_NOW.test(plain(title).replace(/^[\d.]{1,6} /, ""));
+}
+
+/** A tag such as `[DEFERRED]` or `(future)`. */
+export function isPutOff(title: string): boolean {
+  return /[([](?:deferred|skipped|cancell?ed|won't do|out of scope|future)(?:[)\]]| ?[:,–—-])/i.test(title);
+}
+
+/** A ticket's key, such as `AUTH-12`. Requirements and decisions have such keys too, and are no work. */
+export function ticketKey(title: string): string | undefined {
+  return /^(?!(?:N?FR|REQ|SC|AC|ADR|DEC|RISK|UTF|SHA|ISO|GPT)-)[A-Z]{2,10}-\d{1,4}\b/.exec(plain(title))?.[0];
 }
 
 export function namesWork(title: string): boolean {
@@ -82,6 +105,7 @@ export function isParallel(title: string): boolean {
 /** Whether a task may be complete with no file changed. A wrong yes costs little, since the reviewer still rules on it. */
 export function onlyVerifies(title: string): boolean {
   const text = bare(title);
+  if (/^(?:add|create|implement|write|build|update|fix|set ?up)\b/i.test(text)) return false;
   return (
     /^(?:(?:final|full|manual(?:ly)?|visually|smoke|re-?)\s?){0,2}(?:run|execute|verif|confirm|ensure|make sure|check|validat|test\b|testing|review|audit|inspect|qa\b|commit\b|investigate|运行|验证|确认|检查)/i.test(
       text,
@@ -109,7 +133,9 @@ const OWN_LINE = /^\W{0,12}_?(?:depends(?: on)?|dependencies|blocked by|prerequi
 export function statedDependencies(lines: readonly string[]): { labels: string[]; isComplete: boolean } {
   const own = lines.map((line) => OWN_LINE.exec(line)?.[1]).find((list) => list !== undefined);
   const listed = own?.replace(/\([^()]{0,200}\)/g, "") ?? "";
-  const isList = !/[a-z]{2}/i.test(listed.replace(/\b(?:tasks?|phases?|steps?|and|none|through)\b/gi, ""));
+  const isList = !/[a-z]{2}/i.test(
+    listed.replace(/\b(?:tasks?|phases?|steps?|features?|stages?|and|none|through)\b/gi, ""),
+  );
   const lists = [...(lines[0] ?? "").slice(0, 2000).matchAll(INLINE)].map(([, list = ""]) => list);
   const labels = [...lists, isList ? listed : (listed.match(/\b(?:task |T)\d[\d.]{0,8}/gi) ?? []).join(",")]
     .map(expandRanges)

@@ -1,0 +1,58 @@
+import { oneLine } from "../../../text/text.ts";
+import type { Item } from "./items.ts";
+import type { Layout } from "./layout.ts";
+import type { Line } from "./outline.ts";
+import type { LeftOut } from "./reading.ts";
+import { phaseLabel, plain, taskHeading } from "./wording.ts";
+
+/** A row of a table that tracks a plan's phases or tasks. */
+interface StatusRow {
+  line: Line;
+  label: string;
+  isFinished: boolean;
+}
+
+const FINISHED = /^(?:✅|✔|✓|\W{0,6}(?:done|completed?|finished|merged|shipped)\b)/iu;
+
+/** Closes each heading's task that a table calls finished, unless it has an open box. Returns the open rows with no section. */
+export function applyStatusTable(lines: readonly Line[], items: readonly Item[], { taskSections }: Layout): LeftOut[] {
+  if (taskSections.size === 0) return [];
+  const rows = statusRows(lines);
+  const open = new Set(rows.filter(({ isFinished }) => !isFinished).map(({ label }) => label));
+  const finished = new Set(rows.map(({ label }) => label).filter((label) => !open.has(label)));
+  // Where both phases and tasks are numbered, a number does not say which of them a row means.
+  const headings = lines.flatMap(({ heading }) => (heading && labelOf(heading.title)) || []);
+  for (const item of items) {
+    const [label = ""] = item.labels;
+    const isMeant = finished.has(label) && headings.indexOf(label) === headings.lastIndexOf(label);
+    if (isMeant && item.lines[0]?.heading && !item.lines.some(({ box }) => box?.isOpen)) item.isOpen = false;
+  }
+  const known = new Set([...headings, ...items.flatMap(({ labels }) => labels)]);
+  return rows
+    .filter(({ label, isFinished }) => !isFinished && !known.has(label))
+    .map(({ line }) => ({ item: `line ${line.number}: ${oneLine(line.text)}`, reason: "only a table names it" }));
+}
+
+function labelOf(title: string): string | undefined {
+  return taskHeading(title)?.label ?? phaseLabel(title);
+}
+
+/** The rows of tables whose first column is "Phase", "Task" or the like, and which have a "Status" column. */
+function statusRows(lines: readonly Line[]): StatusRow[] {
+  let column = -1;
+  return lines.flatMap((line, index) => {
+    if (line.inside !== "a table") return [];
+    const cells = line.text
+      .split("|")
+      .slice(1)
+      .map((cell) => cell.trim());
+    const name = plain(cells[0] ?? "");
+    if (lines[index - 1]?.inside !== "a table") {
+      const tracksWork = /^(?:phase|task|step|stage|milestone)$/i.test(name);
+      column = tracksWork ? cells.findIndex((cell) => /^status$/i.test(plain(cell))) : -1;
+      return [];
+    }
+    const label = labelOf(name) ?? /^\d{1,3}(?:\.\d{1,3})?[a-z]?\b/i.exec(name)?.[0];
+    return column > 0 && label ? [{ line, label, isFinished: FINISHED.test(cells[column] ?? "") }] : [];
+  });
+}
