@@ -154,6 +154,10 @@ describe("Markdown", () => {
     ]);
   });
 
+  it("takes headings with ticket keys for tasks, though every box is ticked", () => {
+    expect(titles(markdown("## UI-1: A", "## UI-2: B", "## Notes", "- [x] Read"))).toEqual(["UI-1: A", "UI-2: B"]);
+  });
+
   it("reads a numbered list of steps, and finds no task in prose", () => {
     expect(titles(markdown("## Steps", "1. Dig", "2. Plant"))).toEqual(["Dig", "Plant"]);
     expect(fromMarkdown("## Why\n1. It is slow\n").hasNoTasks).toBe(true);
@@ -201,6 +205,7 @@ describe("a test that is meant to fail", () => {
 
   it.each([
     "Fix the failing tests",
+    "Test a wrong key (should fail)",
     "Add a test that login should fail with no key",
     "Write a failing test and make it pass",
   ])("is not what %j writes", (title) => expect(markdown(`- [ ] ${title}`, "- [ ] Next").tasks).toHaveLength(2));

@@ -82,7 +82,7 @@ function phasesOf(sections: readonly Section[]): Section[] {
   const named = outermost(candidates.filter(({ title }) => phaseLabel(title)));
   if (named.length > 0) return ofMainKind(named);
   const tickets = outermost(candidates.filter(({ title }) => ticketKey(title)));
-  if (tickets.length > 1 && !sections.some(hasWorkBox)) return tickets;
+  if (tickets.length > 1 && !sections.some(hasOpenWork)) return tickets;
   const numbered = candidates.filter(
     ({ title, parent }) => numberOf(`${title} `) && parent && !isTitle(parent) && namesWork(parent.title),
   );
@@ -128,6 +128,10 @@ function withoutWork(phases: readonly Section[], headed: ReadonlySet<Section>): 
 
 function hasWorkBox(section: Section): boolean {
   return groupBoxes(section.lines).groups.some((group) => !isCriterion(group, section));
+}
+
+function hasOpenWork(section: Section): boolean {
+  return hasWorkBox(section) && section.lines.some(({ box }) => box?.isOpen);
 }
 
 function outermost(sections: readonly Section[]): Section[] {

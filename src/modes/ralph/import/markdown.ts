@@ -73,7 +73,7 @@ export function boxesLeftOut(
 /** With no box and no phase, the numbered list under a heading such as "Steps" is the list of tasks. */
 function markListedSteps(root: Section): void {
   const isList = ({ title }: Section): boolean =>
-    /^(?:implementation(?: steps| plan| tasks| order)?|steps|tasks|plan|to-?do)$/i.test(plain(title));
+    /^(?:implementation(?: \w{1,12})?|steps|tasks|plan|to-?do)$/i.test(plain(title));
   for (const line of sectionsOf(root).filter(isList).flatMap(bodyOf)) {
     const title = line.inside ? undefined : /^\d{1,3}[.)] (.+)/.exec(line.text)?.[1];
     if (title) line.box = { title, isOpen: !saysFinished(title) };

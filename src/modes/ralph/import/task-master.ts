@@ -12,11 +12,14 @@ export function fromTaskMaster(data: Fields, currentTag?: string): Translated | 
   const has = (...keys: string[]): boolean => flat.some((task) => field(task, ...keys) !== undefined);
   const isFlat = has("subtasks", "testStrategy") || (has("dependencies") && has("status"));
   if (flat.length > 0 && (!isFlat || has(...OWN_KEYS))) return undefined;
-  const tags = [["", data] as const, ...Object.entries(isRecord(data.tags) ? data.tags : data)].flatMap(
-    ([name, tag]) =>
-      isRecord(tag) && Array.isArray(tag.tasks) && (name || isFlat)
-        ? [{ name, tag, tickets: recordsIn(tag.tasks).map(ticketOf) }]
-        : [],
+  const tags = [
+    ["", data] as const,
+    ...Object.entries(data),
+    ...Object.entries(isRecord(data.tags) ? data.tags : {}),
+  ].flatMap(([name, tag]) =>
+    isRecord(tag) && Array.isArray(tag.tasks) && (name || isFlat)
+      ? [{ name, tag, tickets: recordsIn(tag.tasks).map(ticketOf) }]
+      : [],
   );
   const withWork = tags.filter(({ tickets }) => tickets.some(({ progress }) => progress === "open"));
   const chosen =

@@ -20,6 +20,8 @@ const DETAILS_SAY_FAIL =
 /** Whether a task's only work is a test that it leaves failing. `context` is its section's headings and notes. */
 export function writesFailingTest({ title, details }: Work, context = ""): boolean {
   const text = bare(title);
+  // In "Test a wrong key (should fail)" it is the code that fails.
+  const titleSaysFail = MUST_FAIL.test(text) && !/^test (?!first)/i.test(text);
   if (!TESTS.test(text) || OTHER_WORK.test(text)) return false;
   if (
     /\bexpected:\W{0,4}(?:\w{1,9} ){0,3}pass|^\W{0,12}(?:step \d\W{1,4}|[\d.]{1,6} )?(?:implement|write (?:the )?minimal)/im.test(
@@ -27,9 +29,7 @@ export function writesFailingTest({ title, details }: Work, context = ""): boole
     )
   )
     return false;
-  return (
-    MUST_FAIL.test(text) || /\bRED\b|\(red\)/.test(title) || DETAILS_SAY_FAIL.test(details) || MUST_FAIL.test(context)
-  );
+  return titleSaysFail || /\bRED\b|\(red\)/.test(title) || DETAILS_SAY_FAIL.test(details) || MUST_FAIL.test(context);
 }
 
 /** A red run needs a file that Kapi knows for a test. A title that names none is trusted to follow the project's habits. */
