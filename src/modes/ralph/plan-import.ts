@@ -5,7 +5,7 @@ import { fromFeatureList } from "./import/feature-list.ts";
 import { fencesOf } from "./import/fences.ts";
 import { type Fields, field, recordsIn, without } from "./import/fields.ts";
 import { boxesLeftOut, readMarkdown } from "./import/markdown.ts";
-import { type Line, linesOf, textOf } from "./import/outline.ts";
+import { isBox, type Line, linesOf, textOf } from "./import/outline.ts";
 import { fromPrd } from "./import/prd.ts";
 import type { Translated } from "./import/reading.ts";
 import { fromTaskList, OWN_FORMAT } from "./import/task-list.ts";
@@ -21,7 +21,11 @@ export function fromMarkdown(markdown: string, parse: BlockParser = () => undefi
   return (
     readMarkdown(lines) ??
     fromCodeBlocks(lines, parse) ?? {
-      problems: ['it has no "- [ ]" box, no "### Task 1:" or "## Phase 1:" heading, and no code block of tasks'],
+      problems: [
+        lines.some(isBox)
+          ? "its boxes only check the result, and the work itself is not a list of tasks"
+          : 'it has no "- [ ]" box, no "### Task 1:" or "## Phase 1:" heading, and no code block of tasks',
+      ],
       hasNoTasks: true,
     }
   );

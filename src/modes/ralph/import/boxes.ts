@@ -54,7 +54,7 @@ export function isCriterion({ line, label }: BoxGroup, section: Section): boolea
   const title = line.box?.title ?? "";
   if (numberOf(title)) return false;
   if (/^(?:tasks?|steps?|work|to-?do|implementation)$/i.test(plain(label))) return false;
-  if (testsItsPhase(section)) return true;
+  if (testsItsPhase(section) || testsItsProse(label, section)) return true;
   const headings = trailOf(section).map(({ title }) => title);
   return [label, ...headings].some(
     (name) =>
@@ -69,6 +69,17 @@ function testsItsPhase(section: Section): boolean {
   if (!parent || !/^(?:tests?|testing|test cases)$/i.test(plain(title)) || !phaseLabel(parent.title)) return false;
   return [parent, ...parent.children].every(
     (other) => other === section || namesCriteria(other.title) || !other.lines.some(isBox),
+  );
+}
+
+/** The same, where "Tests" is a label in the phase and its work is a list with no boxes. */
+function testsItsProse(label: string, { title, lines }: Section): boolean {
+  const isTests = (name: string): boolean => /^(?:tests?|testing|test cases)$/i.test(plain(name));
+  if (!isTests(label) || !phaseLabel(title)) return false;
+  const before = lines.slice(0, lines.findIndex(isBox));
+  return (
+    isTests(before.map(labelOf).findLast(Boolean) ?? "") &&
+    before.some(({ text }) => /^(?:[-*+]|\d{1,3}\.) /.test(text))
   );
 }
 

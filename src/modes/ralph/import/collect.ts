@@ -2,6 +2,7 @@ import { type BoxGroup, checkpointsIn, groupBoxes, isCriterion } from "./boxes.t
 import { contextOf, type Item, itemOfSection, itemsOfBox, openTitles } from "./items.ts";
 import { type Layout, SPEC_KIT } from "./layout.ts";
 import { isBox, isTitle, type Line, type Section, sectionsOf, textOf, trailOf } from "./outline.ts";
+import { namesChecks, namesNextSteps } from "./section-names.ts";
 import { isPutOff, namesClosingList, namesCriteria, namesOtherTime, numberOf, phaseLabel, plain } from "./wording.ts";
 
 /** What must hold after the first `after` items, and the section whose work it judges, if not the whole plan's. */
@@ -60,24 +61,28 @@ function readSection(section: Section, layout: Layout, found: Collected, itemsOf
 
 type Role = "task" | "criterion" | { reason: string };
 
-function roleOf(group: BoxGroup, section: Section, { format, taskBoxes, taskSections }: Layout): Role {
+function roleOf(group: BoxGroup, section: Section, layout: Layout): Role {
+  const { format, taskBoxes, taskSections, hasListedSteps } = layout;
   const { title = "", isOpen } = group.line.box ?? {};
   const headings = trailOf(section).map(({ title }) => title);
-  const reason = isOpen && whyNotWanted(title, headings);
+  const reason = isOpen && whyNotWanted(title, headings, layout);
   if (reason) return { reason };
   if (taskBoxes === "all" || (taskBoxes === "work" && numberOf(title))) return "task";
   if (format === SPEC_KIT && headings.some((heading) => /^(?:task )?validation checklist/i.test(plain(heading))))
     return { reason: "a check of the task list itself" };
   if (isCriterion(group, section)) return "criterion";
   // Where the work is laid out by phase or by number, a closing list of boxes judges it.
-  const isClosing = !headings.some(phaseLabel) && headings.some(namesClosingList);
-  if (isClosing && (taskSections.size > 0 || format === SPEC_KIT)) return "criterion";
+  const isClosing =
+    !headings.some(phaseLabel) && headings.some((title) => namesClosingList(title) || namesChecks(title));
+  if (isClosing && (taskSections.size > 0 || hasListedSteps || format === SPEC_KIT)) return "criterion";
   return taskBoxes === "work" ? "task" : { reason: "outside every task's section" };
 }
 
-function whyNotWanted(title: string, headings: readonly string[]): string | undefined {
+function whyNotWanted(title: string, headings: readonly string[], { hasOpenPhases }: Layout): string | undefined {
   if (/^(?:\S{1,12} )?~~/.test(title) && /~~(?:$|\s?[(–—-])/.test(title)) return "struck out";
   if (isPutOff(title)) return "marked as put off";
+  if (hasOpenPhases && headings.some(namesNextSteps) && !headings.some(phaseLabel))
+    return "a list of next steps, beside phases that are still open";
   const otherTime = headings.find(namesOtherTime);
   return otherTime && `under "${otherTime}"`;
 }

@@ -3,6 +3,7 @@ import { excerpt, oneLine } from "../../../text/text.ts";
 import { type BoxGroup, checkpointsIn, groupBoxes, listedCriteria } from "./boxes.ts";
 import { bodyOf, isBox, type Line, type Section, textOf, trailOf } from "./outline.ts";
 import type { Draft } from "./reading.ts";
+import { namesFinishedWork } from "./section-names.ts";
 import {
   isParallel,
   numberOf,
@@ -68,7 +69,8 @@ export function itemOfSection(section: Section, id: string, context: string): It
   const body = bodyOf(section);
   const open = openTitles(body);
   const heading = taskHeading(title);
-  const saysDone = saysFinished(title) || ownTexts(section.lines).some(statesFinished);
+  const saysDone =
+    saysFinished(title) || namesFinishedWork(parent.title) || ownTexts(section.lines).some(statesFinished);
   const isTicked = head?.box ? !head.box.isOpen : saysDone || body.some(isBox);
   return {
     ...{ id, context, section: parent, lines: [head as Line, ...body] },

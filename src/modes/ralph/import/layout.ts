@@ -1,14 +1,14 @@
 import { groupBoxes, isCriterion } from "./boxes.ts";
 import { bodyOf, isBox, isTitle, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { mayBeStep, mayBeWork, namesNextSteps, namesTaskList } from "./section-names.ts";
 import {
   namesClosingList,
   namesCriteria,
-  namesDesign,
-  namesOtherTime,
   namesWork,
   numberOf,
   phaseLabel,
   plain,
+  saysFinished,
   taskHeading,
   ticketKey,
 } from "./wording.ts";
@@ -22,12 +22,13 @@ export interface Layout {
   taskBoxes: "none" | "work" | "all";
   /** Phases with no box, in a plan whose tool makes a box of every task. */
   barePhases: Section[];
+  /** Set where the tasks are a numbered list with no boxes of its own. */
+  hasListedSteps?: true;
+  /** Whether two or more phases have work left, so that a list of next steps only says where to begin. */
+  hasOpenPhases?: boolean;
 }
 
 export const SPEC_KIT = "Spec Kit";
-
-const TASK_LIST =
-  /^(?:implementation )?(?:tasks?|to-?do|progress)(?: list| checklist| tracking)?$|^implementation checklist$/i;
 
 export function layoutOf(root: Section): Layout {
   const sections = sectionsOf(root);
@@ -48,19 +49,30 @@ export function layoutOf(root: Section): Layout {
   const phasesAreBare = !phases.some((phase) => bodyOf(phase).some(isBox));
   const isOwnList = (section: Section): boolean =>
     section.lines.filter(isBox).length > phases.length &&
-    !trailOf(section).some(({ title }) => namesClosingList(title));
+    !trailOf(section).some(({ title }) => namesClosingList(title) || namesNextSteps(title));
   const isTaskList = (section: Section): boolean =>
     hasWorkBox(section) &&
-    (trailOf(section).some(({ title }) => TASK_LIST.test(plain(title))) || (phasesAreBare && isOwnList(section)));
+    (trailOf(section).some(({ title }) => namesTaskList(title)) || (phasesAreBare && isOwnList(section)));
   const isBackground = !phases.some((phase) => sectionsOf(phase).some(hasWorkBox)) && sections.some(isTaskList);
-  if (empty.length === 0 || isBackground)
+  const isOpen = (phase: Section): boolean =>
+    sectionsOf(phase).some(hasOpenWork) || (!isBackground && empty.includes(phase) && !saysFinished(phase.title));
+  const hasOpenPhases = phases.filter(isOpen).length > 1;
+  const taskSections = new Set([...(isBackground ? [] : empty), ...sections.flatMap(bareSteps)]);
+  if (taskSections.size === 0)
     return {
       format: "Markdown checklist",
       taskSections: new Set(),
       taskBoxes: hasWork ? "work" : "all",
       barePhases: empty,
+      hasOpenPhases,
     };
-  return { format: "Markdown phases", taskSections: new Set(empty), taskBoxes: "work", barePhases: [] };
+  return {
+    format: "Markdown phases",
+    taskSections,
+    taskBoxes: "work",
+    barePhases: isBackground ? empty : [],
+    hasOpenPhases,
+  };
 }
 
 function toolOf(lines: readonly Line[], numbers: readonly string[], taskHeadings: number): string | undefined {
@@ -74,11 +86,7 @@ function toolOf(lines: readonly Line[], numbers: readonly string[], taskHeadings
 
 /** "Phase 1" and the like, or else tickets, or the numbered headings under "Implementation", or else the sections that each have criteria. */
 function phasesOf(sections: readonly Section[]): Section[] {
-  const candidates = sections.filter(
-    (section) =>
-      !isTitle(section) &&
-      !trailOf(section).some(({ title }) => namesOtherTime(title) || namesCriteria(title) || namesDesign(title)),
-  );
+  const candidates = sections.filter((section) => !isTitle(section) && mayBeWork(section));
   const named = outermost(candidates.filter(({ title }) => phaseLabel(title)));
   if (named.length > 0) return ofMainKind(named);
   const tickets = outermost(candidates.filter(({ title }) => ticketKey(title)));
@@ -101,6 +109,13 @@ function ofMainKind(phases: readonly Section[]): Section[] {
     (sizes.get(kindOf(phase)) ?? 0) < most / 2 &&
     /\b(?:order|timeline|schedule|sequence)\b/i.test(phase.parent?.title ?? "");
   return phases.filter((phase) => !onlyOrders(phase));
+}
+
+/** Where most numbered subsections have boxes of work, one with none is work too. At the top, it may be an overview. */
+function bareSteps(parent: Section): Section[] {
+  const steps = trailOf(parent).length > 0 ? parent.children.filter(({ title }) => numberOf(`${title} `)) : [];
+  const bare = steps.filter((step) => !sectionsOf(step).some(hasWorkBox));
+  return bare.length * 2 <= steps.length ? bare.filter(mayBeStep) : [];
 }
 
 function hasOwnCriteria(section: Section): boolean {

@@ -4,36 +4,34 @@ import { oneLine } from "../../../text/text.ts";
 import { type Collected, collect } from "./collect.ts";
 import type { Item } from "./items.ts";
 import { joinTestsToCode } from "./join-items.ts";
-import { layoutOf, SPEC_KIT } from "./layout.ts";
+import { SPEC_KIT } from "./layout.ts";
 import { graphOf } from "./order.ts";
-import { bodyOf, isBox, type Line, type Section, sectionsOf, trailOf, treeOf } from "./outline.ts";
+import { type Line, trailOf } from "./outline.ts";
 import { type Draft, idMaker, type LeftOut, planOf, sizeProblem, type Translated } from "./reading.ts";
+import { sectionsLeftOut } from "./sections-left-out.ts";
 import { applyStatusTable } from "./status-table.ts";
-import { namesOtherTime, numberOf, onlyVerifies, phaseLabel, plain, saysFinished } from "./wording.ts";
+import { structureOf } from "./structure.ts";
+import { numberOf, onlyVerifies } from "./wording.ts";
 
 /** The plan in a Markdown file, or undefined if it lists no task. */
 export function readMarkdown(lines: readonly Line[]): Translated | undefined {
-  const root = treeOf(lines);
-  if (!lines.some(isBox) && layoutOf(root).taskSections.size === 0) markListedSteps(root);
-  const layout = layoutOf(root);
+  const structure = structureOf(lines);
+  if (!structure) return undefined;
+  const { root, layout } = structure;
   const found = collect(root, layout);
   if (found.items.length === 0 && found.fates.size === 0) return undefined;
   const { format } = layout;
   const onlyInTable = applyStatusTable(lines, found.items, layout);
   const open = found.items.filter(({ isOpen }) => isOpen);
-  const bare = layout.barePhases.filter(({ title }) => !saysFinished(title));
-  const leftOut = [
-    ...boxesLeftOut(lines, open, found.fates),
-    ...onlyInTable,
-    ...sectionsOf(root)
-      .filter((section) => phaseLabel(section.title) && namesOtherTime(section.title) && !bodyOf(section).some(isBox))
-      .map(({ title, head }) => ({ item: `line ${head?.number}: ${oneLine(title)}`, reason: "marked as put off" })),
-    ...bare.map(({ title, head }) => ({
-      item: `line ${head?.number}: ${oneLine(title)}`,
-      reason: "a phase with no box",
-    })),
-  ];
+  const sections = sectionsLeftOut(structure, found);
+  const leftOut = [...boxesLeftOut(lines, open, found.fates), ...onlyInTable, ...sections];
   const account = { format, skipped: found.items.length - open.length, leftOut, changes: [] };
+  // A task to meet the open criteria would hide that the work itself was not read. A tool makes a box of all its work.
+  if (open.length === 0 && sections.length > 0 && format.startsWith("Markdown"))
+    return {
+      problems: [sizeProblem(0, { ...account, leftOut: [...new Set([...sections, ...leftOut])] }) as string],
+      hasNoTasks: true,
+    };
   if (open.length > LIMITS.tasks) return { problems: [sizeProblem(open.length, account) as string] };
   if (format === SPEC_KIT) useOwnIds(found.items);
   const criteria = placeCriteria(found);
@@ -68,16 +66,6 @@ export function boxesLeftOut(
       item: `line ${line.number}: ${oneLine(line.box?.title ?? "")}`,
       reason: fates.get(line) ?? (line.inside ? `in ${line.inside}` : "outside every task's section"),
     }));
-}
-
-/** With no box and no phase, the numbered list under a heading such as "Steps" is the list of tasks. */
-function markListedSteps(root: Section): void {
-  const isList = ({ title }: Section): boolean =>
-    /^(?:implementation(?: \w{1,12})?|steps|tasks|plan|to-?do)$/i.test(plain(title));
-  for (const line of sectionsOf(root).filter(isList).flatMap(bodyOf)) {
-    const title = line.inside ? undefined : /^\d{1,3}[.)] (.+)/.exec(line.text)?.[1];
-    if (title) line.box = { title, isOpen: !saysFinished(title) };
-  }
 }
 
 function useOwnIds(items: readonly Item[]): void {

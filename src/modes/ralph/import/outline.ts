@@ -123,6 +123,10 @@ export function isBox({ box, inside }: Line): boolean {
   return Boolean(box && !inside);
 }
 
+export function hasText({ text, inside }: Line): boolean {
+  return inside !== "a comment" && /[\p{L}\p{N}]/u.test(text);
+}
+
 export function textOf(lines: readonly Line[]): string {
   const margin = lines.reduce((least, { text, indent }) => (text.trim() ? Math.min(least, indent) : least), 16);
   const margins = new RegExp(`^ {0,${margin}}`);

@@ -17,7 +17,7 @@ const FINISHED = /^(?:✅|✔|✓|\W{0,6}(?:done|completed?|finished|merged|ship
 /** Closes each heading's task that a table calls finished, unless it has an open box. Returns the open rows with no section. */
 export function applyStatusTable(lines: readonly Line[], items: readonly Item[], { taskSections }: Layout): LeftOut[] {
   if (taskSections.size === 0) return [];
-  const rows = statusRows(lines);
+  const rows = [...statusRows(lines), ...lines.flatMap(statusSentence)];
   const open = new Set(rows.filter(({ isFinished }) => !isFinished).map(({ label }) => label));
   const finished = new Set(rows.map(({ label }) => label).filter((label) => !open.has(label)));
   // Where both phases and tasks are numbered, a number does not say which of them a row means.
@@ -31,6 +31,16 @@ export function applyStatusTable(lines: readonly Line[], items: readonly Item[],
   return rows
     .filter(({ label, isFinished }) => !isFinished && !known.has(label))
     .map(({ line }) => ({ item: `line ${line.number}: ${oneLine(line.text)}`, reason: "only a table names it" }));
+}
+
+/** A line such as "Status: Phases 1-3 complete". With no such prefix, the words may be a condition and not a fact. */
+function statusSentence(line: Line): StatusRow[] {
+  const sentence =
+    /^\W{0,6}(?:current )?(?:status|progress)\W{1,12}phases? (\d{1,2})(?: ?([+&–-]|and) ?(\d{1,2}))? (?:is |are )?(?:done|completed?)\b/i;
+  const [, from, joint = "", to = from] = (line.inside !== "a code block" && sentence.exec(line.text)) || [];
+  if (!from || !to) return [];
+  const range = Array.from({ length: Number(to) - Number(from) + 1 }, (_, index) => String(Number(from) + index));
+  return (/[–-]/.test(joint) ? range : [from, to]).map((label) => ({ line, label, isFinished: true }));
 }
 
 function labelOf(title: string): string | undefined {

@@ -3,7 +3,7 @@
 const TASK_HEADING =
   /^(?:(?:task|iteration|任务|タスク|tarea|tarefa)\s{0,3}#?([\w.-]{0,12}\w)\s{0,3}(?:[:：.–—-]|$|(?<=\d[a-z]?\s{1,3}))|(T-?\d{1,4}[a-z]?)\b[:.]?)/i;
 const PHASE_HEADING =
-  /^(?:(?:phase|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|one|two|three|four|five|six)|(?:阶段|步骤|フェーズ|第)\s?([\d一二三四五六七八九十]{1,3}))/i;
+  /^(?:\d{1,2}(?:\.\d{1,2})?[.)]? )?(?:(?:phase|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг|фаза|tahap|giai đoạn)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|one|two|three|four|five|six)|(?:阶段|階段|步骤|フェーズ|ステップ|第|M(?=\d{1,2} ?[:：–—-])|(?=\d{1,2}단계))\s?([\d一二三四五六七八九十]{1,3}))/i;
 /** What follows the number in "Phase 2 completion checklist", which is no phase itself. */
 const ABOUT_A_PHASE = /^ (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes|deliverables|checkpoint|gate)$/i;
 const NUMBER =
@@ -89,13 +89,14 @@ export function saysFinished(title: string): boolean {
   const text = title.slice(0, 2000);
   if (/\b(?:not|partial(?:ly)?|mostly|almost|nearly) (?:yet )?(?:done|complete)/i.test(text)) return false;
   return (
-    /[✅✔✓]|^~~|\b(?:DONE|COMPLETED?)\W{0,4}$|[([](?:DONE|COMPLETE)/u.test(text) ||
-    /[([–—-] ?(?:done|completed?|finished)[)\]]?$/i.test(text)
+    /[✅✔✓]|^~~|\b(?:DONE|COMPLETED?)\W{0,4}$|[([](?:DONE|COMPLETE)|已完成\W{0,4}$/u.test(text) ||
+    /[([–—-] ?(?:done|completed?|finished|shipped|merged)(?:[ ,:–—-]{1,4}\d[\d/-]{3,9})?[)\]]?$/i.test(text)
   );
 }
 
 export function statesFinished(line: string): boolean {
-  return /^\W{0,6}status\W{1,12}(?:done|completed?|finished|implemented|merged)\b/i.test(line);
+  const status = /^\W{0,6}status\W{1,12}(?:done|completed?|finished|implemented|merged|shipped|fixed|landed)\b/i;
+  return status.test(line) && !/\b(?:except|but|partial(?:ly)?|pending|remaining)\b/i.test(line);
 }
 
 export function isParallel(title: string): boolean {
