@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { planSchema } from "../../../src/modes/ralph/plan.ts";
-import { fromMarkdown } from "../../../src/modes/ralph/plan-import.ts";
+import { fromData, fromMarkdown } from "../../../src/modes/ralph/plan-import.ts";
 
 const translate = (...lines) => fromMarkdown(["# Kiln log", ...lines].join("\n"));
 
@@ -124,6 +124,31 @@ it.each([
   expect(read(...lines, "## Phase 3: C").skipped).toBe(skipped);
 });
 
-it.each(["4.1 Phase 1: Store", "M1: Store", "1단계: Store"])("takes %s for a phase", (title) => {
+it.each(["4.1 Phase 1: Store", "Setup + Phase A", "M1: Store", "1단계: Store"])("takes %s for a phase", (title) => {
   expect(read(`## ${title}`, "A table.").titles).toEqual([title]);
+});
+
+it("takes a phase's numbered steps, though only one has boxes", () => {
+  const lines = ["## Phase 1", "### 1.1 Store", "A table.", "### 1.2 Page", "- [ ] List", "### 1.3 Export", "CSV."];
+  expect(read(...lines).titles).toEqual(["1.1 Store", "List", "1.3 Export"]);
+});
+
+it("lists a numbered list that stands beside the phases", () => {
+  expect(read("## Order", "### Groundwork", "1. Branch", "### Phase 1", "A table.").left).toEqual([
+    `line 3: Groundwork (${NO_TASK})`,
+  ]);
+});
+
+it("takes no task from a tracker that repeats the task headings", () => {
+  expect(read("## Phase 1", "### T001: Store", "## Progress", "### Phase 1", "- [ ] T001 Store")).toMatchObject({
+    titles: ["Store"],
+    left: ["line 6: T001 Store (outside every task's section)"],
+  });
+});
+
+it("reads a Task Master tag that is a bare list", () => {
+  expect(fromData({ master: [{ id: 1, title: "Store", status: "pending" }] })).toMatchObject({
+    format: "Task Master, tag master",
+    plan: { tasks: [{ title: "Store" }] },
+  });
 });

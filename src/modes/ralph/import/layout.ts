@@ -111,11 +111,12 @@ function ofMainKind(phases: readonly Section[]): Section[] {
   return phases.filter((phase) => !onlyOrders(phase));
 }
 
-/** Where most numbered subsections have boxes of work, one with none is work too. At the top, it may be an overview. */
+/** A numbered subsection with no box is work, in a phase with boxes or where most of the others have them. At the top, it may be an overview. */
 function bareSteps(parent: Section): Section[] {
   const steps = trailOf(parent).length > 0 ? parent.children.filter(({ title }) => numberOf(`${title} `)) : [];
   const bare = steps.filter((step) => !sectionsOf(step).some(hasWorkBox));
-  return bare.length * 2 <= steps.length ? bare.filter(mayBeStep) : [];
+  const areWork = phaseLabel(parent.title) ? bare.length < steps.length : bare.length * 2 <= steps.length;
+  return areWork ? bare.filter(mayBeStep) : [];
 }
 
 function hasOwnCriteria(section: Section): boolean {
@@ -135,8 +136,10 @@ function withoutWork(phases: readonly Section[], headed: ReadonlySet<Section>): 
   }
   return [...best.values()].flatMap((same) => {
     const main = same.reduce((most, other) => (other.size > most.size ? other : most));
+    // A tracker repeats the phases of the task headings, with a box for each task.
+    const mayBeTracker = headed.size > 0 && !Number.isFinite(main.size);
     const counts = ({ phase }: { phase: Section }): boolean =>
-      phase.parent === main.phase.parent || bodyOf(phase).some(isBox);
+      phase.parent === main.phase.parent || (!mayBeTracker && bodyOf(phase).some(isBox));
     return same.filter((one) => Number.isFinite(one.size) && counts(one)).map(({ phase }) => phase);
   });
 }

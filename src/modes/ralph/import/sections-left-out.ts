@@ -1,5 +1,6 @@
 import { oneLine } from "../../../text/text.ts";
 import type { Collected } from "./collect.ts";
+import type { Layout } from "./layout.ts";
 import { bodyOf, hasText, isBox, type Section, sectionsOf, trailOf } from "./outline.ts";
 import type { LeftOut } from "./reading.ts";
 import { mayBeStep, mayBeWork, namesFinishedWork, namesNextSteps, namesWorkList } from "./section-names.ts";
@@ -27,7 +28,10 @@ export function sectionsLeftOut({ root, layout }: Structure, { items, fates }: C
     if (isNotes || !mayBeWork(section) || !bodyOf(section).some(hasText)) return undefined;
     const isPhase = phaseLabel(title) && !phases.has(phaseName(section));
     const isWork =
-      isPhase || namesWorkList(title) || namesNextSteps(title) || (mayBeStep(section) && isAmongTasks(section, read));
+      isPhase ||
+      namesWorkList(title) ||
+      namesNextSteps(title) ||
+      (mayBeStep(section) && (isAmongTasks(section, read) || isListBesideTasks(section, layout)));
     return isWork ? "a section that looks like work, and gave no task" : undefined;
   };
   const visit = (section: Section): LeftOut[] => {
@@ -53,4 +57,11 @@ function isAmongTasks({ title, parent }: Section, read: ReadonlySet<Section>): b
   if (phaseLabel(parent.title)) return read.has(parent);
   const numbered = parent.children.filter((sibling) => numberOf(`${sibling.title} `));
   return numbered.filter((sibling) => read.has(sibling)).length * 2 >= numbered.length;
+}
+
+/** A numbered list in a section beside those that are tasks, under one heading with them. */
+function isListBesideTasks({ lines, parent }: Section, { taskSections }: Layout): boolean {
+  if (!parent || trailOf(parent).length === 0) return false;
+  const isList = lines.some(({ text, inside }) => !inside && /^\d{1,3}[.)] /.test(text));
+  return isList && parent.children.some((sibling) => taskSections.has(sibling));
 }

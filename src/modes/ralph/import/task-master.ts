@@ -14,7 +14,7 @@ export function fromTaskMaster(data: Fields, currentTag?: string): Translated | 
   if (flat.length > 0 && (!isFlat || has(...OWN_KEYS))) return undefined;
   const tags = [
     ["", data] as const,
-    ...Object.entries(data),
+    ...Object.entries(data).map(([name, tag]) => [name, isBareTag(name, tag) ? { tasks: tag } : tag] as const),
     ...Object.entries(isRecord(data.tags) ? data.tags : {}),
   ].flatMap(([name, tag]) =>
     isRecord(tag) && Array.isArray(tag.tasks) && (name || isFlat)
@@ -41,6 +41,12 @@ export function fromTaskMaster(data: Fields, currentTag?: string): Translated | 
     tickets: chosen.tickets,
     leftOut: [...subtasks, ...elsewhere],
   });
+}
+
+/** A tag written as its list of tasks, with no `tasks` key around it. */
+function isBareTag(name: string, tag: unknown): boolean {
+  const isOwn = (task: Fields): boolean => name === "master" || field(task, "testStrategy") !== undefined;
+  return !/^(?:tasks|features)$/i.test(name) && Array.isArray(tag) && recordsIn(tag).some(isOwn);
 }
 
 /** Task Master takes a task's own status for the truth, and people often leave the subtasks of a done task as they were. */

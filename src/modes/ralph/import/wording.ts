@@ -3,7 +3,7 @@
 const TASK_HEADING =
   /^(?:(?:task|iteration|任务|タスク|tarea|tarefa)\s{0,3}#?([\w.-]{0,12}\w)\s{0,3}(?:[:：.–—-]|$|(?<=\d[a-z]?\s{1,3}))|(T-?\d{1,4}[a-z]?)\b[:.]?)/i;
 const PHASE_HEADING =
-  /^(?:\d{1,2}(?:\.\d{1,2})?[.)]? )?(?:(?:phase|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг|фаза|tahap|giai đoạn)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|one|two|three|four|five|six)|(?:阶段|階段|步骤|フェーズ|ステップ|第|M(?=\d{1,2} ?[:：–—-])|(?=\d{1,2}단계))\s?([\d一二三四五六七八九十]{1,3}))/i;
+  /^(?:\d{1,2}(?:\.\d{1,2})?[.)]? |\w{1,20} [+&] )?(?:(?:phase|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг|фаза|tahap|giai đoạn)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|one|two|three|four|five|six)|(?:阶段|階段|步骤|フェーズ|ステップ|第|M(?=\d{1,2} ?[:：–—-])|(?=\d{1,2}단계))\s?([\d一二三四五六七八九十]{1,3}))/i;
 /** What follows the number in "Phase 2 completion checklist", which is no phase itself. */
 const ABOUT_A_PHASE = /^ (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes|deliverables|checkpoint|gate)$/i;
 const NUMBER =
