@@ -1,11 +1,12 @@
 import { isRecord } from "../../text/conform.ts";
 import { checklistProblem } from "./checklist.ts";
 import { fromBeads, isBeads } from "./import/beads.ts";
+import { contextSections } from "./import/context-sections.ts";
 import { fromFeatureList } from "./import/feature-list.ts";
 import { fencesOf } from "./import/fences.ts";
 import { type Fields, field, recordsIn, without } from "./import/fields.ts";
 import { boxesLeftOut, readMarkdown } from "./import/markdown.ts";
-import { isBox, type Line, linesOf, textOf } from "./import/outline.ts";
+import { isBox, type Line, linesOf, textOf, treeOf } from "./import/outline.ts";
 import { fromPrd } from "./import/prd.ts";
 import type { Translated } from "./import/reading.ts";
 import { fromTaskList, OWN_FORMAT } from "./import/task-list.ts";
@@ -47,7 +48,13 @@ function fromCodeBlocks(lines: readonly Line[], parse: BlockParser): Translated 
   if (!first || "problems" in first.read) return first?.read;
   const { format, leftOut } = first.read;
   const around = [...lines.slice(0, first.start), ...lines.slice(first.end)];
-  return { ...first.read, format: `${format}, in a code block`, leftOut: [...leftOut, ...boxesLeftOut(around)] };
+  const contextOnly = contextSections(treeOf(lines), new Set(lines.slice(first.start, first.end + 1)));
+  return {
+    ...first.read,
+    contextOnly,
+    format: `${format}, in a code block`,
+    leftOut: [...leftOut, ...boxesLeftOut(around)],
+  };
 }
 
 /** Recognises the format of JSON or YAML by its keys. `currentTag` is the tag that Task Master is working on. */

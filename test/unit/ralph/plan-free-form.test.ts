@@ -73,9 +73,9 @@ it("lists each section of work that gave no task", () => {
     titles: ["1.1 Table"],
     left: [`line 4: 2. Page (${NO_TASK})`, `line 6: Remaining work (${NO_TASK})`],
   });
-  expect(
-    read("## Now", "### Phase 1: Store", "A table.", "An index.", "## Also", "### Step 1: Page", "A list.").left,
-  ).toEqual([`line 7: Step 1: Page (${NO_TASK})`]);
+  expect(read("## Phase 1: Store", "- [ ] 1.1 Table", "## Phase 2: Page", "A list.").left).toEqual([
+    "line 4: Phase 2: Page (a phase with no box)",
+  ]);
 });
 
 it("takes a numbered step with no box from among steps with boxes", () => {
@@ -124,19 +124,85 @@ it.each([
   expect(read(...lines, "## Phase 3: C").skipped).toBe(skipped);
 });
 
-it.each(["4.1 Phase 1: Store", "Setup + Phase A", "M1: Store", "1단계: Store"])("takes %s for a phase", (title) => {
-  expect(read(`## ${title}`, "A table.").titles).toEqual([title]);
-});
+it.each(["4.1 Phase 1: Store", "Setup + Phase A", "M1: Store", "Priority 1: Store", "1단계: Store"])(
+  "takes %s for a phase",
+  (title) => {
+    expect(read(`## ${title}`, "A table.").titles).toEqual([title]);
+  },
+);
 
 it("takes a phase's numbered steps, though only one has boxes", () => {
   const lines = ["## Phase 1", "### 1.1 Store", "A table.", "### 1.2 Page", "- [ ] List", "### 1.3 Export", "CSV."];
   expect(read(...lines).titles).toEqual(["1.1 Store", "List", "1.3 Export"]);
 });
 
-it("lists a numbered list that stands beside the phases", () => {
-  expect(read("## Order", "### Groundwork", "1. Branch", "### Phase 1", "A table.").left).toEqual([
-    `line 3: Groundwork (${NO_TASK})`,
+it("names a numbered list that stands beside the phases", () => {
+  expect(translate("## Order", "### Groundwork", "1. Branch", "### Phase 1", "A table.")).toMatchObject({
+    contextOnly: ["line 3: Groundwork"],
+  });
+});
+
+it("takes a step and a phase of the same number for two tasks", () => {
+  expect(
+    read("## Now", "### Phase 1: Store", "A table.", "An index.", "## Also", "### Step 1: Page", "A list.").titles,
+  ).toEqual(["Phase 1: Store", "Step 1: Page"]);
+});
+
+it.each(["Phase 2 design decisions", "Future roadmap\n### Phase 3: Export"])("takes no task from %j", (title) => {
+  expect(read(`## ${title}`, "Some words.", "## Task 1: Store").titles).toEqual(["Store"]);
+});
+
+it("leaves out a struck box with a tag before it", () => {
+  expect(read("- [ ] 1.1 **DROPPED** ~~Fax~~ - too old", "- [ ] 1.2 Use ~~fax~~ - mail").titles).toEqual([
+    "1.2 Use ~~fax~~ - mail",
   ]);
+});
+
+it.each([
+  [["Add a table.", "### Audit"], ["Phase 1"]],
+  [["### Changes", "Add a table.", "### Before merging"], ["Phase 1"]],
+  [["### Goal", "Keep firings.", "### Backend"], ["It loads"]],
+])("tells a phase's checks from its work after %j", (lines, titles) => {
+  expect(read("## Phase 1", ...lines, "- [ ] It loads").titles).toEqual(titles);
+});
+
+it("reads progress from boxes that repeat the headings, and from no others", () => {
+  const tasks = ["## Task 1: Store", "## Task 10: Page", "## Where we are"];
+  expect(read(...tasks, "- [x] Task 1", "- [ ] Task 10: Page").titles).toEqual(["Page"]);
+  expect(read(...tasks, "- [x] Task 1 design agreed").titles).toEqual(["Store", "Page"]);
+  const phases = ["## Phase 1: Store", "A table.", "## Phase 2: Page", "A list.", "## Where we are"];
+  expect(read(...phases, "- [x] Phase 1: Store", "- [ ] Phase 2: Page")).toMatchObject({
+    titles: ["Phase 2: Page"],
+    left: ["line 8: Phase 2: Page (repeats a heading that is a task)"],
+  });
+});
+
+it.each([
+  ["", ["Write failing tests; then 3 more items", "Verify it all"]],
+  ["Run test/kiln.test.js. Expected: PASS", ["Write failing tests; then 2 more items", "Export", "Verify it all"]],
+  ["Run test/page.test.js. Expected: PASS", ["Write failing tests; then 3 more items", "Verify it all"]],
+  [
+    "In test/kiln.test.js two tests pass, and one still fails",
+    ["Write failing tests; then 3 more items", "Verify it all"],
+  ],
+])("joins failing tests to every task heading until they pass, with the note %j", (note, titles) => {
+  const tests = ["## Task 1: Write failing tests", "Create `test/kiln.test.js`."];
+  const code = ["## Task 2: Store", "## Task 3: Page", note, "## Task 4: Export", "## Task 5: Verify it all"];
+  expect(read(...tests, ...code).titles).toEqual(titles);
+});
+
+it("joins a phase of failing tests to the task headings of the phases after it", () => {
+  const code = ["## Phase 2", "### Task 2: Store", "## Phase 3", "### Task 3: Page"];
+  expect(read("## Phase 1", "### Task 1: Write failing tests", ...code).titles).toEqual([
+    "Write failing tests; then 2 more items",
+  ]);
+});
+
+it("lists a bare step that has the number of a phase with boxes", () => {
+  expect(read("## Phase 1", "- [ ] Store", "## Start", "### Step 1: Branch", "From main.")).toMatchObject({
+    titles: ["Store"],
+    left: [`line 5: Step 1: Branch (${NO_TASK})`],
+  });
 });
 
 it("takes no task from a tracker that repeats the task headings", () => {

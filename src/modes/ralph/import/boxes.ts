@@ -1,4 +1,5 @@
-import { isBox, type Line, type Section, trailOf } from "./outline.ts";
+import { bodyOf, isBox, type Line, type Section, trailOf } from "./outline.ts";
+import { namesWorkList } from "./section-names.ts";
 import { namesCriteria, numberOf, phaseLabel, plain } from "./wording.ts";
 
 /** An outermost box, and all that is under it. */
@@ -63,22 +64,28 @@ export function isCriterion({ line, label }: BoxGroup, section: Section): boolea
   );
 }
 
-/** A phase whose work is prose, and whose only boxes are under "Tests", lists what to check there. */
+function namesTests(name: string): boolean {
+  return /^(?:tests?|testing|test cases|audit|review|qa)$/i.test(plain(name));
+}
+
+/** A phase's only boxes check it if they are under "Tests", or if they follow its "Steps" or "Changes", which have none. */
 function testsItsPhase(section: Section): boolean {
   const { title, parent } = section;
-  if (!parent || !/^(?:tests?|testing|test cases)$/i.test(plain(title)) || !phaseLabel(parent.title)) return false;
-  return [parent, ...parent.children].every(
-    (other) => other === section || namesCriteria(other.title) || !other.lines.some(isBox),
+  if (!parent || !phaseLabel(parent.title) || phaseLabel(title) || namesWorkList(title)) return false;
+  const isOnly = [parent, ...parent.children].every(
+    (other) => other === section || !other.lines.some(isBox) || namesCriteria(other.title),
   );
+  if (!isOnly) return false;
+  const before = parent.children.slice(0, parent.children.indexOf(section));
+  return namesTests(title) || before.some((other) => namesWorkList(other.title) && !bodyOf(other).some(isBox));
 }
 
 /** The same, where "Tests" is a label in the phase and its work is a list with no boxes. */
 function testsItsProse(label: string, { title, lines }: Section): boolean {
-  const isTests = (name: string): boolean => /^(?:tests?|testing|test cases)$/i.test(plain(name));
-  if (!isTests(label) || !phaseLabel(title)) return false;
+  if (!namesTests(label) || !phaseLabel(title)) return false;
   const before = lines.slice(0, lines.findIndex(isBox));
   return (
-    isTests(before.map(labelOf).findLast(Boolean) ?? "") &&
+    namesTests(before.map(labelOf).findLast(Boolean) ?? "") &&
     before.some(({ text }) => /^(?:[-*+]|\d{1,3}\.) /.test(text))
   );
 }

@@ -1,8 +1,9 @@
 import { type BoxGroup, checkpointsIn, groupBoxes, isCriterion } from "./boxes.ts";
 import { contextOf, type Item, itemOfSection, itemsOfBox, openTitles } from "./items.ts";
 import { type Layout, SPEC_KIT } from "./layout.ts";
-import { isBox, isTitle, type Line, type Section, sectionsOf, textOf, trailOf } from "./outline.ts";
+import { hasText, isBox, isTitle, type Line, type Section, sectionsOf, textOf, trailOf } from "./outline.ts";
 import { namesChecks, namesNextSteps } from "./section-names.ts";
+import { type HeadingFinder, headingFinder } from "./tracker.ts";
 import { isPutOff, namesClosingList, namesCriteria, namesOtherTime, numberOf, phaseLabel, plain } from "./wording.ts";
 
 /** What must hold after the first `after` items, and the section whose work it judges, if not the whole plan's. */
@@ -26,6 +27,7 @@ export interface Collected {
 /** Walks the document once, and sorts its sections and boxes into tasks, criteria, commands and background. */
 export function collect(root: Section, layout: Layout): Collected {
   const found: Collected = { items: [], criteria: [], summary: [], verify: [], fates: new Map() };
+  const headingOf = headingFinder(layout.taskSections);
   let count = 0;
   const nextId = (): string => `task-${++count}`;
   const visit = (section: Section, around: () => string): void => {
@@ -36,17 +38,25 @@ export function collect(root: Section, layout: Layout): Collected {
     let known: string | undefined;
     const context = (): string => (known ??= contextOf(section));
     if (/^validation commands?$/i.test(plain(section.title))) readCommands(section.lines, found);
-    else readSection(section, layout, found, (group) => itemsOfBox(group, nextId(), section, context()));
+    else readSection(section, layout, headingOf, found, (group) => itemsOfBox(group, nextId(), section, context()));
     for (const child of section.children) visit(child, context);
   };
   visit(root, () => "");
   return found;
 }
 
-function readSection(section: Section, layout: Layout, found: Collected, itemsOf: (group: BoxGroup) => Item[]): void {
+function readSection(
+  section: Section,
+  layout: Layout,
+  headingOf: HeadingFinder,
+  found: Collected,
+  itemsOf: (group: BoxGroup) => Item[],
+): void {
   const { groups, notes } = groupBoxes(section.lines);
   for (const group of groups) {
-    const role = roleOf(group, section, layout);
+    const read = roleOf(group, section, layout);
+    const isTracker = read === "task" && !group.body.some(hasText) && headingOf(group.line.box?.title ?? "");
+    const role = isTracker ? { reason: "repeats a heading that is a task" } : read;
     if (role === "task") found.items.push(...itemsOf(group));
     else setAside(group, section, role, found);
   }
@@ -79,7 +89,8 @@ function roleOf(group: BoxGroup, section: Section, layout: Layout): Role {
 }
 
 function whyNotWanted(title: string, headings: readonly string[], { hasOpenPhases }: Layout): string | undefined {
-  if (/^(?:\S{1,12} )?~~/.test(title) && /~~(?:$|\s?[(–—-])/.test(title)) return "struck out";
+  if (/^(?:\S{1,12} )?(?:\W{0,2}[A-Z]{4,12}\W{0,3} )?~~/.test(title) && /~~(?:$|\s?[(–—-])/.test(title))
+    return "struck out";
   if (isPutOff(title)) return "marked as put off";
   if (hasOpenPhases && headings.some(namesNextSteps) && !headings.some(phaseLabel))
     return "a list of next steps, beside phases that are still open";
@@ -101,6 +112,7 @@ function judgedBy(section: Section): Section | undefined {
 
 function readCommands(lines: readonly Line[], found: Collected): void {
   const script = lines.filter(({ inside, text }) => inside === "a code block" && !/^\s{0,16}(?:```|~~~)/.test(text));
+  for (const line of lines.filter(({ inside, box }) => inside === "a code block" && !box)) found.fates.set(line, null);
   const commands = new Map<number, string>();
   let pending = "";
   for (const { text, number } of script) {

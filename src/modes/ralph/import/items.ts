@@ -34,11 +34,20 @@ const NOTE_CHARS = 4000;
 
 export function contextOf(section: Section): string {
   return blocks(
-    ...trailOf(section).map(({ title, lines }) => {
-      const notes = groupBoxes(lines).notes.filter(({ text }) => !/^(?:-{3,}|={3,})$/.test(text));
-      return blocks(`Section: ${oneLine(title, 400)}`, excerpt(textOf(notes), NOTE_CHARS));
-    }),
+    ...trailOf(section).map((each) =>
+      blocks(`Section: ${oneLine(each.title, 400)}`, excerpt(textOf(notesOf(each)), NOTE_CHARS)),
+    ),
   );
+}
+
+/** The notes that these items carry whole. */
+export function notesCarried(items: readonly Item[]): Line[] {
+  const sections = new Set(items.flatMap(({ section }) => trailOf(section)));
+  return [...sections].map(notesOf).flatMap((notes) => (textOf(notes).length > NOTE_CHARS ? [] : notes));
+}
+
+function notesOf({ lines }: Section): Line[] {
+  return groupBoxes(lines).notes.filter(({ text }) => !/^(?:-{3,}|={3,})$/.test(text));
 }
 
 /** A box is one task. Under a ticked one, each box that is still open is a task. */

@@ -3,7 +3,7 @@ import { blocks } from "../../../text/markdown.ts";
 import { someOf, unique } from "../../../text/text.ts";
 import type { Item } from "./items.ts";
 import { type Section, trailOf } from "./outline.ts";
-import { canRunRed, joinedText, TESTS_MUST_PASS, writesFailingTest } from "./test-first.ts";
+import { canRunRed, joinedText, TESTS_MUST_PASS, tasksUntilGreen, writesFailingTest } from "./test-first.ts";
 import { bare, onlyVerifies, pathsIn, phaseLabel } from "./wording.ts";
 
 /** More than this is too much for one builder, so the tests then follow the code. */
@@ -28,8 +28,9 @@ export function joinTestsToCode(items: readonly Item[]): { items: Item[]; change
       start,
       (next, index) => Boolean(isTest[index]) || watchesFailure(next) || writesTest(next),
     );
-    const end = endOfCode(items, isTest, middle);
-    const [tests, code] = [items.slice(start, middle), items.slice(middle, end)];
+    const tests = items.slice(start, middle);
+    const end = endOfCode(items, isTest, tests, middle);
+    const code = items.slice(middle, end);
     result.push(...arrange(tests, code, changes));
     joinedIn = phaseOf(items[end - 1] as Item);
     start = end;
@@ -84,15 +85,19 @@ function endOfRun(items: readonly Item[], start: number, goesOn: (item: Item, in
   return end;
 }
 
-/** Tests with a section of their own cover the rest of the next item's phase. Others cover one item each. */
-function endOfCode(items: readonly Item[], isTest: readonly boolean[], start: number): number {
-  const [last, first] = [items[start - 1] as Item, items[start]];
+/** Tests with a section or a heading of their own cover the rest of the next item's phase. Others cover one item each. */
+function endOfCode(items: readonly Item[], isTest: readonly boolean[], tests: readonly Item[], start: number): number {
+  const first = items[start];
   if (!first) return start;
-  const end = endOfRun(items, start, (next, index) => !isTest[index] && phaseOf(next) === phaseOf(first));
-  if (last.section !== first.section && !first.lines[0]?.heading) return end;
-  let tests = 0;
-  while (isTest[start - 1 - tests]) tests++;
-  return Math.min(end, start + Math.max(tests, 1));
+  const isHeading = Boolean(first.lines[0]?.heading);
+  // Headings of tests that fill a phase may have their code in any later phase.
+  const goesOn = isHeading && phaseOf(tests.at(-1) as Item) !== phaseOf(first);
+  const end = endOfRun(items, start, (next, index) => !isTest[index] && (goesOn || phaseOf(next) === phaseOf(first)));
+  if (isHeading) return start + tasksUntilGreen(tests, items.slice(start, end));
+  if (tests.at(-1)?.section !== first.section) return end;
+  let count = 0;
+  while (isTest[start - 1 - count]) count++;
+  return Math.min(end, start + Math.max(count, 1));
 }
 
 function arrange(tests: Item[], code: Item[], changes: string[]): Item[] {

@@ -1,13 +1,12 @@
 import { groupBoxes, isCriterion } from "./boxes.ts";
 import { bodyOf, isBox, isTitle, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
-import { mayBeStep, mayBeWork, namesNextSteps, namesTaskList } from "./section-names.ts";
+import { mayBeStep, mayBeWork, namesNextSteps, namesTaskList, phaseKind, phaseName } from "./section-names.ts";
 import {
   namesClosingList,
   namesCriteria,
   namesWork,
   numberOf,
   phaseLabel,
-  plain,
   saysFinished,
   taskHeading,
   ticketKey,
@@ -101,12 +100,11 @@ function phasesOf(sections: readonly Section[]): Section[] {
 
 /** Where "Feature 1" holds the work and "Phase A" only orders it, the kind with far less text is no task. */
 function ofMainKind(phases: readonly Section[]): Section[] {
-  const kindOf = ({ title }: Section): string => /^\p{L}{0,12}/u.exec(plain(title).toLowerCase())?.[0] ?? "";
   const sizes = new Map<string, number>();
-  for (const phase of phases) sizes.set(kindOf(phase), (sizes.get(kindOf(phase)) ?? 0) + bodyOf(phase).length);
+  for (const phase of phases) sizes.set(phaseKind(phase), (sizes.get(phaseKind(phase)) ?? 0) + bodyOf(phase).length);
   const most = Math.max(...sizes.values());
   const onlyOrders = (phase: Section): boolean =>
-    (sizes.get(kindOf(phase)) ?? 0) < most / 2 &&
+    (sizes.get(phaseKind(phase)) ?? 0) < most / 2 &&
     /\b(?:order|timeline|schedule|sequence)\b/i.test(phase.parent?.title ?? "");
   return phases.filter((phase) => !onlyOrders(phase));
 }
@@ -127,11 +125,16 @@ function hasOwnCriteria(section: Section): boolean {
 /** A plan may name a phase twice, as in an overview or a schedule. The one with the work, or else the longest, counts. */
 function withoutWork(phases: readonly Section[], headed: ReadonlySet<Section>): Section[] {
   const best = new Map<string, { phase: Section; size: number }[]>();
-  for (const phase of phases.filter((section) => !trailOf(section).some((outer) => headed.has(outer)))) {
-    const hasWork = sectionsOf(phase).some((section) => (headed.size > 0 ? headed.has(section) : hasWorkBox(section)));
-    const key = phaseLabel(phase.title) ?? phase.title;
+  const holdsWork = (phase: Section): boolean =>
+    sectionsOf(phase).some((section) => (headed.size > 0 ? headed.has(section) : hasWorkBox(section)));
+  const own = phases.filter((section) => !trailOf(section).some((outer) => headed.has(outer)));
+  // Beside phases that list their work, a bare "Step 1" says "Phase 1" again.
+  const listed = new Set(own.filter(holdsWork).flatMap(({ title }) => phaseLabel(title) ?? []));
+  for (const phase of own) {
+    const label = phaseLabel(phase.title) ?? "";
+    const key = listed.has(label) ? label : phaseName(phase);
     const same = best.get(key) ?? [];
-    same.push({ phase, size: hasWork ? Number.POSITIVE_INFINITY : bodyOf(phase).length });
+    same.push({ phase, size: holdsWork(phase) ? Number.POSITIVE_INFINITY : bodyOf(phase).length });
     best.set(key, same);
   }
   return [...best.values()].flatMap((same) => {

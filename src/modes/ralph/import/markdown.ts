@@ -2,15 +2,17 @@ import { LIMITS } from "../../../core/limits.ts";
 import { blocks } from "../../../text/markdown.ts";
 import { oneLine } from "../../../text/text.ts";
 import { type Collected, collect } from "./collect.ts";
-import type { Item } from "./items.ts";
+import { contextSections } from "./context-sections.ts";
+import { type Item, notesCarried } from "./items.ts";
 import { joinTestsToCode } from "./join-items.ts";
 import { SPEC_KIT } from "./layout.ts";
 import { graphOf } from "./order.ts";
-import { type Line, trailOf } from "./outline.ts";
+import { bodyOf, type Line, type Section, trailOf } from "./outline.ts";
 import { type Draft, idMaker, type LeftOut, planOf, sizeProblem, type Translated } from "./reading.ts";
 import { sectionsLeftOut } from "./sections-left-out.ts";
 import { applyStatusTable } from "./status-table.ts";
 import { structureOf } from "./structure.ts";
+import { applyTracker } from "./tracker.ts";
 import { numberOf, onlyVerifies } from "./wording.ts";
 
 /** The plan in a Markdown file, or undefined if it lists no task. */
@@ -22,10 +24,22 @@ export function readMarkdown(lines: readonly Line[]): Translated | undefined {
   if (found.items.length === 0 && found.fates.size === 0) return undefined;
   const { format } = layout;
   const onlyInTable = applyStatusTable(lines, found.items, layout);
+  applyTracker(lines, found.items, layout.taskSections);
   const open = found.items.filter(({ isOpen }) => isOpen);
-  const sections = sectionsLeftOut(structure, found);
+  const unread = sectionsLeftOut(structure, found);
+  const sections = unread.map(({ section: { head, title }, reason }) => ({
+    item: `line ${head?.number}: ${oneLine(title)}`,
+    reason,
+  }));
+  const contextOnly = contextSections(
+    root,
+    linesAccountedFor(
+      found,
+      unread.map(({ section }) => section),
+    ),
+  );
   const leftOut = [...boxesLeftOut(lines, open, found.fates), ...onlyInTable, ...sections];
-  const account = { format, skipped: found.items.length - open.length, leftOut, changes: [] };
+  const account = { format, skipped: found.items.length - open.length, leftOut, contextOnly, changes: [] };
   // A task to meet the open criteria would hide that the work itself was not read. A tool makes a box of all its work.
   if (open.length === 0 && sections.length > 0 && format.startsWith("Markdown"))
     return {
@@ -42,6 +56,16 @@ export function readMarkdown(lines: readonly Line[]): Translated | undefined {
     ...account,
     changes,
   });
+}
+
+/** The lines that the approval screen counts in some other way: as tasks, finished items, criteria or left out. */
+function linesAccountedFor({ items, fates }: Collected, leftOut: readonly Section[]): Set<Line> {
+  return new Set([
+    ...items.flatMap(({ lines }) => lines),
+    ...notesCarried(items.filter(({ isOpen }) => isOpen)),
+    ...[...fates.keys()].filter((line) => fates.get(line) === null || line.box?.isOpen),
+    ...leftOut.flatMap((section) => [section.head as Line, ...bodyOf(section)]),
+  ]);
 }
 
 const REMAINDER: Draft = {

@@ -1,6 +1,6 @@
 import { LIMITS } from "../../../core/limits.ts";
 import { blocks, bullets } from "../../../text/markdown.ts";
-import { oneLine, unique } from "../../../text/text.ts";
+import { oneLine, someOf, unique } from "../../../text/text.ts";
 
 /** An open task of another tool's plan. */
 export interface Draft {
@@ -25,6 +25,8 @@ export interface Account {
   /** How many finished items were skipped. */
   skipped: number;
   leftOut: LeftOut[];
+  /** The sections of a Markdown file with text that is in no task, is no criterion and is not left out. */
+  contextOnly?: string[];
   /** Where the plan differs from the file's own order or dependencies. */
   changes: string[];
 }
@@ -55,12 +57,13 @@ export function planOf(
   return { ...account, plan };
 }
 
-export function sizeProblem(open: number, { skipped, leftOut }: Account): string | undefined {
+export function sizeProblem(open: number, { skipped, leftOut, contextOnly = [] }: Account): string | undefined {
   if (open > LIMITS.tasks) return `it has ${open} open tasks, and the most is ${LIMITS.tasks}`;
   if (open > 0) return undefined;
   const [first] = leftOut;
-  if (!first) return skipped > 0 ? "every item in it is finished" : "it has no task";
-  return `it has no open task, and ${leftOut.length} left out, such as "${oneLine(first.item, 80)}" (${first.reason})`;
+  const unread = contextOnly.length > 0 ? `. No task was read from ${someOf(contextOnly)}` : "";
+  if (!first) return (skipped > 0 ? "every item in it is finished" : "it has no task") + unread;
+  return `it has no open task, and ${leftOut.length} left out, such as "${oneLine(first.item, 80)}" (${first.reason})${unread}`;
 }
 
 function withinLimit(criteria: readonly string[]): [string[], string] {

@@ -41,6 +41,16 @@ export function namesFinishedWork(title: string): boolean {
   return /^(?:already )?(?:done|completed|finished)(?: (?:phases|work|tasks|steps|milestones))?$/i.test(nameOf(title));
 }
 
+export function phaseKind({ title }: Section): string {
+  return /\p{L}{1,12}/u.exec(plain(title).toLowerCase())?.[0] ?? "";
+}
+
+/** "Phase 2" and "Step 2" are two things, but an overview's "Phase 2" is the phase itself. */
+export function phaseName(section: Section): string {
+  const label = phaseLabel(section.title);
+  return label ? `${phaseKind(section)} ${label}` : section.title;
+}
+
 export function mayBeWork(section: Section): boolean {
   return !trailOf(section).some(({ title }) => namesOtherTime(title) || namesCriteria(title) || namesDesign(title));
 }

@@ -1,5 +1,5 @@
 import { bullets, code, section } from "../../../text/markdown.ts";
-import { count, someOf, unique } from "../../../text/text.ts";
+import { count, oneLine, someOf, unique } from "../../../text/text.ts";
 import type { Account } from "./reading.ts";
 
 /** The names in the run's folder of the record below, and of the folder of copies. */
@@ -24,9 +24,18 @@ export function sourceFiles(source: PlanSource | undefined): string[] {
   return source ? [SOURCE_FILES.record, ...source.documents.map((name) => SOURCE_FILES.copies + name)] : [];
 }
 
+function contextLine(sections: readonly string[]): string {
+  const names = sections.slice(0, MOST_NAMED).map((name) => oneLine(name.replace(/^line \d+: /, ""), 40));
+  const more =
+    sections.length > MOST_NAMED
+      ? [`and ${sections.length - MOST_NAMED} more, which ${SOURCE_FILES.record} lists`]
+      : [];
+  return `Context only, not built, ${count(sections.length, "section")}: ${[...names, ...more].join("; ")}`;
+}
+
 export function sourceSection(source: PlanSource | undefined): string {
   if (!source) return "";
-  const { path, format, tasks, criteria, skipped, leftOut, changes, documents, notCopied } = source;
+  const { path, format, tasks, criteria, skipped, leftOut, contextOnly = [], changes, documents, notCopied } = source;
   const withReason = (reason: string): string => {
     const items = leftOut.filter((left) => left.reason === reason).map(({ item }) => item);
     const more =
@@ -41,6 +50,7 @@ export function sourceSection(source: PlanSource | undefined): string {
       `Taken: ${count(tasks, "task")} and ${count(criteria, "criterion", "criteria")}`,
       `Skipped: ${count(skipped, "finished item")}`,
       ...(leftOut.length > 0 ? unique(leftOut.map(({ reason }) => reason)).map(withReason) : ["Left out: nothing"]),
+      contextOnly.length > 0 && contextLine(contextOnly),
       ...changes,
       documents.length > 0 && `Copied for the agents: ${documents.map(code).join(", ")}`,
       notCopied.length > 0 && `Not copied, for their size, number or encoding: ${someOf(notCopied.map(code))}`,

@@ -1,6 +1,6 @@
 import { isTestFile } from "../../../checks/file-kinds.ts";
 import { blocks } from "../../../text/markdown.ts";
-import { bare, pathsIn } from "./wording.ts";
+import { bare, onlyVerifies, pathsIn } from "./wording.ts";
 
 interface Work {
   title: string;
@@ -30,6 +30,28 @@ export function writesFailingTest({ title, details }: Work, context = ""): boole
   )
     return false;
   return titleSaysFail || /\bRED\b|\(red\)/.test(title) || DETAILS_SAY_FAIL.test(details) || MUST_FAIL.test(context);
+}
+
+const SAYS_PASS =
+  /\bexpected\W{1,6}(?:\w{1,9} ){0,3}pass|\b(?:tests?|they|it) (?:\w{1,9} ){0,2}pass(?:es)?\b|\bgreen\b/i;
+const SAYS_SOME_FAIL = /\b(?:still|remains?|remaining|others?|rest) (?:\w{1,9} ){0,2}(?:fail|red\b)/i;
+
+/**
+ * How many of the tasks after failing tests it takes to make them pass. Too few would block the run, so it is all but the
+ * closing checks, unless the plan says sooner that each of the tests' files passes.
+ */
+export function tasksUntilGreen(tests: readonly Work[], after: readonly Work[]): number {
+  const textOf = ({ title, details }: Work): string => `${title}\n${details}`;
+  let failing = tests.flatMap((test) => pathsIn(textOf(test))).filter(isTestFile);
+  const namesFiles = failing.length > 0;
+  for (const [index, task] of after.entries()) {
+    // With no file to go by, a task's details may speak of tests of its own.
+    const text = namesFiles ? textOf(task) : task.title;
+    if (!SAYS_PASS.test(text) || SAYS_SOME_FAIL.test(text)) continue;
+    failing = failing.filter((path) => !text.includes(path));
+    if (failing.length === 0) return index + 1;
+  }
+  return after.findLastIndex(({ title }, index) => index === 0 || !onlyVerifies(title)) + 1;
 }
 
 /** A red run needs a file that Kapi knows for a test. A title that names none is trusted to follow the project's habits. */

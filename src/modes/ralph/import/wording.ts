@@ -3,9 +3,10 @@
 const TASK_HEADING =
   /^(?:(?:task|iteration|任务|タスク|tarea|tarefa)\s{0,3}#?([\w.-]{0,12}\w)\s{0,3}(?:[:：.–—-]|$|(?<=\d[a-z]?\s{1,3}))|(T-?\d{1,4}[a-z]?)\b[:.]?)/i;
 const PHASE_HEADING =
-  /^(?:\d{1,2}(?:\.\d{1,2})?[.)]? |\w{1,20} [+&] )?(?:(?:phase|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг|фаза|tahap|giai đoạn)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|one|two|three|four|five|six)|(?:阶段|階段|步骤|フェーズ|ステップ|第|M(?=\d{1,2} ?[:：–—-])|(?=\d{1,2}단계))\s?([\d一二三四五六七八九十]{1,3}))/i;
+  /^(?:\d{1,2}(?:\.\d{1,2})?[.)]? |\w{1,20} [+&] )?(?:(?:phase|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|priority|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг|фаза|tahap|giai đoạn)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|one|two|three|four|five|six)|(?:阶段|階段|步骤|フェーズ|ステップ|第|M(?=\d{1,2} ?[:：–—-])|(?=\d{1,2}단계))\s?([\d一二三四五六七八九十]{1,3}))/i;
 /** What follows the number in "Phase 2 completion checklist", which is no phase itself. */
-const ABOUT_A_PHASE = /^ (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes|deliverables|checkpoint|gate)$/i;
+const ABOUT_A_PHASE =
+  /^ (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes|deliverables|checkpoint|gate|decisions|overview|results)$/i;
 const NUMBER =
   /^[*_`[]{0,3}(?:(T-?\d{1,4}(?:[a-z]\d?|[.-]\d{1,3})?)\b|(\d{1,3}(?:\.\d{1,3}){1,4}[a-z]?|\d{1,3}(?=[.)]))\.?(?=[\s*:)]))/;
 
@@ -14,7 +15,7 @@ const CRITERIA =
 const CHECKING =
   /^(?:[\w-]{1,14} ){0,2}(?:verification|validation|verify|checklist|deliverables?)(?: steps| checklist| plan)?$/i;
 const NOT_NOW =
-  /^(?:out of scope|non-goals?|not doing|won't do|what we're not doing|deferred|future (?:work|enhancements?|improvements?|considerations?)|open questions)\b/i;
+  /^(?:out of scope|non-goals?|not doing|won't do|what we're not doing|deferred|future (?:work|enhancements?|improvements?|considerations?|roadmap|phases|ideas)|open questions)\b/i;
 
 /** Without the emoji, emphasis and colon that decorate a heading. */
 export function plain(title: string): string {
