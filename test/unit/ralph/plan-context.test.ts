@@ -21,7 +21,13 @@ it("names each section that is only context in one line, whatever its heading sa
   expect(screen("## Phase 1", "Why.", "- [ ] Store")).not.toContain("Context only");
 });
 
-it("keeps that line short", () => {
+it("tells the text before the title from the text under it", () => {
+  expect(fromMarkdown("Draft.\n# Kiln log\nFor spring.\n- [ ] Store")).toMatchObject({
+    contextOnly: ["line 1: the text before the title", "line 2: the opening text"],
+  });
+});
+
+it("keeps the line of context short", () => {
   const sections = Array.from({ length: 25 }, () => `## ${"Long ".repeat(30)}`);
   const [line] = /- Context only.*/.exec(screen("- [ ] Store", ...sections)) ?? [""];
   expect(line).toMatch(/25 sections: .*; and 5 more, which plan-source.json lists$/);
