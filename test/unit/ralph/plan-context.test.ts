@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { sourceSection } from "../../../src/modes/ralph/import/source.ts";
+import { notBuiltMessage, sourceSection } from "../../../src/modes/ralph/import/source.ts";
 import { fromMarkdown } from "../../../src/modes/ralph/plan-import.ts";
 import { forAll } from "../../support/properties.ts";
 
@@ -83,4 +83,16 @@ it("puts any prose in a task, or names its section or one around it", () => {
     checked++;
   });
   expect(checked).toBeGreaterThan(200);
+});
+
+it("says in one message what no task builds, for a run with no approval screen", () => {
+  const work = ["## Phase 1", "- [ ] Store"];
+  const notes = ["A", "B", "C", "D"].flatMap((name) => [`## Glaze ${name}`, "Blue."]);
+  expect(notBuiltMessage(read(...work))).toBeUndefined();
+  expect(notBuiltMessage(read(...work, ...notes))).toBe(
+    "Context only, not built: Glaze A, Glaze B, Glaze C and 1 more",
+  );
+  expect(notBuiltMessage(read(...work, "- [ ] ~~Fax~~", "## Glaze", "Blue."))).toBe(
+    "Left out of the plan: line 4: ~~Fax~~ (struck out). Context only, not built: Glaze",
+  );
 });

@@ -218,3 +218,64 @@ it("reads a Task Master tag that is a bare list", () => {
     plan: { tasks: [{ title: "Store" }] },
   });
 });
+
+it("takes the boxes under a kind of work beside task headings, but no overview of those headings", () => {
+  const tasks = ["## Implementation tasks", "- [ ] Storage", "### Task 1: Store", "### Task 2: Page"];
+  const more = [
+    "## Testing tasks",
+    "- [ ] Cover the store",
+    "## Documentation Tasks",
+    "### Guide",
+    "- [ ] Describe it",
+  ];
+  expect(read(...tasks, ...more, "## Manual testing", "- [ ] It loads")).toMatchObject({
+    titles: ["Store", "Page", "Cover the store", "Describe it"],
+    criteria: ["It loads"],
+    left: ["line 3: Storage (outside every task's section)"],
+  });
+});
+
+it.each(["T1.1", "T001", "1.1"])("reads phases as phases, though a next step has the id %s", (id) => {
+  const phases = ["## Phase 1: Store", "A table.", "## Phase 2: Page", "A list."];
+  expect(read(...phases, "## Nu (next steps)", `- [ ] ${id} Table`, "## Sign-off", "- [ ] Budget")).toMatchObject({
+    titles: ["Phase 1: Store", "Phase 2: Page"],
+    left: [
+      `line 7: ${id} Table (a list of next steps, beside phases that are still open)`,
+      "line 9: Budget (a sign-off, which people give)",
+    ],
+  });
+});
+
+describe("a checklist in a table", () => {
+  const table = ["| What | State |", "|---|---|", "| Photos | ⬜ Resize |", "| Logo | ✅ |", "| [ ] Prices | |"];
+  const phase = ["## Phase 1", "- [ ] Store"];
+
+  it("gives a task for each open row", () => {
+    expect(read(...phase, "## 2. Content checklist", ...table)).toMatchObject({
+      titles: ["Store", "Photos – Resize", "Prices"],
+      skipped: 1,
+      left: [],
+    });
+    expect(read("## Tasks", ...table).titles).toEqual(["Photos – Resize", "Prices"]);
+  });
+
+  it.each([
+    ["tracks phases", ["## Launch tasks", "| Phase | State |", "|---|---|", "| 1 | ⬜ |"]],
+    ["is a matrix", ["## Launch tasks", "| What | Mac | Linux |", "|---|---|---|", "| Print | ⬜ | ⬜ |"]],
+    ["is under no list of work", ["## Rivals", "| Who | Prints |", "|---|---|", "| Potter | ⬜ |"]],
+  ])("is left out if it %s", (_, lines) => {
+    expect(read(...phase, ...lines)).toMatchObject({
+      titles: ["Store"],
+      left: [expect.stringContaining("in a table")],
+    });
+  });
+});
+
+it("takes a phase's checklist, and not the design notes or the schedule that repeat it", () => {
+  const phase = (n, box) => [`## Phase ${n}`, `### ${n}.1 Files`, "Two.", `### ${n}.2 Checklist`, `- [ ] ${box}`];
+  const schedule = ["## Timeline", "### Week 1", "- [ ] Storage", "### Week 2", "- [ ] Pages"];
+  const { titles, left } = read(...phase(1, "Store"), ...phase(2, "Page"), ...schedule);
+  expect(titles).toEqual(["Store", "Page"]);
+  expect(left).toContain("line 14: Storage (a schedule, beside phases that are still open)");
+  expect(read(...schedule).titles).toEqual(["Storage", "Pages"]);
+});

@@ -2,7 +2,7 @@ import { type BoxGroup, checkpointsIn, groupBoxes, isCriterion } from "./boxes.t
 import { contextOf, type Item, itemOfSection, itemsOfBox, openTitles } from "./items.ts";
 import { type Layout, SPEC_KIT } from "./layout.ts";
 import { hasText, isBox, isTitle, type Line, type Section, sectionsOf, textOf, trailOf } from "./outline.ts";
-import { namesChecks, namesNextSteps } from "./section-names.ts";
+import { isInSchedule, namesChecks, namesKindOfWork, namesNextSteps, namesSignOff } from "./section-names.ts";
 import { type HeadingFinder, headingFinder } from "./tracker.ts";
 import { isPutOff, namesClosingList, namesCriteria, namesOtherTime, numberOf, phaseLabel, plain } from "./wording.ts";
 
@@ -75,12 +75,13 @@ function roleOf(group: BoxGroup, section: Section, layout: Layout): Role {
   const { format, taskBoxes, taskSections, hasListedSteps } = layout;
   const { title = "", isOpen } = group.line.box ?? {};
   const headings = trailOf(section).map(({ title }) => title);
-  const reason = isOpen && whyNotWanted(title, headings, layout);
+  const reason = isOpen && whyNotWanted(title, section, layout);
   if (reason) return { reason };
   if (taskBoxes === "all" || (taskBoxes === "work" && numberOf(title))) return "task";
   if (format === SPEC_KIT && headings.some((heading) => /^(?:task )?validation checklist/i.test(plain(heading))))
     return { reason: "a check of the task list itself" };
   if (isCriterion(group, section)) return "criterion";
+  if (isWorkBesideHeadings(section, layout)) return "task";
   // Where the work is laid out by phase or by number, a closing list of boxes judges it.
   const isClosing =
     !headings.some(phaseLabel) && headings.some((title) => namesClosingList(title) || namesChecks(title));
@@ -88,12 +89,23 @@ function roleOf(group: BoxGroup, section: Section, layout: Layout): Role {
   return taskBoxes === "work" ? "task" : { reason: "outside every task's section" };
 }
 
-function whyNotWanted(title: string, headings: readonly string[], { hasOpenPhases }: Layout): string | undefined {
+/** Under "Documentation tasks" or the like, where the plan's task headings are elsewhere. */
+function isWorkBesideHeadings(section: Section, { taskBoxes, taskSections }: Layout): boolean {
+  const isOwnWork = (outer: Section): boolean =>
+    namesKindOfWork(outer.title) && !sectionsOf(outer).some((inner) => taskSections.has(inner));
+  return taskBoxes === "none" && trailOf(section).some(isOwnWork);
+}
+
+function whyNotWanted(title: string, section: Section, { hasOpenPhases }: Layout): string | undefined {
+  const headings = trailOf(section).map(({ title }) => title);
   if (/^(?:\S{1,12} )?(?:\W{0,2}[A-Z]{4,12}\W{0,3} )?~~/.test(title) && /~~(?:$|\s?[(–—-])/.test(title))
     return "struck out";
   if (isPutOff(title)) return "marked as put off";
-  if (hasOpenPhases && headings.some(namesNextSteps) && !headings.some(phaseLabel))
-    return "a list of next steps, beside phases that are still open";
+  if (hasOpenPhases && isInSchedule(section)) return "a schedule, beside phases that are still open";
+  if (hasOpenPhases && !headings.some(phaseLabel)) {
+    if (headings.some(namesNextSteps)) return "a list of next steps, beside phases that are still open";
+    if (headings.some(namesSignOff)) return "a sign-off, which people give";
+  }
   const otherTime = headings.find(namesOtherTime);
   return otherTime && `under "${otherTime}"`;
 }

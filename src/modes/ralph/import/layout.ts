@@ -1,16 +1,7 @@
-import { groupBoxes, isCriterion } from "./boxes.ts";
-import { bodyOf, isBox, isTitle, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
-import { mayBeStep, mayBeWork, namesNextSteps, namesTaskList, phaseKind, phaseName } from "./section-names.ts";
-import {
-  namesClosingList,
-  namesCriteria,
-  namesWork,
-  numberOf,
-  phaseLabel,
-  saysFinished,
-  taskHeading,
-  ticketKey,
-} from "./wording.ts";
+import { bodyOf, isBox, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { bareSteps, hasOpenWork, hasWorkBox, outermost, phasesOf } from "./phases.ts";
+import { isInSchedule, namesNextSteps, namesTaskList, phaseName } from "./section-names.ts";
+import { namesClosingList, numberOf, phaseLabel, saysFinished, taskHeading } from "./wording.ts";
 
 /** Where the tasks of a Markdown plan are. */
 export interface Layout {
@@ -23,7 +14,7 @@ export interface Layout {
   barePhases: Section[];
   /** Set where the tasks are a numbered list with no boxes of its own. */
   hasListedSteps?: true;
-  /** Whether two or more phases have work left, so that a list of next steps only says where to begin. */
+  /** Whether two or more phases have work left, so that a schedule or a list of next steps only repeats it. */
   hasOpenPhases?: boolean;
 }
 
@@ -34,8 +25,10 @@ export function layoutOf(root: Section): Layout {
   const lines = bodyOf(root);
   const numbers = lines.filter(isBox).map((line) => (line.heading ? "" : (numberOf(line.box?.title ?? "") ?? "")));
   const headed = outermost(sections.filter(({ title, head }) => taskHeading(title) || head?.box));
-  const tool = toolOf(lines, numbers, headed.length);
   const phases = phasesOf(sections);
+  // A few numbered boxes outside all the phases refer to the work, and are not a tool's list of it.
+  const areFew = numbers.filter(Boolean).length < phases.length && !phases.flatMap(bodyOf).some(isNumberedBox);
+  const tool = areFew ? undefined : toolOf(lines, numbers, headed.length);
   const empty = withoutWork(phases, new Set(headed));
   if (headed.length > 0 && tool !== SPEC_KIT) {
     const isSuperpowers = lines.some(({ text }) => /superpowers:|^(?:- \[.\] )?\*\*Step 1\b/.test(text));
@@ -55,7 +48,7 @@ export function layoutOf(root: Section): Layout {
   const isBackground = !phases.some((phase) => sectionsOf(phase).some(hasWorkBox)) && sections.some(isTaskList);
   const isOpen = (phase: Section): boolean =>
     sectionsOf(phase).some(hasOpenWork) || (!isBackground && empty.includes(phase) && !saysFinished(phase.title));
-  const hasOpenPhases = phases.filter(isOpen).length > 1;
+  const hasOpenPhases = phases.filter((phase) => isOpen(phase) && !isInSchedule(phase)).length > 1;
   const taskSections = new Set([...(isBackground ? [] : empty), ...sections.flatMap(bareSteps)]);
   if (taskSections.size === 0)
     return {
@@ -74,6 +67,10 @@ export function layoutOf(root: Section): Layout {
   };
 }
 
+function isNumberedBox(line: Line): boolean {
+  return isBox(line) && Boolean(numberOf(line.box?.title ?? ""));
+}
+
 function toolOf(lines: readonly Line[], numbers: readonly string[], taskHeadings: number): string | undefined {
   const having = (pattern: RegExp): number => numbers.filter((number) => pattern.test(number)).length;
   if (having(/^T/) > taskHeadings) return SPEC_KIT;
@@ -81,45 +78,6 @@ function toolOf(lines: readonly Line[], numbers: readonly string[], taskHeadings
   if (lines.some(({ text }) => /^\W{0,12}_Requirements?:/.test(text)) || (having(/^\d+$/) > 0 && having(/\./) > 0))
     return "Kiro";
   return having(/\./) > 0 ? "OpenSpec" : undefined;
-}
-
-/** "Phase 1" and the like, or else tickets, or the numbered headings under "Implementation", or else the sections that each have criteria. */
-function phasesOf(sections: readonly Section[]): Section[] {
-  const candidates = sections.filter((section) => !isTitle(section) && mayBeWork(section));
-  const named = outermost(candidates.filter(({ title }) => phaseLabel(title)));
-  if (named.length > 0) return ofMainKind(named);
-  const tickets = outermost(candidates.filter(({ title }) => ticketKey(title)));
-  if (tickets.length > 1 && !sections.some(hasOpenWork)) return tickets;
-  const numbered = candidates.filter(
-    ({ title, parent }) => numberOf(`${title} `) && parent && !isTitle(parent) && namesWork(parent.title),
-  );
-  if (numbered.length > 0) return outermost(numbered);
-  const judged = candidates.filter((section) => hasOwnCriteria(section) && !sectionsOf(section).some(hasWorkBox));
-  return judged.length > 1 ? outermost(judged) : [];
-}
-
-/** Where "Feature 1" holds the work and "Phase A" only orders it, the kind with far less text is no task. */
-function ofMainKind(phases: readonly Section[]): Section[] {
-  const sizes = new Map<string, number>();
-  for (const phase of phases) sizes.set(phaseKind(phase), (sizes.get(phaseKind(phase)) ?? 0) + bodyOf(phase).length);
-  const most = Math.max(...sizes.values());
-  const onlyOrders = (phase: Section): boolean =>
-    (sizes.get(phaseKind(phase)) ?? 0) < most / 2 &&
-    /\b(?:order|timeline|schedule|sequence)\b/i.test(phase.parent?.title ?? "");
-  return phases.filter((phase) => !onlyOrders(phase));
-}
-
-/** A numbered subsection with no box is work, in a phase with boxes or where most of the others have them. At the top, it may be an overview. */
-function bareSteps(parent: Section): Section[] {
-  const steps = trailOf(parent).length > 0 ? parent.children.filter(({ title }) => numberOf(`${title} `)) : [];
-  const bare = steps.filter((step) => !sectionsOf(step).some(hasWorkBox));
-  const areWork = phaseLabel(parent.title) ? bare.length < steps.length : bare.length * 2 <= steps.length;
-  return areWork ? bare.filter(mayBeStep) : [];
-}
-
-function hasOwnCriteria(section: Section): boolean {
-  const criteria = section.children.filter(({ title }) => namesCriteria(title));
-  return section.depth > 0 && [section, ...criteria].some(({ lines }) => lines.some(isBox));
 }
 
 /** A plan may name a phase twice, as in an overview or a schedule. The one with the work, or else the longest, counts. */
@@ -145,21 +103,4 @@ function withoutWork(phases: readonly Section[], headed: ReadonlySet<Section>): 
       phase.parent === main.phase.parent || (!mayBeTracker && bodyOf(phase).some(isBox));
     return same.filter((one) => Number.isFinite(one.size) && counts(one)).map(({ phase }) => phase);
   });
-}
-
-function hasWorkBox(section: Section): boolean {
-  return groupBoxes(section.lines).groups.some((group) => !isCriterion(group, section));
-}
-
-function hasOpenWork(section: Section): boolean {
-  return hasWorkBox(section) && section.lines.some(({ box }) => box?.isOpen);
-}
-
-function outermost(sections: readonly Section[]): Section[] {
-  const all = new Set(sections);
-  const isInner = ({ parent }: Section): boolean => Boolean(parent && (all.has(parent) || isInner(parent)));
-  // A title such as "Task 7: Search" names the whole plan, when there are tasks below it.
-  const [first, second] = sections;
-  if (first && second && isTitle(first) && isInner(second)) all.delete(first);
-  return [...all].filter((section) => !isInner(section));
 }

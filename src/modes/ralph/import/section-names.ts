@@ -1,5 +1,5 @@
 // What a heading says of its section's place in a free-form plan.
-import { type Section, trailOf } from "./outline.ts";
+import { isTitle, type Section, trailOf } from "./outline.ts";
 import { namesCriteria, namesDesign, namesOtherTime, phaseLabel, plain } from "./wording.ts";
 
 const TASK_LIST =
@@ -23,8 +23,40 @@ export function namesWorkList(title: string): boolean {
   return WORK_LIST.test(nameOf(title));
 }
 
+/** A bare "Checklist" or "Tasks", unlike "Testing checklist", is about all the work of the section that it is in. */
+export function namesWholeList(title: string): boolean {
+  return namesTaskList(nameOf(title)) || /^(?:checklist|체크리스트|チェックリスト|任务清单)$/i.test(nameOf(title));
+}
+
+/** "Documentation tasks" and the like: one kind of work, and no overview of all of it. */
+export function namesKindOfWork(title: string): boolean {
+  const name = nameOf(title);
+  return (
+    /^(?:[\p{L}&/-]{1,20} ){1,3}(?:tasks|work|to-?dos?)$/iu.test(name) &&
+    !/^(?:implementation|all|summary|overview|list|related)\b/i.test(name)
+  );
+}
+
 export function namesNextSteps(title: string): boolean {
-  return /^(?:immediate |recommended )?next (?:immediate )?(?:steps?|actions?)\b|^immediate actions?\b|^下一步/i.test(
+  const pattern =
+    /^(?:immediate |recommended )?next (?:immediate )?(?:steps?|actions?)\b|^immediate actions?\b|^下一步/i;
+  // A heading in another language may give the English in brackets.
+  return [nameOf(title), /\(([^()]{1,80})\)$/.exec(title)?.[1] ?? ""].some((name) => pattern.test(name));
+}
+
+/** Whether a section is in a week or a day under "Timeline", "Next steps" or the like. */
+export function isInSchedule(section: Section): boolean {
+  return trailOf(section).some(
+    ({ title, parent }) =>
+      /^(?:week|day)s? \d/i.test(plain(title)) &&
+      parent &&
+      !isTitle(parent) &&
+      (namesNextSteps(parent.title) || /\b(?:timeline|schedule)\b/i.test(parent.title)),
+  );
+}
+
+export function namesSignOff(title: string): boolean {
+  return /^(?:(?:final|project|stakeholder|review (?:and|&)) )?(?:sign-?offs?|approvals?)$|^검토 및 승인$/i.test(
     nameOf(title),
   );
 }

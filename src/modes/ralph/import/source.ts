@@ -24,13 +24,31 @@ export function sourceFiles(source: PlanSource | undefined): string[] {
   return source ? [SOURCE_FILES.record, ...source.documents.map((name) => SOURCE_FILES.copies + name)] : [];
 }
 
+function sectionName(entry: string): string {
+  return oneLine(entry.replace(/^line \d+: /, ""), 40);
+}
+
 function contextLine(sections: readonly string[]): string {
-  const names = sections.slice(0, MOST_NAMED).map((name) => oneLine(name.replace(/^line \d+: /, ""), 40));
+  const names = sections.slice(0, MOST_NAMED).map(sectionName);
   const more =
     sections.length > MOST_NAMED
       ? [`and ${sections.length - MOST_NAMED} more, which ${SOURCE_FILES.record} lists`]
       : [];
   return `Context only, not built, ${count(sections.length, "section")}: ${[...names, ...more].join("; ")}`;
+}
+
+/** One line on all that no task builds, or undefined if there is nothing to say. */
+export function notBuiltMessage({
+  leftOut,
+  contextOnly = [],
+}: Pick<Account, "leftOut" | "contextOnly">): string | undefined {
+  const items = leftOut.map(({ item, reason }) => `${item} (${reason})`);
+  const sections = contextOnly.map(sectionName);
+  const parts = [
+    items.length > 0 && `Left out of the plan: ${someOf(items, 3)}`,
+    sections.length > 0 && `Context only, not built: ${someOf(sections, 3)}`,
+  ];
+  return parts.filter(Boolean).join(". ") || undefined;
 }
 
 export function sourceSection(source: PlanSource | undefined): string {

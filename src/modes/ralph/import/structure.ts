@@ -2,6 +2,7 @@ import { groupBoxes, isCriterion } from "./boxes.ts";
 import { type Layout, layoutOf } from "./layout.ts";
 import { bodyOf, hasText, isBox, type Line, type Section, sectionsOf, trailOf, treeOf } from "./outline.ts";
 import { mayBeStep, mayBeWork, namesChecks, namesTaskList, namesWorkList } from "./section-names.ts";
+import { promoteTableBoxes } from "./table-boxes.ts";
 import { numberOf, phaseLabel, saysFinished } from "./wording.ts";
 
 export interface Structure {
@@ -15,7 +16,7 @@ export interface Structure {
  */
 export function structureOf(lines: readonly Line[]): Structure | undefined {
   const root = treeOf(lines);
-  const layout = layoutOf(root);
+  const layout = layoutWithTables(root);
   if (layout.taskSections.size > 0 || !sectionsOf(root).every(onlyChecks)) return { root, layout };
   const lists = sectionsOf(root).filter((section) => namesWorkList(section.title) && mayBeWork(section));
   const other = byBoldPhases(lines) ?? bySubsections(root, lists) ?? byListedSteps(root, lists);
@@ -24,6 +25,14 @@ export function structureOf(lines: readonly Line[]): Structure | undefined {
   const prose = sectionsOf(root).flatMap((section) => groupBoxes(section.lines).notes.filter(hasText)).length;
   const hasOtherWork = lists.some((list) => sectionsOf(list).some(hasOnlyProse));
   return hasOtherWork || prose > Math.max(MOST_NOTE_LINES, 2 * boxes) ? undefined : { root, layout };
+}
+
+/** Beside headings that are tasks, a table's boxes may only track them, so they stay left out. */
+function layoutWithTables(root: Section): Layout {
+  const layout = layoutOf(root);
+  const hasRows = layout.taskSections.size === 0 && promoteTableBoxes(root);
+  // The rows are work, so the other boxes no longer have to be.
+  return hasRows ? { ...layout, taskBoxes: "work" } : layout;
 }
 
 /** With no more text than this around it, a checklist is the whole document, and so is the work. */

@@ -8,7 +8,7 @@ import { requireRemote } from "../../../project/repository.ts";
 import { badDocument } from "../../../system/documents.ts";
 import { bullets, code, page, section } from "../../../text/markdown.ts";
 import { count, oneLine, someOf } from "../../../text/text.ts";
-import { SOURCE_FILES } from "../import/source.ts";
+import { notBuiltMessage, SOURCE_FILES } from "../import/source.ts";
 import { type Plan, planProblems, quickPlan } from "../plan.ts";
 import { planScreen, RALPH_ROLES, ralphTerms } from "../screens.ts";
 import { newRalphWork, RALPH_FILES } from "../state.ts";
@@ -20,16 +20,11 @@ export const ralphIntake: IntakeReader<"ralph"> = async (context, options, { com
   if (options.plan === undefined) return fromGoal(options.goal, commands);
   const source = { kind: "plan", path: resolve(context.cwd, options.plan) };
   const file = readPlanFile(source, context.project.root);
-  const { plan, ignored, source: { skipped = 0, leftOut = [] } = {} } = file;
+  const { plan, ignored, source: { skipped = 0, leftOut = [], contextOnly = [] } = {} } = file;
   if (skipped > 0) context.onProgress(`Skipped in the plan: ${count(skipped, "finished item")}`);
   // With --yes nobody reads the approval screen.
-  if (leftOut.length > 0)
-    context.onProgress(
-      `Left out of the plan: ${someOf(
-        leftOut.map(({ item, reason }) => `${item} (${reason})`),
-        3,
-      )}`,
-    );
+  const notBuilt = notBuiltMessage({ leftOut, contextOnly });
+  if (notBuilt) context.onProgress(notBuilt);
   if (ignored.length > 0) context.onProgress(`Ignored in the plan, as Kapi has no such keys: ${someOf(ignored)}`);
   const problems = planProblems(plan, commands.verify);
   if (problems.length > 0)
