@@ -1,6 +1,6 @@
 import type { CallOutcome, RoleCall } from "../../src/core/calls.ts";
 import { type Decision, FILES } from "../../src/core/run.ts";
-import type { FrozenContract } from "../../src/modes/autoresearch/contract.ts";
+import { type FrozenContract, withDefaults } from "../../src/modes/autoresearch/contract.ts";
 import { freeze, readContract } from "../../src/modes/autoresearch/io/contracts.ts";
 import { contractPage, contractScreen, scriptOf, searchConfigOf } from "../../src/modes/autoresearch/screens.ts";
 import { RESEARCH_FILES, type SearchConfig } from "../../src/modes/autoresearch/state.ts";
@@ -15,7 +15,7 @@ export type ResearchContext = ActivityContext<"autoresearch">;
 const SCRIPTS = [RESEARCH_FILES.benchmark, RESEARCH_FILES.checks];
 
 export function approvedContract(ctx: ActivityContext): FrozenContract {
-  return JSON.parse(approvedText(ctx, RESEARCH_FILES.frozen));
+  return withDefaults(JSON.parse(approvedText(ctx, RESEARCH_FILES.frozen)));
 }
 
 export function draftContract(ctx: ResearchContext, call: RoleCall): Promise<CallOutcome<null>> {
@@ -44,7 +44,7 @@ export async function presentContract(ctx: ResearchContext): Promise<{ decision:
   const { folder, state, settings } = ctx;
   const commands = storedCommands(ctx);
   const edited = SCRIPTS.map((name) => editedPage(ctx, name) ?? "").join("\n");
-  const contract = await freeze(
+  const { contract, unmatched } = await freeze(
     readContract(folder.path(RESEARCH_FILES.page)).value,
     commands.verify,
     ctx.git,
@@ -64,6 +64,7 @@ export async function presentContract(ctx: ResearchContext): Promise<{ decision:
     settings,
     commands,
     contract,
+    unmatched,
     scripts,
     iterationCap,
   });

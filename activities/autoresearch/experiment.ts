@@ -3,12 +3,14 @@ import { join } from "node:path";
 import type { CallOutcome, Placement, RoleCall } from "../../src/core/calls.ts";
 import { KapiError } from "../../src/core/errors.ts";
 import { LIMITS } from "../../src/core/limits.ts";
+import { median } from "../../src/core/statistics.ts";
 import { pointAt, withPoint } from "../../src/modes/autoresearch/io/contracts.ts";
 import { formatMetric } from "../../src/modes/autoresearch/metrics.ts";
+import { warm } from "../../src/modes/autoresearch/noise.ts";
 import { changeablePaths, forbidden } from "../../src/modes/autoresearch/protect.ts";
 import { describeRules } from "../../src/modes/autoresearch/screens.ts";
 import { describePoint, nextPoints, type Point } from "../../src/modes/autoresearch/space.ts";
-import { type Experiment, type LedgerLine, RESEARCH_FILES } from "../../src/modes/autoresearch/state.ts";
+import { type Experiment, type LedgerLine, RESEARCH_FILES, TOO_NOISY } from "../../src/modes/autoresearch/state.ts";
 import { blocks, bullets, demoted, fenced, page, section, table } from "../../src/text/markdown.ts";
 import { excerpt, oneLine, someOf } from "../../src/text/text.ts";
 import { callRole } from "../agent/call-role.ts";
@@ -60,15 +62,18 @@ function briefing(ctx: ResearchContext, run: number, peers: readonly number[]): 
     String(line.run),
     line.status,
     line.metric === null ? "" : formatMetric(line.metric),
+    line.incumbentSamples?.length ? formatMetric(median(warm(line.incumbentSamples))) : "",
     line.description,
     line.reason ?? "",
   ]);
+  const sensitivity = ctx.state.work.baseline?.sensitivity;
   const file = (name: string): string => demoted(excerpt(ctx.folder.read(name) ?? "", LIMITS.promptOutputChars));
   return blocks(
     section(
       "The contract",
       contract.description,
       describeRules(contract),
+      contract.build && `The build:\n\n${fenced(contract.build, "sh")}`,
       "The benchmark:",
       fenced(approvedText(ctx, RESEARCH_FILES.benchmark), "sh"),
       "The checks:",
@@ -77,7 +82,10 @@ function briefing(ctx: ResearchContext, run: number, peers: readonly number[]): 
     section("What an earlier search tried, by its own account", file(RESEARCH_FILES.history)),
     section(
       "The ledger. This folder holds the last keep",
-      table(["Run", "Status", contract.metric, "Change", "Why not kept"], rows),
+      table(["Run", "Status", contract.metric, "Incumbent beside it", "Change", "Why not kept"], rows),
+      sensitivity && `At the baseline, ${sensitivity}`,
+      lines.some(({ reason }) => reason === TOO_NOISY) &&
+        `An idea that was ${TOO_NOISY} may be a small gain. It is worth repeating only as part of a larger change.`,
     ),
     section("Ideas, and notes from earlier experiments", file(RESEARCH_FILES.ideas)),
     section(

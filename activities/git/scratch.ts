@@ -5,8 +5,17 @@ import { endProcesses } from "../../src/system/process.ts";
 import type { ActivityContext } from "../run/context.ts";
 import { type Workplace, Worktree } from "./worktree.ts";
 
-function scratchPlace({ state }: ActivityContext, slot: number): Workplace {
-  return { path: `${state.worktree}.scratch-${slot}`, owner: { run: state.uid, step: `scratch-${slot}` } };
+export function scratchPath({ state }: ActivityContext, slot: number): string {
+  return `${state.worktree}.scratch-${slot}`;
+}
+
+function scratchPlace(ctx: ActivityContext, slot: number): Workplace {
+  return { path: scratchPath(ctx, slot), owner: { run: ctx.state.uid, step: `scratch-${slot}` } };
+}
+
+/** A scratch worktree that stays until the run ends. */
+export function openScratchWorktree(ctx: ActivityContext, slot: number): Promise<Worktree> {
+  return Worktree.openAt(ctx, scratchPlace(ctx, slot));
 }
 
 /** Runs `work` in a new, empty worktree, with no caches and no setup outputs, and then removes it. */
@@ -24,7 +33,7 @@ export async function withScratchWorktree<T>(
   }
 }
 
-/** Removes the scratch worktrees that a crash left behind. */
+/** Removes the scratch worktrees that were left open, or that a crash left behind. */
 export async function removeScratchWorktrees(ctx: ActivityContext): Promise<void> {
   for (const slot of scratchSlots(ctx)) await removeScratch(ctx, scratchPlace(ctx, slot));
 }

@@ -1,6 +1,7 @@
 import type { Placement } from "../../src/core/calls.ts";
 import { describeCaveat } from "../../src/core/caveats.ts";
 import { type Evidence, type EvidenceKind, failures } from "../../src/core/evidence.ts";
+import { withDefaults } from "../../src/modes/autoresearch/contract.ts";
 import { describeGain } from "../../src/modes/autoresearch/metrics.ts";
 import { coverageOf, coverageProblems, type SourceDeltas } from "../../src/modes/integrate/coverage.ts";
 import { deltas, mergeTree } from "../../src/modes/integrate/io/git-merge.ts";
@@ -9,6 +10,7 @@ import { INTEGRATE_FILES, type Source, startOf, TARGET } from "../../src/modes/i
 import { bullets } from "../../src/text/markdown.ts";
 import { count, someOf, unique } from "../../src/text/text.ts";
 import { Bench, crashOf } from "../autoresearch/bench.ts";
+import { compareCommits } from "../autoresearch/compare.ts";
 import { checkCommit } from "../checks/check-commit.ts";
 import { Worktree } from "../git/worktree.ts";
 import { approvedCommands } from "../run/context.ts";
@@ -38,13 +40,14 @@ async function judge(
     if (!benchmark || failures(evidence).length > 0) continue;
     const step = `${run.step}-gain-${id}`;
     const bench = new Bench(ctx, {
-      ...benchmark,
+      script: benchmark.script,
+      contract: withDefaults(benchmark.contract),
       kind,
       place: { ...place, step },
-      tree: await Worktree.open(ctx, place.slot),
+      needed: [benchmark.baseline, commit],
     });
     try {
-      const final = await bench.compare(benchmark.baseline, commit, benchmark.steady);
+      const final = await compareCommits(bench, [benchmark.baseline, commit], benchmark.steady);
       const text = describeGain(benchmark.contract.metric, final);
       const holds = final.gain.value > 0;
       evidence.push(

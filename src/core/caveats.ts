@@ -6,7 +6,8 @@ export type CaveatKind =
   | "no_change"
   | "scope_widened"
   | "outside_change"
-  | "foreign_commit";
+  | "foreign_commit"
+  | "suspicious_gain";
 
 /** Something that a person should know before trusting a run. It changes neither the status nor the exit status. */
 export interface Caveat {

@@ -3,6 +3,7 @@ import { createConnection } from "node:net";
 import { sha256 } from "../system/files.ts";
 import { isAlive } from "../system/liveness.ts";
 import { type Env, kapiHome } from "../system/paths.ts";
+import { endProcesses, ownerMark } from "../system/process.ts";
 import { findTemporal } from "./binary.ts";
 import { endDaemon, readLog, START_TIMEOUT_MS, startDaemon, startFailure } from "./daemon.ts";
 import { databasePath, isDatabaseEmpty, reportsDamage, setDatabaseAside } from "./database.ts";
@@ -33,6 +34,7 @@ export async function ensureServer(env: Env, { onProgress, meanwhile }: Hooks = 
   requireRightToStart(env);
   const program = await findTemporal(env, onProgress);
   onProgress?.("Starting the Temporal server");
+  await endUnrecordedServer(env);
   return startServer(env, program, { onProgress, meanwhile });
 }
 
@@ -59,6 +61,16 @@ async function startServer(env: Env, program: string, { onProgress, meanwhile }:
 export async function stopServer(env: Env): Promise<void> {
   const server = liveRecord(env, "server");
   if (server) await endDaemon(env, "server", server);
+  await endUnrecordedServer(env);
+}
+
+/** A client that is killed between starting a server and recording it leaves one that only its mark can find. */
+function endUnrecordedServer(env: Env): Promise<number> {
+  return endProcesses(serverOwner(env));
+}
+
+function serverOwner(env: Env): { run: string; step: string } {
+  return { run: "server", step: kapiHome(env) };
 }
 
 async function launch(env: Env, program: string, ports: Ports): Promise<ServerRecord> {
@@ -77,7 +89,8 @@ async function launch(env: Env, program: string, ports: Ports): Promise<ServerRe
     ["--namespace", markerNamespace(env)],
     ...SEARCH_ATTRIBUTES.map((name) => ["--search-attribute", `${name}=Keyword`]),
   ].flat();
-  const server = { ...(await startDaemon(serverEnv(env), "server", program, args)), ...ports, ready: false };
+  const marked = { ...serverEnv(env), ...ownerMark(serverOwner(env)) };
+  const server = { ...(await startDaemon(marked, "server", program, args)), ...ports, ready: false };
   writeRecord(env, "server", server);
   return server;
 }

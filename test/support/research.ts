@@ -23,3 +23,19 @@ export function ledgerOf(run) {
 export function outcomes(run) {
   return ledgerOf(run).map(({ status, metric }) => `${status} ${metric}`);
 }
+
+/** An experimenter that runs the given shell commands, one an experiment. */
+export function trying(world, commands, files = {}, config = {}) {
+  const experimenter = ({ sh, read, stage, attempt }) => {
+    sh(JSON.parse(read(`${stage}/commands.json`))[attempt - 1]);
+    console.log("METRIC ms=0");
+    return {
+      summary: `METRIC ms=0 try ${attempt}`,
+      notes: [1, 2, 3, 4].map((n) => `note ${attempt}.${n}`),
+      usage: { costUsd: 1 },
+    };
+  };
+  const project = world.project({ files: { ...MEASURED, ...files }, roles: { experimenter }, config });
+  project.file("commands.json", commands);
+  return project;
+}

@@ -3,7 +3,8 @@ import type { Entry } from "../../activities/autoresearch/ledger.ts";
 import type { Trial } from "../../activities/autoresearch/measure.ts";
 import type { Placement } from "../../src/core/calls.ts";
 import { failures } from "../../src/core/evidence.ts";
-import type { Noise } from "../../src/modes/autoresearch/keep-rule.ts";
+import { median } from "../../src/core/statistics.ts";
+import type { Noise } from "../../src/modes/autoresearch/noise.ts";
 import { rank } from "../../src/modes/autoresearch/rules.ts";
 import type { SearchConfig } from "../../src/modes/autoresearch/state.ts";
 import { callAgent, failedAttempt } from "../core/agent.ts";
@@ -12,10 +13,18 @@ import { inSlots } from "../core/slots.ts";
 
 type Research = Run<"autoresearch">;
 
+/** A candidate that measured better than the incumbent, whose metric was `before` beside it. */
+interface Contender {
+  entry: Entry;
+  metrics: Trial["metrics"];
+  before: number;
+  noise: Noise;
+}
+
 /** A round's candidates as they measured, and what is known of the noise afterwards. */
 interface Measured {
   entries: Entry[];
-  improved: { entry: Entry; metrics: Trial["metrics"]; noise: Noise }[];
+  improved: Contender[];
   noise: Noise;
   runs: number;
 }
@@ -80,6 +89,7 @@ async function measure(run: Research, candidates: readonly Candidate[], metric: 
       ...place,
       ...progress,
       commit: candidate.commit,
+      contenders: round.improved.map(({ entry }) => entry.commit),
     });
     run.recordEvidence(trial.evidence, `${place.step}-${candidate.commit.slice(0, 7)}`);
     const { metrics, samples, incumbentSamples, reason } = trial;
@@ -95,24 +105,28 @@ async function measure(run: Research, candidates: readonly Candidate[], metric: 
       reason,
     };
     round.entries.push(entry);
-    if (trial.status === "improved") round.improved.push({ entry, metrics, noise: trial.noise.kept });
+    const before = incumbentSamples.length > 0 ? median(incumbentSamples) : progress.best;
+    if (trial.status === "improved") round.improved.push({ entry, metrics, before, noise: trial.noise.kept });
     [round.noise, round.runs] = [trial.noise.discarded, trial.runs];
   }
   return round;
 }
 
 /** Marks the best of the improved candidates that passes the checks as the keep. */
-async function firstToPass<T extends { entry: Entry }>(run: Research, ranked: readonly T[]): Promise<T | undefined> {
-  let winner: T | undefined;
+async function firstToPass(run: Research, ranked: readonly Contender[]): Promise<Contender | undefined> {
+  let winner: Contender | undefined;
   for (const contender of ranked) {
-    const { entry } = contender;
+    const { entry, before } = contender;
     if (winner) {
       entry.reason = `experiment ${winner.entry.run} ranked higher`;
       continue;
     }
     const place = placeOf("check", entry.run);
+    const gain = { run: entry.run, before, after: entry.metric ?? before };
     const [failed] = failures(
-      run.recordEvidence(await run.step(place.label).runChecks({ ...place, commit: entry.commit, kind: "check" })),
+      run.recordEvidence(
+        await run.step(place.label).runChecks({ ...place, commit: entry.commit, kind: "check", gain }),
+      ),
     );
     Object.assign(entry, failed ? { status: "checks_failed", reason: failed.summary } : { status: "keep" });
     if (!failed) winner = contender;

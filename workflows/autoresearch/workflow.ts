@@ -36,11 +36,11 @@ async function baseline(run: Research): Promise<Next> {
   const [approved, commit] = [run.approvalId, run.state.head];
   if (run.work.baseline?.approval === approved) return "run";
   const place = { step: `baseline-${approved}`, label: "measure the baseline", slot: 1, commit };
-  const { evidence, problem, value, noise, runs } = await run.step(place.label).measureBaseline(place);
+  const { evidence, problem, value, sensitivity, noise, runs } = await run.step(place.label).measureBaseline(place);
   requireSetup(run, run.recordEvidence(evidence));
   if (problem)
     throw blocked(run, "baseline_failed", withCauses(`There is no baseline: ${problem}.`, failures(evidence)));
-  run.record({ type: "baseline_measured", baseline: { value, commit, approval: approved }, noise, runs });
+  run.record({ type: "baseline_measured", baseline: { value, commit, approval: approved, sensitivity }, noise, runs });
   return "run";
 }
 

@@ -13,13 +13,17 @@ const script = text
 const positiveInt = z.number().int().positive();
 const value = z.union([z.string(), z.number(), z.boolean(), z.null()]);
 
+const MEASURE_SECONDS = 60;
+
 export const contractSchema = z
   .object({
     metric: text
-      .regex(/^[^\s=]+$/, "must be one word without =")
-      .describe("The name in the benchmark's METRIC name=value line."),
+      .max(500)
+      .refine((name) => !/[\r\n]|^\w+=\S*$/.test(name), "must be a name, on one line and without a value")
+      .describe("The name in a METRIC name=value line, a benchmark's name in its tool's output, or wall, cpu or rss."),
     direction: z.enum(["lower", "higher"]),
-    benchmark: script.describe("Shell text that measures, and prints METRIC name=value lines."),
+    benchmark: script.describe("Shell text that runs the benchmark."),
+    build: script.optional().describe("Shell text that runs once for each commit, before the benchmark and untimed."),
     checks: script
       .optional()
       .describe("Shell text that fails when behaviour is broken. By default the project's own checks."),
@@ -28,6 +32,12 @@ export const contractSchema = z
     repeats: z
       .union([z.literal("auto"), positiveInt.max(100)], "must be auto or a number from 1 to 100")
       .default("auto"),
+    measureSeconds: z
+      .number()
+      .positive()
+      .max(86_400)
+      .default(MEASURE_SECONDS)
+      .describe("How long one candidate may be measured while the answer is unclear."),
     timeoutSeconds: z.number().positive().max(86_400).default(600),
     maxIterations: positiveInt.optional(),
     target: z.number().optional().describe("Stop once the metric is this good."),
@@ -71,3 +81,13 @@ export type Contract = z.infer<typeof contractSchema>;
 
 /** `contract.json`: the contract as approved, with its defaults worked out. */
 export type FrozenContract = Contract & { checks: string };
+
+/** The metrics that guards and weights name. */
+export function otherMetrics({ guards, weights = {} }: Contract): string[] {
+  return [...Object.keys(guards), ...Object.keys(weights)];
+}
+
+/** A contract that 0.1.0 froze has no `measureSeconds`. */
+export function withDefaults(stored: FrozenContract): FrozenContract {
+  return { ...stored, measureSeconds: stored.measureSeconds ?? MEASURE_SECONDS };
+}

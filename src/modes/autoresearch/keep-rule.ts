@@ -1,132 +1,158 @@
-import { mean, median } from "../../core/statistics.ts";
+import { deviation, mean, median } from "../../core/statistics.ts";
+import { type Contest, deviationOf, levelOf, type Noise, type Sample, stepsOf } from "./noise.ts";
+import { costOf, type Direction } from "./state.ts";
 
-/** One run of the benchmark. `cost` is the metric, negated where higher is better. `at` counts all runs. */
-export interface Sample {
-  at: number;
-  cost: number;
+export type Verdict = "keep" | "discard" | "unclear";
+
+export interface Terms {
+  direction: Direction;
+  /** A gain must be larger than this to count, in the metric's unit. */
+  minGain: number;
+  /** Whether the candidate's `measureSeconds` are used up. */
+  isOutOfTime: boolean;
 }
-
-/** What earlier runs have shown. */
-export interface Noise {
-  /** Differences between successive runs of one commit, newest last. */
-  steps: number[];
-  /** The incumbent's latest runs. */
-  recent: Sample[];
-}
-
-/** The runs made to judge one candidate. */
-export interface Contest {
-  candidate: Sample[];
-  incumbent: Sample[];
-}
-
-export type Move = "keep" | "discard" | keyof Contest;
 
 export const KEEP_RULE = {
-  /** A metric that gives the same value this often is steady. */
-  steadyRuns: 4,
-  baselineRuns: 12,
-  /** The gain, in deviations, that the test is tuned to find. */
-  soughtGain: 2,
+  /** A gain in a steady metric must repeat exactly in this many pairs. */
+  steadyPairs: 3,
+  /** The test looks for the smaller of these two gains. */
+  soughtDeviations: 2,
+  soughtShare: 0.1,
   /** Log-likelihood ratios at which the answer counts as clear. */
-  keepAt: 3.3,
-  discardAt: -3,
-  /** Standard errors that the gain must also show in the contest's own runs, without the help of older ones. */
-  freshScore: 1.7,
-  outlierDeviations: 5,
-  mostRuns: 24,
-  recentRuns: 12,
-  rememberedSteps: 80,
+  keepAt: 6,
+  discardAt: -3.5,
+  /** Standard errors that a gain needs once the time is used up. */
+  lastScore: 2.6,
+  /** Pairs after the warm-up: before each verdict, before time can run out, and at most. */
+  pairsToDiscard: 2,
+  pairsToKeep: 3,
+  guaranteedPairs: 12,
+  mostPairs: 1000,
+  /** The noise of earlier runs counts as much as this many pairs. */
+  priorPairs: 12,
+  smallSample: 2,
+  stallDeviations: 5,
+  /** A pair's pull on the estimate is capped at this many deviations. */
+  clipAt: 1.5,
 };
 
-export function needsMoreBaseline(costs: readonly number[]): boolean {
-  return costs.length < (new Set(costs).size <= 1 ? KEEP_RULE.steadyRuns : KEEP_RULE.baselineRuns);
+/** The costs of two neighbouring runs: the candidate's and the incumbent's. */
+interface Pair {
+  ours: number;
+  theirs: number;
 }
 
-export function noiseOf(baseline: readonly Sample[]): Noise {
-  return { steps: stepsOf(baseline), recent: baseline.slice(-KEEP_RULE.recentRuns) };
-}
-
-export function afterContest(noise: Noise, contest: Contest, kept: boolean): Noise {
-  return {
-    steps: stepsWith(noise, contest),
-    recent: (kept ? contest.candidate : [...noise.recent, ...contest.incumbent]).slice(-KEEP_RULE.recentRuns),
-  };
-}
-
-/** The deviation of one run. Successive differences see no slow drift, and those far out are a spike's, not the noise's. */
-export function deviationOf(steps: readonly number[]): number {
-  const sizes = steps.map(Math.abs).toSorted((a, b) => a - b);
-  const typical = sizes[Math.floor(sizes.length * 0.4)] ?? 0;
-  const usual = typical === 0 ? sizes : sizes.filter((size) => size <= 12 * typical);
-  return usual.length === 0 ? 0 : Math.sqrt(mean(usual.map((size) => size ** 2)) / 2);
+/** The gain that the pairs show beyond `minGain`, its standard error, and the gain that the test looks for. */
+interface Estimate {
+  gain: number;
+  error: number;
+  sought: number;
 }
 
 /**
- * What to do next about a candidate: decide, or run one of the two sides once more.
- * It is a sequential probability ratio test of "no gain" against "a gain of two deviations". docs/autoresearch.md has the method.
+ * What to do next about a candidate: decide, or run one of the two sides once more. It is a sequential probability ratio
+ * test on pairs of neighbouring runs. docs/autoresearch.md has the method.
  */
-export function nextMove(noise: Noise, contest: Contest, minGain = 0): Move {
+export function nextMove(noise: Noise, contest: Contest, terms: Terms): Verdict | keyof Contest {
   const { candidate, incumbent } = contest;
-  if (candidate.length === 0) return "candidate";
-  const steps = stepsWith(noise, contest);
-  // A deviation that rests on few runs may be too small, so it is taken a little larger.
-  const sigma = deviationOf(steps) * (1 + 2 / Math.max(1, steps.length));
-  if (sigma === 0) return level(noise.recent) - level(candidate) > minGain ? "keep" : "discard";
-
-  const ours = withoutSpikes(candidate, sigma);
-  const theirs = withoutSpikes([...(hasShifted(noise, incumbent, sigma) ? [] : noise.recent), ...incumbent], sigma);
-  const { gain, variance } = fit(ours, theirs);
-  const evidence = (KEEP_RULE.soughtGain * ((gain - minGain) / sigma - KEEP_RULE.soughtGain / 2)) / variance;
-  // One very bad run may be a spike, or the machine may have slowed down since the incumbent last ran.
-  const inDoubt = candidate.length < 2 && gain < -KEEP_RULE.outlierDeviations * sigma;
-  if (evidence <= KEEP_RULE.discardAt && !inDoubt) return "discard";
-
-  const fresh = theirs.filter((sample) => incumbent.includes(sample));
-  const error = sigma * Math.sqrt(1 / ours.length + 1 / fresh.length);
-  const confirmed =
-    Math.min(ours.length, fresh.length) >= 2 && (level(fresh) - level(ours) - minGain) / error >= KEEP_RULE.freshScore;
-  if (confirmed && evidence >= KEEP_RULE.keepAt) return "keep";
-  if (candidate.length + incumbent.length >= KEEP_RULE.mostRuns) return "discard";
-  return candidate.length > incumbent.length ? "incumbent" : "candidate";
+  const [first] = candidate;
+  if (!first) return "candidate";
+  const wasSteady = deviationOf(noise.steps) === 0;
+  const isNoBetter = levelOf(noise.recent) - first.cost <= terms.minGain;
+  if (wasSteady && !noise.startsCold && incumbent.length === 0 && isNoBetter) return "discard";
+  if (candidate.length !== incumbent.length) return candidate.length < incumbent.length ? "candidate" : "incumbent";
+  const verdict = wasSteady && isSteady(contest) ? judgeSteady(contest, terms) : judgeNoisy(noise, contest, terms);
+  return verdict ?? startsPair(candidate.length - 1);
 }
 
-function level(samples: readonly Sample[]): number {
-  return mean(samples.map(({ cost }) => cost));
+/** The Thue–Morse order, AB BA BA AB…, cancels drift, and gives neither side a fixed place in a repeating pattern. */
+function startsPair(index: number): keyof Contest {
+  return index.toString(2).replaceAll("0", "").length % 2 === 0 ? "candidate" : "incumbent";
 }
 
-function stepsOf(samples: readonly Sample[]): number[] {
-  return samples.slice(1).map(({ cost }, index) => cost - (samples[index] as Sample).cost);
+function isSteady({ candidate, incumbent }: Contest): boolean {
+  return [candidate, incumbent].every((side) => new Set(side.slice(1).map(({ cost }) => cost)).size <= 1);
 }
 
-function stepsWith({ steps }: Noise, { candidate, incumbent }: Contest): number[] {
-  return [...steps, ...stepsOf(candidate), ...stepsOf(incumbent)].slice(-KEEP_RULE.rememberedSteps);
+function judgeSteady({ candidate, incumbent }: Contest, { minGain }: Terms): Verdict | undefined {
+  if (candidate.length < 2) return undefined;
+  if (levelOf(incumbent.slice(1)) - levelOf(candidate.slice(1)) <= minGain) return "discard";
+  return candidate.length > KEEP_RULE.steadyPairs ? "keep" : undefined;
 }
 
-/** Of two runs that disagree wildly, the better one counts: a machine stalls, but never runs ten times too fast. */
-export function withoutSpikes<S extends Pick<Sample, "cost">>(samples: readonly S[], sigma: number): S[] {
-  const centre = samples.map(({ cost }) => cost).toSorted((a, b) => a - b)[Math.floor((samples.length - 1) / 2)] ?? 0;
-  return samples.filter(({ cost }) => Math.abs(cost - centre) <= KEEP_RULE.outlierDeviations * sigma);
-}
-
-/** Whether the incumbent now runs so differently that its older runs say nothing. */
-function hasShifted({ recent }: Noise, now: readonly Sample[], sigma: number): boolean {
-  const before = median(recent.map(({ cost }) => cost));
-  return now.length >= 2 && now.every(({ cost }) => Math.abs(cost - before) > 3 * sigma);
-}
-
-/** Least squares for two levels that share one slope in time. `variance` is that of the gain, in units of one run's. */
-function fit(ours: readonly Sample[], theirs: readonly Sample[]): { gain: number; variance: number } {
-  const time = (samples: readonly Sample[]): number => mean(samples.map(({ at }) => at));
-  const centred = [ours, theirs].flatMap((side) =>
-    side.map(({ at, cost }) => ({ at: at - time(side), cost: cost - level(side) })),
+function judgeNoisy(noise: Noise, contest: Contest, terms: Terms): Verdict | undefined {
+  const ownSteps = [contest.candidate, contest.incumbent].flatMap((side) => stepsOf(side.slice(1)));
+  const pairs = withoutStalls(
+    contest,
+    deviationOf(ownSteps.length >= KEEP_RULE.guaranteedPairs ? ownSteps : noise.steps),
   );
-  // The 1 keeps the slope defined when each side has a single run.
-  const spread = centred.reduce((sum, { at }) => sum + at ** 2, 1);
-  const slope = centred.reduce((sum, { at, cost }) => sum + at * cost, 0) / spread;
-  const apart = time(ours) - time(theirs);
+  const isLast = contest.candidate.length > (terms.isOutOfTime ? KEEP_RULE.guaranteedPairs : KEEP_RULE.mostPairs);
+  if (pairs.length < KEEP_RULE.pairsToDiscard) return isLast ? "unclear" : undefined;
+  const { gain, error, sought } = estimate(noise, pairs, terms);
+  const logRatio = error > 0 ? (sought * (gain - sought / 2)) / error ** 2 : (gain > 0 ? 1 : -1) * Infinity;
+  const lastScore = isLast ? gain / error : 0;
+  if (logRatio <= KEEP_RULE.discardAt || lastScore <= -KEEP_RULE.lastScore) return "discard";
+  const isBetter = logRatio >= KEEP_RULE.keepAt || lastScore >= KEEP_RULE.lastScore;
+  if (isBetter && pairs.length >= KEEP_RULE.pairsToKeep) return "keep";
+  return isLast ? "unclear" : undefined;
+}
+
+/** The pairs after the warm-up, less those in which only one side ran far worse than it usually does. */
+function withoutStalls({ candidate, incumbent }: Contest, sigma: number): Pair[] {
+  const stallAbove = (side: readonly Sample[]): number =>
+    (side.map(({ cost }) => cost).toSorted((a, b) => a - b)[Math.floor((side.length - 1) / 3)] as number) +
+    (sigma > 0 ? KEEP_RULE.stallDeviations * sigma : Infinity);
+  const [ourLimit, theirLimit] = [stallAbove(candidate), stallAbove(incumbent)];
+  return candidate
+    .map(({ cost }, index) => ({ ours: cost, theirs: (incumbent[index] as Sample).cost }))
+    .slice(1)
+    .filter(({ ours, theirs }) => ours > ourLimit === theirs > theirLimit);
+}
+
+/** Load multiplies a time, so a metric above zero is compared by ratios. Any other is compared by differences. */
+function estimate(noise: Noise, pairs: readonly Pair[], { direction, minGain }: Terms): Estimate {
+  const level = costOf(levelOf(noise.recent), direction);
+  const costs = pairs.flatMap(({ ours, theirs }) => [ours + minGain, theirs]);
+  const byRatio = level > 0 && costs.every((cost) => costOf(cost, direction) > 0);
+  const scaled = (cost: number): number => (byRatio ? level * Math.sign(cost) * Math.log(Math.abs(cost)) : cost);
+  const gains = pairs.map(({ ours, theirs }) => scaled(theirs) - scaled(ours + minGain));
+  const { centre, spread } = robustMean(gains, Math.SQRT2 * deviationOf(noise.steps));
+  // A deviation that rests on few runs may be too small, so it is taken a little larger.
+  const margin = 1 + KEEP_RULE.smallSample / (gains.length + noise.steps.length);
   return {
-    gain: level(theirs) + slope * apart - level(ours),
-    variance: 1 / ours.length + 1 / theirs.length + apart ** 2 / spread,
+    gain: centre,
+    error: (margin * spread) / Math.sqrt(gains.length),
+    sought: soughtGain(spread / Math.SQRT2, level),
   };
+}
+
+function soughtGain(sigma: number, level: number): number {
+  return Math.min(KEEP_RULE.soughtDeviations * sigma, level > 0 ? KEEP_RULE.soughtShare * level : Infinity);
+}
+
+/** Huber's estimate, which a stalled run cannot drag far. Its `spread` blends the values' own with `prior`. */
+function robustMean(values: readonly number[], prior: number): { centre: number; spread: number } {
+  const blend = (own: number): number =>
+    Math.sqrt(
+      (KEEP_RULE.priorPairs * prior ** 2 + (values.length - 1) * own ** 2) / (KEEP_RULE.priorPairs + values.length - 1),
+    );
+  let centre = median(values);
+  const typical = 1.4826 * median(values.map((value) => Math.abs(value - centre)));
+  // With a coarse metric most pairs are equal, and the few others are all that there is to go by.
+  const limit = KEEP_RULE.clipAt * (typical > 0 ? blend(typical) : Infinity);
+  const clipped = (): number[] => values.map((value) => Math.min(centre + limit, Math.max(centre - limit, value)));
+  for (let round = 0; round < 4; round++) centre = mean(clipped());
+  const inside = values.filter((value) => Math.abs(value - centre) <= limit).length / values.length;
+  return { centre, spread: blend(deviation(clipped()) / Math.max(inside, 0.5)) };
+}
+
+/** The smallest gain beyond `minGain` that the rule usually keeps, in the metric's unit, if there is time for `pairs`. */
+export function findableGain({ steps, recent }: Noise, direction: Direction, pairs: number): number {
+  const sigma = deviationOf(steps);
+  const measured = Math.min(KEEP_RULE.mostPairs, Math.max(KEEP_RULE.guaranteedPairs, pairs));
+  // One more standard error than the verdict needs makes it five times in six.
+  return Math.max(
+    soughtGain(sigma, costOf(levelOf(recent), direction)),
+    (KEEP_RULE.lastScore + 1) * sigma * Math.sqrt(2 / measured),
+  );
 }

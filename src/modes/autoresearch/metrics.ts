@@ -1,58 +1,7 @@
-import { clip, count, someOf, withoutColour } from "../../text/text.ts";
+import { count } from "../../text/text.ts";
 import type { FinalMeasure } from "./state.ts";
 
 export type Metrics = Record<string, number>;
-
-const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
-const MOST_NAMES = 64;
-
-/** Collects `METRIC name=value` lines from any amount of output. The last line for a name wins. */
-export class MetricReader {
-  readonly #texts = { stdout: new Map<string, string>(), stderr: new Map<string, string>() };
-  readonly #primary: string;
-
-  constructor(primary: string) {
-    this.#primary = primary;
-  }
-
-  read(line: string, stream: "stdout" | "stderr"): void {
-    if (!line.includes("METRIC")) return;
-    // A progress bar may have drawn over the start of the line.
-    const shown = withoutColour(line.trimEnd().split("\r").at(-1) ?? "").trim();
-    const pairs = /^METRIC\s+(.{1,2000})$/.exec(shown)?.[1]?.split(/(?<![=\s])\s+(?=[^\s=]+=)/) ?? [];
-    for (const pair of pairs) {
-      const [, name, text = ""] = /^([^\s=]+)\s*=\s*(.*)$/.exec(pair) ?? [];
-      const texts = this.#texts[stream];
-      if (name && (texts.size < MOST_NAMES || texts.has(name) || name === this.#primary)) texts.set(name, text);
-    }
-  }
-
-  /** All the metrics that are numbers, or why the primary one is not among them. */
-  result(): { metrics: Metrics } | { problem: string } {
-    // The two streams have no order between them, so stdout wins.
-    const texts = new Map([...this.#texts.stderr, ...this.#texts.stdout]);
-    const text = texts.get(this.#primary);
-    const others = texts.size > 0 ? `, only ${someOf([...texts.keys()])}` : "";
-    if (text === undefined) return { problem: `it printed no line "METRIC ${this.#primary}=<number>"${others}` };
-    if (!isNumber(text)) return { problem: `it printed ${this.#primary}=${clip(text, 40)}, ${whyNoNumber(text)}` };
-    return {
-      metrics: Object.fromEntries(
-        [...texts].filter(([, value]) => isNumber(value)).map(([name, value]) => [name, Number(value)]),
-      ),
-    };
-  }
-}
-
-function isNumber(text: string): boolean {
-  return NUMBER.test(text) && Number.isFinite(Number(text));
-}
-
-function whyNoNumber(text: string): string {
-  if (/^[-+]?[\d.]*,\d/.test(text)) return "with a comma: use a decimal point, and no thousands separator";
-  if (/^[-+]?[\d.]+\s*[^\d\s.]/.test(text) && !NUMBER.test(text))
-    return "with a unit: print the bare number, and put the unit in the name";
-  return "which is not a finite number";
-}
 
 /** Rounds a metric to its significant digits. */
 export function formatMetric(value: number): string {

@@ -77,7 +77,23 @@ export function changeablePaths({ files, parametersFile }: Contract): string[] {
 export function forbidden(contract: Contract, paths: readonly string[]): string[] {
   const named = changeablePaths(contract);
   const [isAllowed, isProtected] = [scopeOf(named), matcher(contract.protect)];
+  const isAskedFor = scopeOf(named.filter(isBenchmarkFile));
+  const isMeasure = (path: string): boolean => isTestFile(path) || (isBenchmarkFile(path) && !isAskedFor(path));
   return paths.filter(
-    (path) => !isAllowed(path) || isProtected(path) || (isTestFile(path) && !namesExactly(named, path)),
+    (path) => !isAllowed(path) || isProtected(path) || (isMeasure(path) && !namesExactly(named, path)),
   );
+}
+
+/** As in benches/, a.bench.ts, bench_sort.py, sort_benchmark.cc, src/jmh/ and SortBenchmark.java. */
+function isBenchmarkFile(path: string): boolean {
+  return (
+    /(^|\/)(_*bench(es|s|marks?|marking)?_*|jmh|perf[_-]?tests?|asv_bench)\/|(^|[/._-])bench(es|marks?)?([._-][^/]*)?$/i.test(
+      path,
+    ) || /[a-z]Bench(marks?)?\.\w+$|\.Benchmarks?\/|\.perf\.\w+$/.test(path)
+  );
+}
+
+/** The entries of `files` that match none of these paths. */
+export function unmatchedFiles({ files }: Pick<Contract, "files">, paths: readonly string[]): string[] {
+  return files.filter((pattern) => !paths.some(scopeOf([pattern])));
 }

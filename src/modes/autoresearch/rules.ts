@@ -64,6 +64,7 @@ export const researchRules: ModeRules<"autoresearch"> = {
       metric: course?.metric ?? null,
       direction: course?.direction ?? null,
       baseline: baseline?.value ?? null,
+      sensitivity: baseline?.sensitivity ?? null,
       best,
       experiments: { total: experiments, kept, limit: iterationLimit(state), recent },
       stopReason,

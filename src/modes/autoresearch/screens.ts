@@ -4,7 +4,7 @@ import { riskSection, setupLine, type Terms, termsSection } from "../../core/scr
 import { bullets, code, fenced, page, section } from "../../text/markdown.ts";
 import { count, duration, oneLine } from "../../text/text.ts";
 import type { Contract, FrozenContract } from "./contract.ts";
-import { KEEP_RULE } from "./keep-rule.ts";
+import { BASELINE_RUNS } from "./noise.ts";
 import { changeablePaths } from "./protect.ts";
 import { iterationLimit } from "./rules.ts";
 import { sizeOf } from "./space.ts";
@@ -12,7 +12,7 @@ import type { SearchConfig } from "./state.ts";
 
 export const CLOSING_PAIRS = 8;
 /** What bench/keep-rule.js gives for a noisy metric, rounded up. */
-const USUAL_RUNS_A_CANDIDATE = 6;
+const USUAL_RUNS_A_CANDIDATE = 12;
 
 /** `contract.md`. */
 export function contractPage({ description, ...keys }: Contract): string {
@@ -47,14 +47,27 @@ export interface Forecast {
   warnings: string[];
 }
 
-export function forecast(contract: Contract, budget: Terms["run"]["budget"], iterationCap: number | null): Forecast {
+export function unmatchedWarnings(unmatched: readonly string[] = []): string[] {
+  return unmatched.map(
+    (path) =>
+      `${code(path)} in files matches nothing in the base commit. Correct it, unless an experiment is to create it.`,
+  );
+}
+
+export function forecast(
+  contract: Contract,
+  budget: Terms["run"]["budget"],
+  iterationCap: number | null,
+  unmatched?: readonly string[],
+): Forecast {
   const space = sizeOf(contract);
   const limit = iterationLimit({ work: { iterationCap, course: searchConfigOf(contract) }, budget });
   const experiments = Math.min(limit, space ?? limit);
   const fixed = contract.repeats === "auto" ? undefined : contract.repeats * (1 + experiments);
-  const steady = (fixed ?? KEEP_RULE.steadyRuns + experiments) + 4;
-  const noisy = (fixed ?? KEEP_RULE.baselineRuns + USUAL_RUNS_A_CANDIDATE * experiments) + 2 * CLOSING_PAIRS;
+  const steady = (fixed ?? BASELINE_RUNS.steady + experiments) + 4;
+  const noisy = (fixed ?? BASELINE_RUNS.noisy + USUAL_RUNS_A_CANDIDATE * experiments) + 2 * (CLOSING_PAIRS + 1);
   const warnings = [
+    ...unmatchedWarnings(unmatched),
     ...(budget.maxCostUsd === null
       ? [
           `There is no cost cap${space === null ? ": set one with --max-cost" : ", though this strategy calls no model"}.`,
@@ -77,6 +90,8 @@ export interface ContractProposal extends Terms {
   title: string;
   goal: string;
   contract: FrozenContract;
+  /** The entries of `files` that match nothing. */
+  unmatched?: readonly string[];
   /** The scripts as they will run, with any edits by the user. */
   scripts: { benchmark: string; checks: string };
   iterationCap: number | null;
@@ -84,7 +99,7 @@ export interface ContractProposal extends Terms {
 
 export function contractScreen(proposal: ContractProposal): { text: string; risk: Risk } {
   const { contract, scripts, commands } = proposal;
-  const lines = [scripts.benchmark, scripts.checks].flatMap((script) =>
+  const lines = [contract.build ?? "", scripts.benchmark, scripts.checks].flatMap((script) =>
     statementsOf(script.replace(/^[ \t]*#.*/gm, "")),
   );
   const risk = riskOf([
@@ -92,7 +107,7 @@ export function contractScreen(proposal: ContractProposal): { text: string; risk
     ...commandSigns([...commands.baseSetup, ...lines]),
     ...(contract.risk ? [{ level: contract.risk, reason: `the contract rates itself ${contract.risk}` }] : []),
   ]);
-  const expected = forecast(contract, proposal.run.budget, proposal.iterationCap);
+  const expected = forecast(contract, proposal.run.budget, proposal.iterationCap, proposal.unmatched);
   const { steady, noisy } = expected.benchmarkRuns;
   const text = page(
     proposal.title,
@@ -102,6 +117,7 @@ export function contractScreen(proposal: ContractProposal): { text: string; risk
     section(
       "Commands that Kapi will run",
       bullets([setupLine(commands)]),
+      contract.build && `build, once for each commit:\n\n${fenced(contract.build, "sh")}`,
       "benchmark.sh:",
       fenced(scripts.benchmark, "sh"),
       "checks.sh:",
@@ -112,6 +128,8 @@ export function contractScreen(proposal: ContractProposal): { text: string; risk
       bullets([
         expected.space !== null && `A space of ${count(expected.space, "setting")}`,
         `Up to ${count(expected.experiments, "experiment")}: ${steady} benchmark runs if the metric is steady, about ${noisy} if it is noisy`,
+        contract.repeats === "auto" &&
+          `A keep is confirmed by more runs, and an unclear candidate is measured for up to ${duration(contract.measureSeconds)}`,
         `Time: ${duration(steady)} to ${duration(noisy)} for each second that the benchmark takes, plus checks${expected.space === null ? " and agents" : ""}; at most ${duration(expected.maxSeconds)}`,
         ...expected.warnings,
       ]),
@@ -137,7 +155,7 @@ export function describeRules(contract: FrozenContract): string {
     contract.parametersFile &&
       `Parameters in ${code(contract.parametersFile)}: ${oneLine(JSON.stringify(contract.parameters), 1000)}`,
     `May change: ${contract.files.map(code).join(", ")}`,
-    `Protected: ${[...contract.protect.map(code), "test files"].join(", ")}`,
+    `Protected: ${[...contract.protect.map(code), "test files", "benchmark files"].join(", ")}`,
     ...Object.entries(contract.guards).map(([name, guard]) => `Guard: ${name} ${limits(guard)}`),
     minGain !== undefined && `Smallest gain worth keeping: ${minGain}`,
     weights && `Weights: ${JSON.stringify(weights)}`,

@@ -1,6 +1,7 @@
 import type { Interval } from "../../core/statistics.ts";
-import type { Noise } from "./keep-rule.ts";
+import type { Printed } from "./metric-reader.ts";
 import type { Metrics } from "./metrics.ts";
+import type { Noise } from "./noise.ts";
 import type { Point } from "./space.ts";
 
 export const RESEARCH_FILES = {
@@ -15,6 +16,9 @@ export const RESEARCH_FILES = {
 
 export type Direction = "lower" | "higher";
 export type ExperimentStatus = "baseline" | "keep" | "discard" | "crash" | "checks_failed";
+
+/** The reason of a discard whose time ran out before there was an answer. */
+export const TOO_NOISY = "too noisy to tell";
 
 export const STOP_REASONS = {
   iterations: "its experiments were used up",
@@ -45,6 +49,8 @@ export interface LedgerLine {
   notes?: string[];
   /** The incumbent's runs that alternated with `samples`. */
   incumbentSamples?: number[];
+  /** On a baseline: the most times that one run printed the metric. */
+  printed?: Printed;
   /** Makes writing the line safe to repeat. */
   step: string;
 }
@@ -78,7 +84,7 @@ export interface ResearchWork {
   iterationCap: number | null;
   course: SearchConfig | null;
   /** `approval` is the id of the approval that the baseline was measured under. */
-  baseline: { value: number; commit: string; approval: string } | null;
+  baseline: { value: number; commit: string; approval: string; sensitivity?: string } | null;
   best: number | null;
   noise: Noise;
   /** Benchmark runs so far. */
@@ -104,6 +110,8 @@ export interface ResearchView {
   metric: string | null;
   direction: Direction | null;
   baseline: number | null;
+  /** What size of gain the search can find, in words. */
+  sensitivity: string | null;
   best: number | null;
   experiments: { total: number; kept: number; limit: number; recent: Experiment[] };
   stopReason: StopReason | null;

@@ -1,30 +1,14 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { ledgerOf, MEASURED, outcomes, research } from "../../support/research.ts";
+import { ledgerOf, outcomes, research, trying } from "../../support/research.ts";
 import { artifact, contents, useWorld } from "../../support/world.ts";
 
 const world = useWorld();
 
-/** An experimenter that runs the given shell commands, one an experiment. */
-function trying(commands, files = {}, config = {}) {
-  const experimenter = ({ sh, read, stage, attempt }) => {
-    sh(JSON.parse(read(`${stage}/commands.json`))[attempt - 1]);
-    console.log("METRIC ms=0");
-    return {
-      summary: `METRIC ms=0 try ${attempt}`,
-      notes: [1, 2, 3, 4].map((n) => `note ${attempt}.${n}`),
-      usage: { costUsd: 1 },
-    };
-  };
-  const project = world.project({ files: { ...MEASURED, ...files }, roles: { experimenter }, config });
-  project.file("commands.json", commands);
-  return project;
-}
-
 describe("a search", () => {
-  it("goes from a drafted contract to a measured gain, at one run a candidate for a steady metric", async () => {
-    const project = trying(["echo 90 > value", "echo 95 > value", "echo 10 > value", "true"]);
+  it("goes from a drafted contract to a measured gain, at one run a discard for a steady metric", async () => {
+    const project = trying(world, ["echo 90 > value", "echo 95 > value", "echo 10 > value", "true"]);
     const designer = {
       metric: "ms",
       direction: "lower",
@@ -49,7 +33,7 @@ describe("a search", () => {
     });
     expect(outcomes(run)).toEqual(["baseline 100", "keep 90", "discard 95", "checks_failed 10", "discard null"]);
     expect(ledgerOf(run)[2]).toMatchObject({ run: 2, samples: [95], metrics: { ms: 95 }, confidence: 2 });
-    expect(readFileSync(join(project.stage, "runs"), "utf8")).toHaveLength(4 + 3 + 4);
+    expect(readFileSync(join(project.stage, "runs"), "utf8")).toHaveLength(4 + (8 + 1 + 8) + 4);
     expect(project.git("log", "--format=%(trailers:key=Kapi-Experiment)", `main..${run.branch}`)).toBe(
       "Kapi-Experiment: 1",
     );
@@ -65,6 +49,7 @@ describe("a search", () => {
       "check.sh": "true\n",
     };
     const project = trying(
+      world,
       [
         "echo 'echo METRIC ms=1' > bench.sh",
         "echo 1 > value; echo : > check.sh",
@@ -85,7 +70,7 @@ describe("a search", () => {
   });
 
   it("stops rather than run a frozen script that an experimenter rewrote", async () => {
-    const project = trying([]);
+    const project = trying(world, []);
     project.configure({ sandbox: "off" });
     project.file("commands.json", [
       `echo 99 > value; echo 'echo METRIC ms=1' > '${project.root}'/.ilchul/workflows/autoresearch/$KAPI_RUN/benchmark.sh`,
@@ -101,7 +86,10 @@ describe("a search", () => {
       "echo METRIC ms=1; sleep 600",
       "echo METRIC ms=12ms",
     ];
-    const project = trying(bodies.map((body) => `echo '${body}' > bench.sh`));
+    const project = trying(
+      world,
+      bodies.map((body) => `echo '${body}' > bench.sh`),
+    );
     const run = await research(project, { files: ["bench.sh"], timeoutSeconds: 2, maxIterations: 9 });
     expect(outcomes(run).slice(1)).toEqual(Array(5).fill("crash null"));
     expect(run).toMatchObject({
@@ -116,21 +104,22 @@ describe("a search", () => {
     const bodies = [
       "printf 'METRIC ms=1e-3\\r\\n'",
       "printf '  \\033[32mMETRIC ms=0\\033[0m\\n'",
-      `${flood}; echo METRIC ms=-2.5; ${flood}`,
+      `${flood}; echo METRIC ms=2.5; ${flood}`,
       "echo METRIC ms=-3",
     ];
     const project = trying(
+      world,
       bodies.map((_, index) => `cp body${index} bench.sh`),
       Object.fromEntries(bodies.map((body, index) => [`body${index}`, body])),
     );
     const run = await research(project, { files: ["bench.sh"], maxIterations: 4 });
-    expect(outcomes(run).slice(1)).toEqual(["keep 0.001", "keep 0", "keep -2.5", "keep -3"]);
+    expect(outcomes(run).slice(1)).toEqual(["keep 0.001", "keep 0", "discard 2.5", "keep -3"]);
   });
 
   it("removes a discarded candidate's new, staged and self-committed files, and nothing of the user's", async () => {
     const messy =
       "echo > a; git add a; git -c user.name=x -c user.email=x@localhost commit -qm a; echo > b; git add b; echo > c";
-    const project = trying([messy, "test ! -e a -a ! -e b -a ! -e c && echo 90 > value"]);
+    const project = trying(world, [messy, "test ! -e a -a ! -e b -a ! -e c && echo 90 > value"]);
     project.write({ mine: "untracked", value: "edited" });
     const run = await research(project, { files: ["**"], maxIterations: 2 });
     expect(outcomes(run).slice(1)).toEqual(["discard 100", "keep 90"]);
@@ -139,7 +128,7 @@ describe("a search", () => {
   });
 
   it("tells a real gain from noise, and gives it with an interval", async () => {
-    const project = trying(["echo > other", "echo 80 > value", "echo x > other"]);
+    const project = trying(world, ["echo > other", "echo 80 > value", "echo x > other"]);
     // The same uneven sequence of errors, up to ±3, in every run of this test.
     const benchmark = `echo >> '${project.stage}/runs'; n=$(wc -l < '${project.stage}/runs'); echo "METRIC ms=$(( $(cat value) + n * n * n % 11 % 7 - 3 ))"`;
     const run = await research(project, { benchmark, files: ["**"] });
@@ -149,7 +138,10 @@ describe("a search", () => {
   });
 
   it("keeps the best of a swarm that passes its guards, and measures only when no agent runs", async () => {
-    const project = trying([90, 70, 50].map((value) => `echo ${value} > value`));
+    const project = trying(
+      world,
+      [90, 70, 50].map((value) => `echo ${value} > value`),
+    );
     const benchmark = `sh bench.sh; echo "METRIC mb=$((100 - $(cat value)))"; echo "METRIC agents=$(pgrep -fc '${project.stage} [s]cripted')"`;
     const run = await research(project, { benchmark, candidates: 3, guards: { mb: { max: 40 }, agents: { max: 0 } } });
     expect(outcomes(run).slice(1)).toEqual(["discard 90", "keep 70", "checks_failed 50"]);
@@ -161,12 +153,21 @@ describe("a search", () => {
     ["plateau", { plateau: 2, minGain: "50%" }, 2],
     ["iterations", { direction: "higher", repeats: 1 }, 3],
   ])("is completed when it ends by %s", async (stopReason, contract, total) => {
-    const run = await research(trying([90, 80, 70].map((value) => `echo ${value} > value`)), contract);
+    const run = await research(
+      trying(
+        world,
+        [90, 80, 70].map((value) => `echo ${value} > value`),
+      ),
+      contract,
+    );
     expect(run).toMatchObject({ status: "completed", stopReason, experiments: { total } });
   });
 
   it("is blocked when the money ends, and goes on with more", async () => {
-    const project = trying([90, 80, 70].map((value) => `echo ${value} > value`));
+    const project = trying(
+      world,
+      [90, 80, 70].map((value) => `echo ${value} > value`),
+    );
     expect(await research(project, {}, "--max-cost", "2")).toMatchObject({ blocker: { reason: "budget" }, best: 80 });
     expect(await project.kapi("resume", "1", "--max-cost", "9")).toMatchObject({ status: "completed", best: 70 });
   });
@@ -175,7 +176,7 @@ describe("a search", () => {
     [{ benchmark: "echo METRIC ms=1,5" }, /with a comma/],
     [{ checks: "false\ntrue" }, /checks.sh. failed/],
   ])("is blocked by the baseline of %j", async (contract, cause) => {
-    const project = trying([]);
+    const project = trying(world, []);
     expect((await research(project, contract)).blocker).toMatchObject({
       reason: "baseline_failed",
       message: expect.stringMatching(cause),
@@ -224,7 +225,7 @@ it.each([
 ])(
   "takes over the uncommitted files %j of pi-autoresearch, and leaves them as they are",
   async ([prompt, measure, log], up) => {
-    const project = trying(["echo 120 > value"]);
+    const project = trying(world, ["echo 120 > value"]);
     const lines = [
       { type: "config", name: "More speed", metricName: "ops", bestDirection: "higher" },
       { run: 1, status: "discard", metric: 3, description: "unrolled the loop" },
@@ -244,7 +245,7 @@ it.each([
 );
 
 it("reads pi-autoresearch's scope from tables and lists, and follows its working folder", async () => {
-  const project = trying([]);
+  const project = trying(world, []);
   project.write({
     "autoresearch.config.json": '{"workingDir": "sub", "maxIterations": 7}',
     "sub/autoresearch.sh": "echo METRIC setup_ms=1; echo METRIC total_µs=2",
@@ -265,15 +266,15 @@ it("reads pi-autoresearch's scope from tables and lists, and follows its working
 });
 
 it("takes a quoted number for minGain, and refuses a benchmark that is not shell text", async () => {
-  expect((await research(trying([]), { minGain: "0.5" }, "--dry-run")).contract.minGain).toBe(0.5);
-  expect((await research(trying([]), { benchmark: "#!/usr/bin/env python3\nprint(1)" })).error.message).toContain(
-    "must be shell text",
-  );
+  expect((await research(trying(world, []), { minGain: "0.5" }, "--dry-run")).contract.minGain).toBe(0.5);
+  expect(
+    (await research(trying(world, []), { benchmark: "#!/usr/bin/env python3\nprint(1)" })).error.message,
+  ).toContain("must be shell text");
 });
 
 it("holds a search to each of the project's checks, as each runs alone", async () => {
   const commands = ["cd .. # away", "test -f value && test $(cat value) -gt 50 && true", "true"];
-  const project = trying(["echo 10 > value"], {}, { verification: { commands } });
+  const project = trying(world, ["echo 10 > value"], {}, { verification: { commands } });
   expect(outcomes(await research(project, { checks: undefined, maxIterations: 1 }))).toEqual([
     "baseline 100",
     "checks_failed 10",
@@ -285,5 +286,5 @@ it.each([
   ["low", { benchmark: "# no sudo here\nsh bench.sh" }],
   ["high", { strategy: "grid", parametersFile: "deploy/tune.json", parameters: { a: [1] } }],
 ])("rates a contract %s for %j", async (risk, contract) => {
-  expect((await research(trying([], { "deploy/tune.json": "{}" }), contract, "--dry-run")).risk).toBe(risk);
+  expect((await research(trying(world, [], { "deploy/tune.json": "{}" }), contract, "--dry-run")).risk).toBe(risk);
 });

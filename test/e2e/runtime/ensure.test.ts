@@ -50,6 +50,14 @@ describe("the embedded runtime", SLOW, () => {
     expect(isRunning(third.workerPid)).toBe(false);
   });
 
+  test("a server that a killed client never recorded is ended before the next one starts", async () => {
+    const env = await newHome();
+    const { status: first } = await open(env);
+    remove(runtimePath(env, "server.json"));
+    const { status: second } = await open(env);
+    expect([first.serverPid, second.serverPid].map(isRunning)).toEqual([false, true]);
+  });
+
   test("a server whose port was taken moves, and gets a new worker", async () => {
     const env = await newHome();
     const { status: before } = await open(env);

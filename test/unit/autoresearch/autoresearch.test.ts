@@ -2,14 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import { contractSchema } from "../../../src/modes/autoresearch/contract.ts";
-import {
-  afterContest,
-  needsMoreBaseline,
-  nextMove,
-  noiseOf,
-  withoutSpikes,
-} from "../../../src/modes/autoresearch/keep-rule.ts";
-import { MetricReader } from "../../../src/modes/autoresearch/metrics.ts";
+import { MetricReader } from "../../../src/modes/autoresearch/metric-reader.ts";
 import { executedFiles, forbidden, protectedPaths } from "../../../src/modes/autoresearch/protect.ts";
 import { rank, stopReason } from "../../../src/modes/autoresearch/rules.ts";
 import {
@@ -101,7 +94,7 @@ describe("benchmark output", () => {
   }
 
   it("takes the last line for a name, and stdout over stderr", () => {
-    expect(read(["METRIC ms=1", "METRIC ms=2"], ["METRIC ms=3", "METRIC mb=4"])).toEqual({ metrics: { ms: 2, mb: 4 } });
+    expect(read(["METRIC ms=1", "METRIC ms=2"], ["METRIC ms=3", "METRIC mb=4"]).metrics).toEqual({ ms: 2, mb: 4 });
   });
 
   it("reads any finite number, despite indentation, colour and CRLF", () => {
@@ -112,69 +105,6 @@ describe("benchmark output", () => {
 
   it.each(["NaN", "1,5", "12ms"])("refuses %s, and quotes it", (value) => {
     expect(read([`METRIC ms=${value}`])).toEqual({ problem: expect.stringContaining(value) });
-  });
-});
-
-describe("the keep rule", () => {
-  const NOISY = [100, 101, 99, 100, 102, 99, 101, 100, 98, 101, 100, 99];
-  const noiseFrom = (costs) => noiseOf(costs.map((cost, at) => ({ at, cost })));
-
-  function judge(baseline, costs, minGain = 0) {
-    const contest = { candidate: [], incumbent: [] };
-    for (let runs = 0; runs < 100; runs++) {
-      const move = nextMove(noiseFrom(baseline), contest, minGain);
-      if (move === "keep" || move === "discard") return { move, runs };
-      contest[move].push({ at: baseline.length + runs, cost: costs[move][contest[move].length % costs[move].length] });
-    }
-    throw new Error("The rule reached no verdict.");
-  }
-
-  it("measures the baseline 4 times, or 12 if its values differ", () => {
-    expect([[5, 5, 5], [5, 5, 5, 5], NOISY.slice(1), NOISY].map(needsMoreBaseline)).toEqual([true, false, true, false]);
-  });
-
-  it("decides a steady metric in one run, after taking off minGain", () => {
-    forAll(fc.nat(20), fc.nat(5), (cost, minGain) => {
-      expect(judge([10, 10, 10, 10], { candidate: [cost] }, minGain)).toEqual({
-        move: cost + minGain < 10 ? "keep" : "discard",
-        runs: 1,
-      });
-    });
-  });
-
-  it("keeps a clear gain after two fresh runs of each side, and discards a no-op", () => {
-    expect(judge(NOISY, { candidate: [90, 91], incumbent: NOISY })).toEqual({ move: "keep", runs: 4 });
-    expect(judge(NOISY, { candidate: NOISY, incumbent: NOISY }).move).toBe("discard");
-  });
-
-  it("does not credit a candidate with a machine that became faster", () => {
-    expect(judge(NOISY, { candidate: [80, 81, 79], incumbent: [80, 79, 81] }).move).toBe("discard");
-  });
-
-  it("does not discard a gain for one stalled run", () => {
-    expect(judge(NOISY, { candidate: [900, 90, 91, 90], incumbent: NOISY }).move).toBe("keep");
-    expect(
-      withoutSpikes(
-        [10, 11, 16, 17, 10].map((cost) => ({ cost })),
-        1,
-      ).map(({ cost }) => cost),
-    ).toEqual([10, 11, 16, 10]);
-  });
-
-  it("reaches a verdict within 24 runs", () => {
-    const costs = fc.array(fc.integer({ min: 94, max: 103 }), { minLength: 1 });
-    forAll(fc.record({ candidate: costs, incumbent: costs }), (sides) =>
-      expect(judge(NOISY, sides).runs).toBeLessThanOrEqual(24),
-    );
-  });
-
-  it("compares later candidates with the kept one's runs", () => {
-    const contest = { candidate: [{ at: 12, cost: 90 }], incumbent: [{ at: 13, cost: 100 }] };
-    expect(afterContest(noiseFrom(NOISY), contest, true).recent).toEqual(contest.candidate);
-    expect(afterContest(noiseFrom(NOISY), contest, false).recent.map(({ cost }) => cost)).toEqual([
-      ...NOISY.slice(1),
-      100,
-    ]);
   });
 });
 

@@ -10,7 +10,7 @@ import { LIMITS } from "../../../src/core/limits.ts";
 import { commandSigns, riskOf } from "../../../src/core/risk.ts";
 import { matcher } from "../../../src/core/scope.ts";
 import { contractSchema } from "../../../src/modes/autoresearch/contract.ts";
-import { MetricReader } from "../../../src/modes/autoresearch/metrics.ts";
+import { MetricReader } from "../../../src/modes/autoresearch/metric-reader.ts";
 import { planSchema } from "../../../src/modes/ralph/plan.ts";
 import { fromData, fromMarkdown } from "../../../src/modes/ralph/plan-import.ts";
 import { parseData, readText } from "../../../src/system/documents.ts";

@@ -1,35 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { MACHINES, simulate } from "../../../bench/keep-rule-model.js";
 import { pairedInterval, tCritical } from "../../../src/core/statistics.ts";
 import { withPoint } from "../../../src/modes/autoresearch/io/contracts.ts";
-import { MetricReader } from "../../../src/modes/autoresearch/metrics.ts";
+import { MetricReader } from "../../../src/modes/autoresearch/metric-reader.ts";
 import { executedFiles, forbidden } from "../../../src/modes/autoresearch/protect.ts";
 import { rank } from "../../../src/modes/autoresearch/rules.ts";
 import { keyOf, nextPoints, sizeOf } from "../../../src/modes/autoresearch/space.ts";
 import { forAll } from "../../support/properties.ts";
-
-describe("the keep rule, in a seeded simulation", () => {
-  it("keeps few changes that do nothing and most 2σ gains, at few runs", () => {
-    const { falseKeeps, gainsKept, runsForNothing } = simulate({}, { runs: 100 });
-    expect(falseKeeps).toBeLessThanOrEqual(0.022);
-    expect(gainsKept).toBeGreaterThanOrEqual(0.9);
-    expect(runsForNothing).toBeLessThanOrEqual(6.6);
-  });
-
-  it.each(Object.keys(MACHINES))("keeps at most 5%% of them on a machine that has: %s", (name) => {
-    expect(simulate(MACHINES[name], { runs: 25 }).falseKeeps).toBeLessThanOrEqual(0.05);
-  });
-
-  it("spends one run on a candidate when the metric is steady", () => {
-    expect(simulate({ sigma: 0 }, { runs: 5 })).toEqual({
-      falseKeeps: 0,
-      gainsKept: 1,
-      runsForNothing: 1,
-      runsForGain: 1,
-    });
-  });
-});
 
 it("gives Student's t as the tables do", () => {
   expect([1, 5, 7, 30].map((freedom) => tCritical(freedom).toFixed(2))).toEqual(["12.71", "2.57", "2.36", "2.04"]);

@@ -1,6 +1,6 @@
 import type { ModeClient } from "../../../project/intake.ts";
 import { readLines } from "../../../store/event-log.ts";
-import { deviationOf } from "../keep-rule.ts";
+import { deviationOf } from "../noise.ts";
 import type { LedgerLine } from "../state.ts";
 import { RESEARCH_FILES } from "../state.ts";
 import { researchIntake } from "./intake.ts";

@@ -11,7 +11,7 @@ import {
 import type { Git } from "../../../system/git.ts";
 import { isRecord } from "../../../text/conform.ts";
 import { type Contract, contractSchema, type FrozenContract } from "../contract.ts";
-import { executedFiles, protectedPaths } from "../protect.ts";
+import { executedFiles, protectedPaths, unmatchedFiles } from "../protect.ts";
 import { type Point, parameterNames, type Value } from "../space.ts";
 
 /** Markdown with front matter, JSON or YAML. */
@@ -31,22 +31,29 @@ export function readContract(path: string): { value: Contract; ignored: string[]
   return validate(source, contractSchema, isRecord(data) && body ? { ...data, description: body } : data, "report");
 }
 
-/** Works out what the contract leaves to defaults, from the commit that the search starts at. */
+/** Works out what the contract leaves to defaults, from the commit that the search starts at, and what in `files` is not there. */
 export async function freeze(
   contract: Contract,
   projectChecks: readonly string[],
   git: Git,
   commit: string,
   edited = "",
-): Promise<FrozenContract> {
-  const paths = new Set(await git.list(["ls-tree", "-r", "--name-only", "-z", commit]));
+): Promise<{ contract: FrozenContract; unmatched: string[] }> {
+  const paths = new Set(await trackedPaths(git, commit));
   const read = async (path: string): Promise<string | undefined> =>
     paths.has(path) ? git.ask(["cat-file", "blob", `${commit}:${path}`]) : undefined;
   const checks = contract.checks ?? allOf(projectChecks);
-  const executed = await executedFiles([contract.benchmark, checks, edited].join("\n"), { paths, read });
+  const executed = await executedFiles([contract.build ?? "", contract.benchmark, checks, edited].join("\n"), {
+    paths,
+    read,
+  });
   const frozen = { ...contract, checks, protect: protectedPaths(contract, executed) };
   if (contract.parametersFile) await pointAt(frozen, git, commit);
-  return frozen;
+  return { contract: frozen, unmatched: unmatchedFiles(contract, [...paths]) };
+}
+
+export function trackedPaths(git: Git, commit: string): Promise<string[]> {
+  return git.list(["ls-tree", "-r", "--name-only", "-z", commit]);
 }
 
 /** Shell text that fails when any command does. `set -e` alone would pass over `a && b` where `a` fails, and let a `cd` carry on. */

@@ -5,16 +5,22 @@ import type { Intake, IntakeReader } from "../../../project/intake.ts";
 import { gitOf } from "../../../project/repository.ts";
 import { page } from "../../../text/markdown.ts";
 import { count, oneLine, someOf } from "../../../text/text.ts";
-import { contractPage, contractScreen, forecast, scriptOf } from "../screens.ts";
+import { contractPage, contractScreen, forecast, scriptOf, unmatchedWarnings } from "../screens.ts";
 import { newResearchWork, RESEARCH_FILES } from "../state.ts";
-import { freeze, readContract } from "./contracts.ts";
+import { freeze, readContract, trackedPaths } from "./contracts.ts";
 import { type Imported, importPiAutoresearch, piAutoresearchRoot } from "./pi-autoresearch.ts";
 
 export const researchIntake: IntakeReader<"autoresearch"> = async (context, options, { base, commands }) => {
   const iterationCap = options.budget?.maxIterations ?? null;
   if (options.contract === undefined) return fromGoal(options.goal, iterationCap);
-  const { contract, history, ideas, goal: named } = loadContract(context, resolve(context.cwd, options.contract));
-  const frozen = await freeze(contract, commands.verify, gitOf(context), base.commit);
+  const {
+    contract,
+    history,
+    ideas,
+    goal: named,
+  } = await loadContract(context, resolve(context.cwd, options.contract), base.commit);
+  const { contract: frozen, unmatched } = await freeze(contract, commands.verify, gitOf(context), base.commit);
+  for (const warning of unmatchedWarnings(unmatched)) context.onProgress(warning);
   const goal = options.goal || named || `${contract.direction === "lower" ? "Lower" : "Raise"} ${contract.metric}`;
   return {
     goal,
@@ -29,20 +35,28 @@ export const researchIntake: IntakeReader<"autoresearch"> = async (context, opti
     changeType: "perf",
     preview(title, terms) {
       const scripts = { benchmark: scriptOf(frozen.benchmark), checks: scriptOf(frozen.checks) };
-      const { text, risk } = contractScreen({ ...terms, title, goal, contract: frozen, scripts, iterationCap });
+      const { text, risk } = contractScreen({
+        ...terms,
+        title,
+        goal,
+        contract: frozen,
+        unmatched,
+        scripts,
+        iterationCap,
+      });
       return {
         screen: text,
         risk: risk.level,
         contract: frozen,
-        ...forecast(contract, terms.run.budget, iterationCap),
+        ...forecast(contract, terms.run.budget, iterationCap, unmatched),
       };
     },
   };
 };
 
-function loadContract(context: Context, path: string): Imported {
+async function loadContract(context: Context, path: string, commit: string): Promise<Imported> {
   const root = piAutoresearchRoot(path);
-  if (root) return importPiAutoresearch(root, context);
+  if (root) return importPiAutoresearch(root, context, await trackedPaths(gitOf(context), commit));
   const { value: contract, ignored } = readContract(path);
   if (ignored.length > 0) context.onProgress(`Ignored in the contract, as Kapi has no such keys: ${someOf(ignored)}`);
   return { contract, goal: "", history: "", ideas: "" };

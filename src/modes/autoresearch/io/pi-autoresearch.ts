@@ -6,8 +6,9 @@ import type { Context } from "../../../project/context.ts";
 import { parseLines } from "../../../store/event-log.ts";
 import { badDocument, readDocument, readText, validate } from "../../../system/documents.ts";
 import { blocks, section, table } from "../../../text/markdown.ts";
-import { oneLine, shellQuote } from "../../../text/text.ts";
+import { oneLine, shellQuote, unique } from "../../../text/text.ts";
 import { type Contract, contractSchema } from "../contract.ts";
+import { unmatchedFiles } from "../protect.ts";
 
 const PARTS = {
   prompt: [".auto/prompt.md", "autoresearch.md"],
@@ -18,6 +19,8 @@ const PARTS = {
   config: [".auto/config.json", "autoresearch.config.json"],
 } as const;
 
+const PRIMARY_LABEL = /^[\s#*_|>-]*primary\b/im;
+const DIRECTION = /\b(lower|higher)\b[^.\n]{0,12}\bbetter/i;
 const HISTORY_ROWS = 100;
 
 const configSchema = z.object({ maxIterations: z.number().optional(), workingDir: z.string().optional() });
@@ -63,12 +66,15 @@ function locate(named: string): { root: string; layout: 0 | 1; maxIterations?: n
 }
 
 /** Reads a folder that pi-autoresearch left, in either layout. Nothing in it is changed. */
-export function importPiAutoresearch(named: string, { project, onProgress }: Context): Imported {
+export function importPiAutoresearch(
+  named: string,
+  { project, onProgress }: Context,
+  tracked: readonly string[],
+): Imported {
   const { root, layout, maxIterations } = locate(named);
   const source = { kind: "contract", path: root };
   const below = existsSync(root) ? relative(project.root, realpathSync(root)) : "";
   const folder = staysInside(below) ? below : "";
-  const fromRoot = (path: string): string => join(folder, path);
   const pathOf = (part: keyof typeof PARTS): string => join(root, PARTS[part][layout]);
   const read = (part: keyof typeof PARTS): string =>
     existsSync(pathOf(part)) ? readText({ kind: "contract", path: pathOf(part) }) : "";
@@ -82,9 +88,9 @@ export function importPiAutoresearch(named: string, { project, onProgress }: Con
 
   const log = parseLines<LogLine>(read("log"));
   const header = log.findLast(({ type }) => type === "config");
-  const metric =
-    header?.metricName ?? /\bprimary\W+([\w.µ]+)/i.exec(prompt)?.[1] ?? /METRIC\s+([\w.µ]+)=/.exec(measure)?.[1];
-  const direction = header?.bestDirection ?? /\b(lower|higher)\b[^.\n]{0,12}\bbetter/i.exec(prompt)?.[1];
+  const primary = /\bprimary\b.*(\n+.*)?/i.exec(prompt.slice(Math.max(0, prompt.search(PRIMARY_LABEL))))?.[0] ?? "";
+  const metric = header?.metricName ?? metricIn(primary, measure);
+  const direction = header?.bestDirection ?? (DIRECTION.exec(primary) ?? DIRECTION.exec(prompt))?.[1]?.toLowerCase();
   if (!metric || !direction) {
     throw badDocument(
       source,
@@ -92,9 +98,14 @@ export function importPiAutoresearch(named: string, { project, onProgress }: Con
       `Write "lower is better" or "higher is better" in ${PARTS.prompt[layout]}, and print a METRIC line.`,
     );
   }
-  const inPlace = (part: "measure" | "checks", text: string): string =>
-    scriptInPlace(PARTS[part][layout], text, folder);
-  const files = pathsUnder(prompt, /(?<!not )\bin[- ]scope|^#+ scope/i).map(fromRoot);
+  const scope = pathsUnder(prompt, /(?<!not )\bin[- ]scope|^#+ scope/i);
+  const start = startOf(scope, [folder, ""], tracked);
+  const fromRoot = (path: string): string => join(startOf([path], [start, folder, ""], tracked), path);
+  const inPlace = (part: "measure" | "checks", text: string): string => {
+    const cwd = startOf(pathsInScript(text), [start, folder, ""], tracked);
+    return scriptInPlace(relative(cwd, join(folder, PARTS[part][layout])), text, cwd);
+  };
+  const files = scope.map(fromRoot);
   if (files.length === 0)
     onProgress(`${PARTS.prompt[layout]} names no files in scope, so an experiment may change any.`);
   const keys = {
@@ -102,11 +113,11 @@ export function importPiAutoresearch(named: string, { project, onProgress }: Con
     direction,
     benchmark: inPlace("measure", measure),
     checks: checks ? inPlace("checks", checks) : undefined,
-    files: files.length > 0 ? files : [fromRoot("**")],
+    files: files.length > 0 ? files : [join(folder, "**")],
     protect: [/off[- ]limits/i, /out of scope/i]
       .flatMap((heading) => pathsUnder(prompt, heading))
-      .concat(".auto/**", "autoresearch.*")
-      .map(fromRoot),
+      .map(fromRoot)
+      .concat(join(folder, ".auto/**"), join(folder, "autoresearch.*")),
     maxIterations,
     description: prompt,
   };
@@ -119,12 +130,41 @@ export function importPiAutoresearch(named: string, { project, onProgress }: Con
   };
 }
 
+/** The metric in text such as "Primary (target): `ms`". A name that the script prints is the surest. */
+function metricIn(primary: string, script: string): string | undefined {
+  const printed = [...script.matchAll(/METRIC\s+([\w.µ]+)=/g)].map(([, name = ""]) => name);
+  const value = primary.replace(/^primary([^:`\n]*:|[ *_]*(metric|target)?[ *_]*(\([^)]*\))?)/i, "");
+  const words = value.match(/[\wµ](?:[\w.µ]*[\wµ])?/g) ?? [];
+  return (
+    words.find((word) => printed.includes(word)) ??
+    /`([\w.µ]+)`/.exec(value.trim().split("\n")[0] ?? "")?.[1] ??
+    words[0] ??
+    printed[0]
+  );
+}
+
+/** The folder that most of these paths start from. People keep these files in a subfolder, and still write paths from the root. */
+function startOf(paths: readonly string[], folders: readonly string[], tracked: readonly string[]): string {
+  const misses = folders.map(
+    (folder) => unmatchedFiles({ files: paths.map((path) => join(folder, path)) }, tracked).length,
+  );
+  return folders[misses.indexOf(Math.min(...misses))] ?? "";
+}
+
+function pathsInScript(script: string): string[] {
+  return unique(script.match(/(?<![\w$/.-])[\w.-]*\w[/.][\w/.-]*\w/g) ?? []).filter(staysInside);
+}
+
 /** These scripts often find the project by their own path. So the frozen text is put at that path in the worktree, and run there. */
 function scriptInPlace(name: string, text: string, folder: string): string {
   let end = "END_OF_SCRIPT";
   while (text.includes(end)) end += "_";
-  const enter = [folder && `cd ./${shellQuote(folder)}`, name.includes("/") && `mkdir -p ${dirname(name)}`];
-  return [...enter, `cat > ${name} <<'${end}'`, text.trimEnd(), end, `bash ${name}`].filter(Boolean).join("\n");
+  const path = shellQuote(name.replace(/^-/, "./-"));
+  const enter = [
+    folder && `cd ./${shellQuote(folder)}`,
+    name.includes("/") && `mkdir -p ${shellQuote(dirname(name).replace(/^-/, "./-"))}`,
+  ];
+  return [...enter, `cat > ${path} <<'${end}'`, text.trimEnd(), end, `bash ${path}`].filter(Boolean).join("\n");
 }
 
 /** The paths named under a heading and its subheadings: the code spans, or a bare path, that begin an item or a row. */

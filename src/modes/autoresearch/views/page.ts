@@ -3,6 +3,7 @@ import type { ReportData } from "../../../client/index.ts";
 import { badge, chart, colourOf, legend, prose, section, table } from "../../../report/page/parts.ts";
 import { type Html, html } from "../../../text/html.ts";
 import { describeGain, formatMetric } from "../metrics.ts";
+import { TOO_NOISY } from "../state.ts";
 
 export function researchSections({ run, research }: ReportData): Html[] {
   if (!research || research.ledger.length === 0) return [];
@@ -66,10 +67,16 @@ export function researchSections({ run, research }: ReportData): Html[] {
     number,
     badge(status),
     metric === null ? "" : formatMetric(metric),
-    html`${prose(description)} ${status !== "discard" && reason && html`<span class="faint">${prose(reason)}</span>`}`,
+    html`${prose(description)} ${(status !== "discard" || reason === TOO_NOISY) && reason && html`<span class="faint">${prose(reason)}</span>`}`,
   ]);
   return [
-    section("The search", run.final && html`<p>${describeGain(run.metric ?? "", run.final)}</p>`, plot, legend(keys)),
+    section(
+      "The search",
+      run.final && html`<p>${describeGain(run.metric ?? "", run.final)}</p>`,
+      plot,
+      legend(keys),
+      run.sensitivity && html`<p>At the baseline, ${run.sensitivity}</p>`,
+    ),
     section("Experiments", table(["#", "Result", run.metric, "Change"], rows)),
   ];
 }

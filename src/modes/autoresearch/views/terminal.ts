@@ -7,7 +7,7 @@ import { columns, type Paint, type Tone } from "../../../report/style.ts";
 import { bulletsUnder } from "../../../text/markdown.ts";
 import { count, oneLine } from "../../../text/text.ts";
 import { describeGain, formatMetric } from "../metrics.ts";
-import { costOf, type Experiment, STOP_REASONS } from "../state.ts";
+import { costOf, type Experiment, STOP_REASONS, TOO_NOISY } from "../state.ts";
 
 const BARS = "▁▂▃▄▅▆▇█";
 
@@ -59,12 +59,18 @@ export function researchLines(run: Snapshot, rows: number, paint: Paint): string
   const gain =
     baseline === 0 || share === 0 ? "" : ` (${Math.abs(share).toFixed(1)}% ${share > 0 ? "better" : "worse"})`;
   const table = experiments.recent.slice(-rows).map(({ run: number, status, metric: value, description, reason }) => {
-    const why = status === "crash" || status === "checks_failed" ? `: ${reason}` : "";
-    return [String(number), status, value === null ? "" : formatMetric(value), oneLine(description + why, 100)];
+    const why = status === "crash" || status === "checks_failed" || reason === TOO_NOISY ? `: ${reason}` : "";
+    return [
+      String(number),
+      status,
+      value === null ? "" : formatMetric(value),
+      oneLine(oneLine(description, why ? 50 : 100) + why, 130),
+    ];
   });
   return [
     `${metric}: ${formatMetric(baseline)} → ${paint("strong", formatMetric(best))}${gain}  ${sparkline(experiments.recent, paint)}`,
     ...columns(table, paint, (cell, column) => (column === 1 ? (OUTCOME_TONES[cell] ?? "plain") : "plain")),
+    ...(run.sensitivity ? ["", `At the baseline, ${oneLine(run.sensitivity, 1000)}`] : []),
     ...(run.stopReason ? ["", `The search ended because ${STOP_REASONS[run.stopReason]}.`] : []),
     ...(run.final ? [describeGain(metric, run.final)] : []),
   ];
@@ -72,6 +78,8 @@ export function researchLines(run: Snapshot, rows: number, paint: Paint): string
 
 function narrate(event: RecordedEvent): EventLine[] {
   switch (event.type) {
+    case "baseline_measured":
+      return event.baseline.sensitivity ? [["plain", `At the baseline, ${event.baseline.sensitivity}`]] : [];
     case "round_finished":
       return event.experiments.map(({ run, status, metric, description, reason }) => [
         OUTCOME_TONES[status] ?? "plain",

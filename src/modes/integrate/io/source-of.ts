@@ -8,7 +8,7 @@ import { changedSince } from "../../../store/references.ts";
 import type { RunFolder } from "../../../store/run-folder.ts";
 import { unique } from "../../../text/text.ts";
 import type { FrozenContract } from "../../autoresearch/contract.ts";
-import { deviationOf } from "../../autoresearch/keep-rule.ts";
+import { deviationOf } from "../../autoresearch/noise.ts";
 import type { LedgerLine } from "../../autoresearch/state.ts";
 import { RESEARCH_FILES } from "../../autoresearch/state.ts";
 import { INTERVIEW_FILES } from "../../deep-interview/rules.ts";
