@@ -21,7 +21,8 @@ export const KEEP_RULE = {
   /** Log-likelihood ratios at which the answer counts as clear. */
   keepAt: 6,
   discardAt: -3.5,
-  /** Standard errors that a gain needs once the time is used up. */
+  /** Standard errors at which a gain or a loss is clear, whatever its size: at any time, and once time is up. */
+  clearScore: 4,
   lastScore: 2.6,
   /** Pairs after the warm-up: before each verdict, before time can run out, and at most. */
   pairsToDiscard: 2,
@@ -90,9 +91,9 @@ function judgeNoisy(noise: Noise, contest: Contest, terms: Terms): Verdict | und
   if (pairs.length < KEEP_RULE.pairsToDiscard) return isLast ? "unclear" : undefined;
   const { gain, error, sought } = estimate(noise, pairs, terms);
   const logRatio = error > 0 ? (sought * (gain - sought / 2)) / error ** 2 : (gain > 0 ? 1 : -1) * Infinity;
-  const lastScore = isLast ? gain / error : 0;
-  if (logRatio <= KEEP_RULE.discardAt || lastScore <= -KEEP_RULE.lastScore) return "discard";
-  const isBetter = logRatio >= KEEP_RULE.keepAt || lastScore >= KEEP_RULE.lastScore;
+  const clearGain = error * (isLast ? KEEP_RULE.lastScore : KEEP_RULE.clearScore);
+  if (logRatio <= KEEP_RULE.discardAt || gain < -clearGain) return "discard";
+  const isBetter = logRatio >= KEEP_RULE.keepAt || gain > clearGain;
   if (isBetter && pairs.length >= KEEP_RULE.pairsToKeep) return "keep";
   return isLast ? "unclear" : undefined;
 }

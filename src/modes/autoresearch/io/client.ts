@@ -1,5 +1,6 @@
 import type { ModeClient } from "../../../project/intake.ts";
 import { readLines } from "../../../store/event-log.ts";
+import { describeGain, formatMetric } from "../metrics.ts";
 import { deviationOf } from "../noise.ts";
 import type { LedgerLine } from "../state.ts";
 import { RESEARCH_FILES } from "../state.ts";
@@ -17,10 +18,10 @@ export interface ResearchReportData {
 export const researchClient: ModeClient<"autoresearch"> = {
   options: ["contract", "interview"],
   intake: researchIntake,
-  summarize: (folder) => ({
-    criteria: [],
+  summarize: (folder, { work: { course, final } }) => ({
+    criteria: course && final ? [describeGain(course.metric, final)] : [],
     parts: readLines<LedgerLine>(folder.path(RESEARCH_FILES.ledger)).flatMap(({ status, description, metric }) =>
-      status === "keep" ? `${description} (${metric})` : [],
+      status === "keep" ? `${description} (${formatMetric(metric ?? 0)})` : [],
     ),
   }),
   reportData: (folder, { work }) => ({
