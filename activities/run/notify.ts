@@ -16,7 +16,8 @@ const APPLESCRIPT = ["on run argv", "display notification (item 2 of argv) with 
 /** Tells the person once that the run needs them or has ended. It does not wait, and a failure only goes to a log. */
 export function notify(ctx: ActivityContext, events: readonly RecordedEvent[]): void {
   const notice = noticeOf(ctx.state, events);
-  const { command, desktop = true } = ctx.settings.notify ?? {};
+  // A run whose settings are damaged must still be able to save that it is blocked.
+  const { command, desktop = true } = ctx.settings?.notify ?? {};
   const programs = notice
     ? [command, desktop && desktopCommand(notice, ctx.env)].flatMap((argv) => (argv ? [argv] : []))
     : [];

@@ -6,7 +6,7 @@ import { liveLines, nextStep } from "../../../src/report/run.ts";
 import { diffLines, unpainted } from "../../../src/report/style.ts";
 
 it.each([
-  ["integrate", "git log --first-parent dev"],
+  ["integrate", "kapi pr 1 to propose dev to your main branch, or there: git merge dev"],
   ["skill-eval", undefined],
 ])("follows a completed %s with %s", (mode, next) => {
   expect(nextStep({ id: "001-a", mode, status: "completed", branch: null })).toBe(next);
