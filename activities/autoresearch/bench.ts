@@ -49,6 +49,8 @@ export class Bench {
   readonly contract: FrozenContract;
   /** The time spent so far, but for getting each commit ready the first time. */
   seconds = 0;
+  /** Where the last run was made. */
+  worktree: Worktree | undefined;
   readonly #ctx: ActivityContext;
   readonly #setup: BenchSetup;
   readonly #readings = new Map<string, { all: Reading[]; evidence: Evidence }>();
@@ -66,6 +68,7 @@ export class Bench {
     const run: CommandRun = { ...place, step, kind, commit, timeoutSeconds: contract.timeoutSeconds };
     let started = awakeMs();
     const tree = await this.#prepare(run);
+    this.worktree = tree;
     if (!this.#readings.has(commit)) started = awakeMs();
     // Short, as a socket's path must be.
     const folder = join(this.#ctx.env.TMPDIR || tmpdir(), `kapi-${digest(`${this.#ctx.state.uid} ${commit}`)}`);

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import type { Placement } from "../../src/core/calls.ts";
 import { type Evidence, failures } from "../../src/core/evidence.ts";
-import { readJson, remove, writeJson } from "../../src/system/files.ts";
+import { LIMITS } from "../../src/core/limits.ts";
+import { readJsonIfIntact, remove, writeJson } from "../../src/system/files.ts";
 import { removeFolder } from "../../src/system/remove-folder.ts";
 import { type CommandRun, runCommand } from "../checks/command.ts";
 import { makeReady } from "../checks/setup.ts";
@@ -19,6 +20,8 @@ interface Build {
 
 /** Above every worker's scratch slots, and all of one length, since a path's length can change a measurement. */
 const FIRST_SLOT = 100;
+/** A full round of candidates, the incumbent, the baseline, and a new baseline. */
+const SLOTS = LIMITS.workers + 3;
 
 /**
  * A worktree in which `script` has built the commit, and which holds nothing that a benchmark run left. It outlives the
@@ -31,8 +34,8 @@ export async function builtWorktree(
   run: CommandRun & Placement,
 ): Promise<{ tree: Worktree; failed?: Evidence }> {
   const { commit } = run;
-  const builds = Array.from({ length: needed.length + 2 }, (_, index) =>
-    readJson<Build>(recordPath(ctx, FIRST_SLOT + index)),
+  const builds = Array.from({ length: SLOTS }, (_, index) =>
+    readJsonIfIntact<Build>(recordPath(ctx, FIRST_SLOT + index)),
   ).map((build) => (build?.script === script ? build : undefined));
   const own = builds.findIndex((build) => build?.commit === commit);
   const slot = FIRST_SLOT + (own >= 0 ? own : builds.findIndex((build) => !needed.includes(build?.commit ?? "")));

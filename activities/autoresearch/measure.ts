@@ -88,7 +88,7 @@ export async function measureBaseline(
   try {
     while (failures(evidence).length === 0 && isShort(bench.samples(commit))) await bench.measure(commit);
     evidence.push(...bench.evidence(commit));
-    await rememberLeftovers(ctx, tree);
+    await rememberLeftovers(ctx, bench.worktree ?? tree);
   } catch (error) {
     evidence.push(crashOf(error).evidence);
   }

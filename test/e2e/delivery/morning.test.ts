@@ -217,3 +217,14 @@ it("is not held up by a notice that hangs, and runs none from a clone that is no
   expect((await project.kapi("trust")).commands).toContainEqual(expect.stringContaining("notify.command"));
   expect(loadConfig(contextOf({ from: project.root, env: project.env })).notify.command).toBeUndefined();
 });
+
+it.runIf(process.platform === "linux")("hands a notice to the desktop's notify-send, as text", async () => {
+  const { project } = published();
+  const mark = join(project.stage, "shown");
+  const script = `#!/bin/sh\nprintf '%s\\n' "$@" > '${mark}.part'; mv '${mark}.part' '${mark}'\n`;
+  writeFileSync(join(project.env.PATH.split(":")[0], "notify-send"), script, { mode: 0o755 });
+  project.configure({ notify: { desktop: true } });
+  await project.kapi("start", "ralph", "Add <b>", "--plan", project.file("plan.json", { tasks: [task("a")] }));
+  await expect.poll(() => existsSync(mark)).toBe(true);
+  expect(readFileSync(mark, "utf8")).toMatch(/^--app-name=Kapi\n--\n.*001-add-b.*\n[^<]+$/);
+});

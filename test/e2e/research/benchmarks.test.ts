@@ -8,9 +8,9 @@ const world = useWorld();
 const lines = (project, name) => readFileSync(join(project.stage, name), "utf8").trim().split("\n");
 
 it("builds each commit once, and lets no run leave anything for the next", async () => {
-  const project = trying(world, ["echo 120 > value", "echo 90 > value", "echo broken > value"]);
+  const project = trying(world, ["echo 120 > value", "echo 90 > value; touch output", "echo broken > value"]);
   const run = await research(project, {
-    build: `cat value >> '${project.stage}/builds'; test "$(cat value)" -gt 0; mkdir cache; cp value cache/built`,
+    build: `cat value >> '${project.stage}/builds'; test "$(cat value)" -gt 0; mkdir cache; cp value cache/built; touch output`,
     benchmark: [
       `echo "$(cat value) $TMPDIR" >> '${project.stage}/folders'`,
       'test ! -e cache/left -a ! -e left -a ! -e "$TMPDIR/left" -a "$(cat value)" = "$(cat cache/built)"',
