@@ -13,9 +13,10 @@ function roleOf({ tools }) {
   if (fields.length === 0) return "session";
   if (has("clarity")) return "assessor";
   if (has("tasks")) return "planner";
+  if (has("needsFiles")) return "builder";
   if (has("question")) return "interviewer";
   if (has("findings")) return has("verdict") ? "reviewer" : "critic";
-  return has("verdict") ? "arbiter" : "builder";
+  return "arbiter";
 }
 
 it("goes from a wish to a verified branch without leaving Pi, on the session's Pi and model", async () => {
