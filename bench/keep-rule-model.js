@@ -20,11 +20,11 @@ export const MACHINES = {
   "steady metric": { sigma: 0 },
 };
 
-/** Made by record-timings.js. The rule's constants were not tuned on these. */
+/** Made by record-timings.js. The rule was not tuned on these. The overhead stands for Kapi's own work around each run. */
 export const RECORDINGS = {
-  quiet: { file: "quiet.json" },
-  "changing load": { file: "load.json" },
-  "changing load, a first run 50% slower": { file: "load.json", cold: 0.5 },
+  quiet: { file: "quiet.json", overheadSeconds: 0.05 },
+  "changing load": { file: "load.json", overheadSeconds: 0.1 },
+  "changing load, a first run 50% slower": { file: "load.json", overheadSeconds: 0.1, cold: 0.5 },
 };
 
 /** Searches of 30 candidates, of which a fifth gain 2σ. The benchmark is so slow that time is always up. */

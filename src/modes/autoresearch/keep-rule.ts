@@ -23,18 +23,18 @@ export const KEEP_RULE = {
   discardAt: -3.5,
   /** Standard errors at which a gain or a loss is clear, whatever its size: at any time, and once time is up. */
   clearScore: 4,
-  lastScore: 2.6,
+  lastScore: 2.5,
   /** Pairs after the warm-up: before each verdict, before time can run out, and at most. */
   pairsToDiscard: 2,
-  pairsToKeep: 3,
+  pairsToKeep: 4,
   guaranteedPairs: 12,
   mostPairs: 1000,
-  /** The noise of earlier runs counts as much as this many pairs. */
-  priorPairs: 12,
-  smallSample: 2,
-  stallDeviations: 5,
+  /** With fewer pairs than this, the noise of earlier runs makes up for the rest. */
+  trustedPairs: 24,
+  /** A run this many deviations worse than its side's usual ones has stalled. */
+  stallDeviations: 4,
   /** A pair's pull on the estimate is capped at this many deviations. */
-  clipAt: 1.5,
+  clipAt: 1,
 };
 
 /** The costs of two neighbouring runs: the candidate's and the incumbent's. */
@@ -83,13 +83,13 @@ function judgeSteady({ candidate, incumbent }: Contest, { minGain }: Terms): Ver
 
 function judgeNoisy(noise: Noise, contest: Contest, terms: Terms): Verdict | undefined {
   const ownSteps = [contest.candidate, contest.incumbent].flatMap((side) => stepsOf(side.slice(1)));
-  const pairs = withoutStalls(
-    contest,
-    deviationOf(ownSteps.length >= KEEP_RULE.guaranteedPairs ? ownSteps : noise.steps),
-  );
+  const [earlier, own] = [deviationOf(noise.steps), deviationOf(ownSteps)];
+  // The machine may have become noisier since the earlier runs.
+  const sigma = ownSteps.length >= KEEP_RULE.trustedPairs ? own : Math.max(earlier, own);
+  const pairs = withoutStalls(contest, sigma);
   const isLast = contest.candidate.length > (terms.isOutOfTime ? KEEP_RULE.guaranteedPairs : KEEP_RULE.mostPairs);
   if (pairs.length < KEEP_RULE.pairsToDiscard) return isLast ? "unclear" : undefined;
-  const { gain, error, sought } = estimate(noise, pairs, terms);
+  const { gain, error, sought } = estimate(noise, sigma, pairs, terms);
   const logRatio = error > 0 ? (sought * (gain - sought / 2)) / error ** 2 : (gain > 0 ? 1 : -1) * Infinity;
   const clearGain = error * (isLast ? KEEP_RULE.lastScore : KEEP_RULE.clearScore);
   if (logRatio <= KEEP_RULE.discardAt || gain < -clearGain) return "discard";
@@ -111,19 +111,19 @@ function withoutStalls({ candidate, incumbent }: Contest, sigma: number): Pair[]
 }
 
 /** Load multiplies a time, so a metric above zero is compared by ratios. Any other is compared by differences. */
-function estimate(noise: Noise, pairs: readonly Pair[], { direction, minGain }: Terms): Estimate {
+function estimate(noise: Noise, sigma: number, pairs: readonly Pair[], { direction, minGain }: Terms): Estimate {
   const level = costOf(levelOf(noise.recent), direction);
   const costs = pairs.flatMap(({ ours, theirs }) => [ours + minGain, theirs]);
   const byRatio = level > 0 && costs.every((cost) => costOf(cost, direction) > 0);
   const scaled = (cost: number): number => (byRatio ? level * Math.sign(cost) * Math.log(Math.abs(cost)) : cost);
   const gains = pairs.map(({ ours, theirs }) => scaled(theirs) - scaled(ours + minGain));
-  const { centre, spread } = robustMean(gains, Math.SQRT2 * deviationOf(noise.steps));
+  const { centre, spread } = robustMean(gains, Math.SQRT2 * sigma);
   // A deviation that rests on few runs may be too small, so it is taken a little larger.
-  const margin = 1 + KEEP_RULE.smallSample / (gains.length + noise.steps.length);
+  const margin = 1 + 1 / (gains.length + noise.steps.length);
   return {
     gain: centre,
     error: (margin * spread) / Math.sqrt(gains.length),
-    sought: soughtGain(spread / Math.SQRT2, level),
+    sought: soughtGain(deviationOf(noise.steps) || sigma, level),
   };
 }
 
@@ -133,10 +133,8 @@ function soughtGain(sigma: number, level: number): number {
 
 /** Huber's estimate, which a stalled run cannot drag far. Its `spread` blends the values' own with `prior`. */
 function robustMean(values: readonly number[], prior: number): { centre: number; spread: number } {
-  const blend = (own: number): number =>
-    Math.sqrt(
-      (KEEP_RULE.priorPairs * prior ** 2 + (values.length - 1) * own ** 2) / (KEEP_RULE.priorPairs + values.length - 1),
-    );
+  const weight = Math.min(1, (values.length - 1) / KEEP_RULE.trustedPairs);
+  const blend = (own: number): number => Math.sqrt(weight * own ** 2 + (1 - weight) * prior ** 2);
   let centre = median(values);
   const typical = 1.4826 * median(values.map((value) => Math.abs(value - centre)));
   // With a coarse metric most pairs are equal, and the few others are all that there is to go by.

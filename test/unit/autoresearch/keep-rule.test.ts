@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { MACHINES, simulate } from "../../../bench/keep-rule-model.js";
+import { seededRandom } from "../../../src/core/statistics.ts";
 import { contractSchema } from "../../../src/modes/autoresearch/contract.ts";
 import { nextMove } from "../../../src/modes/autoresearch/keep-rule.ts";
 import { afterContest, needsMoreBaseline, noiseOf } from "../../../src/modes/autoresearch/noise.ts";
@@ -56,8 +57,8 @@ describe("a steady metric", () => {
 });
 
 describe("a noisy metric", () => {
-  it("keeps a clear gain after a warm-up and three pairs, and discards a no-op", () => {
-    expect(judge(NOISY, { candidate: [90, 91] })).toEqual({ move: "keep", runs: 8 });
+  it("keeps a clear gain after a warm-up and four pairs, and discards a no-op", () => {
+    expect(judge(NOISY, { candidate: [90, 91] })).toEqual({ move: "keep", runs: 10 });
     expect(judge(NOISY, { candidate: NOISY.toReversed() }).move).toBe("discard");
   });
 
@@ -110,8 +111,18 @@ describe("a noisy metric", () => {
 });
 
 describe("in a seeded simulation", () => {
+  it.each([
+    ["a clock in whole seconds that looked steady", [1, 1, 1, 1], (random) => Number(random() < 0.8)],
+    ["noise that grows twentyfold after the baseline", NOISY, (random) => 60 + 40 * (random() + random())],
+  ])("keeps few no-ops with %s", (_, baseline, draw) => {
+    const random = seededRandom(1);
+    const side = () => Array.from({ length: 13 }, () => draw(random));
+    const moves = Array.from({ length: 1000 }, () => judge(baseline, { candidate: side(), incumbent: side() }).move);
+    expect(moves.filter((move) => move === "keep").length).toBeLessThanOrEqual(25);
+  });
+
   it.each(Object.keys(MACHINES))("keeps few no-ops and most 2σ gains on a machine with: %s", (name) => {
-    const { falseKeeps, gainsKept } = simulate(MACHINES[name], { runs: 15 });
+    const { falseKeeps, gainsKept } = simulate(MACHINES[name], { runs: 25 });
     expect(falseKeeps).toBeLessThanOrEqual(0.02);
     expect(gainsKept).toBeGreaterThanOrEqual(0.9);
   });
