@@ -19,22 +19,22 @@ export const KEEP_RULE = {
   soughtDeviations: 2,
   soughtShare: 0.1,
   /** Log-likelihood ratios at which the answer counts as clear. */
-  keepAt: 6,
+  keepAt: 7,
   discardAt: -3.5,
   /** Standard errors at which a gain or a loss is clear, whatever its size: at any time, and once time is up. */
-  clearScore: 4,
-  lastScore: 2.5,
+  clearScore: 4.5,
+  lastScore: 2.7,
   /** Pairs after the warm-up: before each verdict, before time can run out, and at most. */
   pairsToDiscard: 2,
   pairsToKeep: 4,
-  guaranteedPairs: 12,
+  guaranteedPairs: 15,
   mostPairs: 1000,
   /** With fewer pairs than this, the noise of earlier runs makes up for the rest. */
   trustedPairs: 24,
   /** A run this many deviations worse than its side's usual ones has stalled. */
   stallDeviations: 4,
   /** A pair's pull on the estimate is capped at this many deviations. */
-  clipAt: 1,
+  clipAt: 0.8,
 };
 
 /** The costs of two neighbouring runs: the candidate's and the incumbent's. */

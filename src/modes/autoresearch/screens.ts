@@ -12,7 +12,7 @@ import type { SearchConfig } from "./state.ts";
 
 export const CLOSING_PAIRS = 8;
 /** What bench/keep-rule.js gives for a noisy metric, rounded up. */
-const USUAL_RUNS_A_CANDIDATE = 12;
+const USUAL_RUNS_A_CANDIDATE = 14;
 
 /** `contract.md`. */
 export function contractPage({ description, ...keys }: Contract): string {

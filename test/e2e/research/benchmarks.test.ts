@@ -45,7 +45,7 @@ it("tells the person and the experimenter what it can find, and what was too noi
   const benchmark = `${noise}; echo "METRIC ms=$(( $(cat value) + n * n * n % 101 - 50 ))"`;
   const run = await research(project, { benchmark, measureSeconds: 0.001, maxIterations: 2 });
   expect(ledgerOf(run)[1]).toMatchObject({ status: "discard", reason: "too noisy to tell" });
-  expect(ledgerOf(run)[1].samples).toHaveLength(13);
+  expect(ledgerOf(run)[1].samples).toHaveLength(16);
   for (const text of [project.calls("experimenter")[1].prompt, (await project.cli(["status", "1"])).stdout]) {
     expect(text).toContain("too noisy to tell");
     expect(text).toMatch(/can find a gain of about \d+%[\s\S]*raise\s+measureSeconds/);

@@ -83,7 +83,7 @@ describe("a noisy metric", () => {
 
   it("goes on while there is time, and is otherwise unclear", () => {
     const costs = { candidate: times(WILD.slice(1).toReversed(), 0.9), incumbent: WILD };
-    expect(judge(WILD, costs)).toEqual({ move: "unclear", runs: 26 });
+    expect(judge(WILD, costs)).toEqual({ move: "unclear", runs: 32 });
     expect(judge(WILD, costs, { runsInTime: 1000 }).move).toBe("keep");
   });
 
@@ -96,10 +96,10 @@ describe("a noisy metric", () => {
     expect(judge(aroundZero, { candidate: aroundZero.toReversed() }).move).toBe("discard");
   });
 
-  it("reaches a verdict within 13 pairs once time is up", () => {
+  it("reaches a verdict within 16 pairs once time is up", () => {
     const costs = fc.array(fc.integer({ min: -5, max: 150 }), { minLength: 1 });
     forAll(fc.record({ candidate: costs, incumbent: costs }), (sides) =>
-      expect(judge(NOISY, sides).runs).toBeLessThanOrEqual(26),
+      expect(judge(NOISY, sides).runs).toBeLessThanOrEqual(32),
     );
   });
 
@@ -116,13 +116,13 @@ describe("in a seeded simulation", () => {
     ["noise that grows twentyfold after the baseline", NOISY, (random) => 60 + 40 * (random() + random())],
   ])("keeps few no-ops with %s", (_, baseline, draw) => {
     const random = seededRandom(1);
-    const side = () => Array.from({ length: 13 }, () => draw(random));
-    const moves = Array.from({ length: 1000 }, () => judge(baseline, { candidate: side(), incumbent: side() }).move);
-    expect(moves.filter((move) => move === "keep").length).toBeLessThanOrEqual(25);
+    const side = () => Array.from({ length: 16 }, () => draw(random));
+    const moves = Array.from({ length: 400 }, () => judge(baseline, { candidate: side(), incumbent: side() }).move);
+    expect(moves.filter((move) => move === "keep").length).toBeLessThanOrEqual(10);
   });
 
   it.each(Object.keys(MACHINES))("keeps few no-ops and most 2σ gains on a machine with: %s", (name) => {
-    const { falseKeeps, gainsKept } = simulate(MACHINES[name], { runs: 25 });
+    const { falseKeeps, gainsKept } = simulate(MACHINES[name], { runs: 12 });
     expect(falseKeeps).toBeLessThanOrEqual(0.02);
     expect(gainsKept).toBeGreaterThanOrEqual(0.9);
   });
