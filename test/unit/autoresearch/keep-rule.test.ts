@@ -138,6 +138,6 @@ it("says what gain it can find, and offers more time only where that helps", () 
   expect(say(STEADY, 1, { minGain: 1 })).toBe("ms is 10 and steady, so Kapi can find any gain above minGain (10%).");
   expect(say(NOISY, 0.1)).toMatch(/noise of 1\.\d% .* about 2\.\d% or more\. To find smaller ones, make/);
   expect(say(WILD, 0.1)).toMatch(/about 10% or more/);
-  expect(say(WILD, 30)).toMatch(/about 4\d% or more\. To find smaller ones, raise measureSeconds/);
+  expect(say(WILD, 30)).toMatch(/about 3\d% or more\. To find smaller ones, raise measureSeconds/);
   expect(say(WILD, 1, { repeats: 3 })).toContain("Remove repeats");
 });
