@@ -49,11 +49,14 @@ describe.each(readdirSync(RELEASES))("what was stored by %s", (name) => {
   });
 
   it("has its state rebuilt from the events when state.json is empty", () => {
-    const folders = new Project(restore(recording).root).runs();
+    const { root, stage } = restore(recording);
+    const folders = new Project(root).runs();
+    const moved = (state) => JSON.parse(JSON.stringify(state).replaceAll(recording.recordedIn, stage));
     for (const folder of folders) {
       const stored = folder.state();
       folder.write("state.json", "");
-      if (stored.mode === "skill-eval") expect(() => folder.state()).toThrow(/not enough to rebuild/);
+      if (!name.startsWith("0.1.0")) expect(moved(folder.state())).toEqual(moved(stored));
+      else if (stored.mode === "skill-eval") expect(() => folder.state()).toThrow(/not enough to rebuild/);
       else expect(folder.state()).toMatchObject({ ...stored, project: "my prøject", autoApprove: false });
     }
     expect(folders).toHaveLength(recording.runs.length);

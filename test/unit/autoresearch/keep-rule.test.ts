@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { MACHINES, simulate } from "../../../bench/keep-rule-model.js";
+import { MACHINES, RECORDINGS, readRecording, replay, simulate } from "../../../bench/keep-rule-model.js";
 import { seededRandom } from "../../../src/core/statistics.ts";
 import { contractSchema } from "../../../src/modes/autoresearch/contract.ts";
 import { nextMove } from "../../../src/modes/autoresearch/keep-rule.ts";
@@ -126,6 +126,14 @@ describe("in a seeded simulation", () => {
     expect(falseKeeps).toBeLessThanOrEqual(0.02);
     expect(gainsKept).toBeGreaterThanOrEqual(0.9);
   });
+});
+
+it("keeps real gains and few no-ops on timings that were recorded under load", () => {
+  const { file, ...conditions } = RECORDINGS["changing load, a first run 50% slower"];
+  const kinds = replay(readRecording(file), { searches: 20, ...conditions });
+  expect(kinds.nothing.kept).toBeLessThanOrEqual(0.02);
+  expect(kinds["10%"].kept).toBeGreaterThanOrEqual(0.7);
+  expect(kinds["30%"].kept).toBeGreaterThanOrEqual(0.95);
 });
 
 it("says what gain it can find, and offers more time only where that helps", () => {
