@@ -1,7 +1,8 @@
 import { BaseSequencer, type TestSpecification } from "vitest/node";
 
 /** Short files that run for long. */
-const SLOW = /crash|runners-(python|npm|jvm)|upgrades\/|report\/page|pi\/journey|agents\/ralph/;
+const SLOW =
+  /crash|research\/search|detection|runners-(python|npm|jvm)|upgrades\/|report\/page|pi\/journey|agents\/ralph/;
 
 function rank({ moduleId }: TestSpecification): number {
   if (moduleId.includes("/test/unit/")) return 2;
