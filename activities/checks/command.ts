@@ -1,8 +1,7 @@
 import { join } from "node:path";
 import { worktreeEnv } from "../../src/checks/io/environment.ts";
 import type { Placement } from "../../src/core/calls.ts";
-import type { Evidence, EvidenceKind } from "../../src/core/evidence.ts";
-import { evidenceOutput } from "../../src/store/references.ts";
+import { type Evidence, type EvidenceKind, evidenceOutput } from "../../src/core/evidence.ts";
 import { remove } from "../../src/system/files.ts";
 import type { Env } from "../../src/system/paths.ts";
 import { type ProcessResult, runProcess, shellArgv } from "../../src/system/process.ts";
@@ -22,8 +21,6 @@ export interface CommandRun extends Placement {
   /** What to call a script that is too long to quote. */
   title?: string;
   timeoutSeconds?: number;
-  /** Decides the verdict of a command that exited with 0. */
-  judge?(): { passed: boolean; outcome: string };
   /** Folders outside the worktree that the command has to write. */
   writable?: readonly string[];
   onLine?: (line: string, stream: "stdout" | "stderr") => void;
@@ -126,9 +123,8 @@ export async function runCommand(
   run: CommandRun,
 ): Promise<Evidence> {
   const execution = await execute(ctx, tree, { command, env: roleEnv(ctx, "check", tree, run) }, run);
-  const byExitCode = { passed: execution.exitCode === 0, outcome: describeExit(execution) };
-  const { passed, outcome } = (byExitCode.passed && run.judge?.()) || byExitCode;
-  return storeCommandEvidence(ctx, { ...execution, command }, run, { outcome, verdict: passed ? "pass" : "fail" });
+  const verdict = execution.exitCode === 0 ? "pass" : "fail";
+  return storeCommandEvidence(ctx, { ...execution, command }, run, { outcome: describeExit(execution), verdict });
 }
 
 /** Runs commands in order, up to the first that fails. */

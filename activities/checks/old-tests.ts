@@ -1,6 +1,6 @@
 import { COPIED_EXAMPLE, failedTests } from "../../src/checks/compare.ts";
 import type { TestResult } from "../../src/checks/test-report.ts";
-import { evidenceOutput } from "../../src/store/references.ts";
+import { evidenceOutput } from "../../src/core/evidence.ts";
 import { someOf } from "../../src/text/text.ts";
 import type { Worktree } from "../git/worktree.ts";
 import type { ActivityContext } from "../run/context.ts";

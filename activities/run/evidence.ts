@@ -1,8 +1,7 @@
 import { bounded, IN_HISTORY } from "../../src/checks/summary.ts";
-import type { Evidence } from "../../src/core/evidence.ts";
+import { type Evidence, evidenceOutput } from "../../src/core/evidence.ts";
 import { LIMITS } from "../../src/core/limits.ts";
 import { safeName } from "../../src/core/names.ts";
-import { evidenceOutput } from "../../src/store/references.ts";
 import { clip, oneLine, withoutColour } from "../../src/text/text.ts";
 import { type ActivityContext, forHistory } from "./context.ts";
 

@@ -16,12 +16,11 @@ const APPLESCRIPT = ["on run argv", "display notification (item 2 of argv) with 
 /** Tells the person once that the run needs them or has ended. It does not wait, and a failure only goes to a log. */
 export function notify(ctx: ActivityContext, events: readonly RecordedEvent[]): void {
   const notice = noticeOf(ctx.state, events);
+  if (!notice) return;
   // A run whose settings are damaged must still be able to save that it is blocked.
   const { command, desktop = true } = ctx.settings?.notify ?? {};
-  const programs = notice
-    ? [command, desktop && desktopCommand(notice, ctx.env)].flatMap((argv) => (argv ? [argv] : []))
-    : [];
-  if (!notice || programs.length === 0 || !ctx.privateDir.claimNotice(notice.key)) return;
+  const programs = [command, desktop && desktopCommand(notice, ctx.env)].flatMap((argv) => (argv ? [argv] : []));
+  if (programs.length === 0 || !ctx.privateDir.claimNotice(notice.key)) return;
   for (const [index, argv] of programs.entries()) void send(ctx, notice, argv, index).catch(() => {});
 }
 

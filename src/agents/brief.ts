@@ -26,9 +26,7 @@ export async function gatherBrief(git: Git, env: Env, subject: Subject): Promise
   const { name: project, base, checks } = subject;
   const show = (path: string): Promise<string> =>
     git.run(["cat-file", "blob", `${base.commit}:${path}`], { maxChars: LIMITS.documentBytes });
-  const paths = (await git.list(["ls-tree", "-r", "--name-only", "-z", base.commit])).filter(
-    (path) => !isGenerated(path),
-  );
+  const paths = (await git.trackedPaths(base.commit)).filter((path) => !isGenerated(path));
   const folder = paths.some((path) => path.startsWith(`${subject.startFolder}/`)) ? subject.startFolder : undefined;
   const guides = [...paths.filter((path) => GUIDANCE.test(path) || README.test(path)), ...guidesDownTo(folder, paths)];
   const [manifest, history, ...texts] = await Promise.all([

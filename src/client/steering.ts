@@ -4,7 +4,7 @@ import type { Budget } from "../core/budget.ts";
 import { decide, openQuestion, refuseIfEnded, type UserCommand } from "../core/commands.ts";
 import type { Settings } from "../core/config.ts";
 import { KapiError } from "../core/errors.ts";
-import type { Evidence, Reference } from "../core/evidence.ts";
+import { type Evidence, evidenceOutput, type Reference } from "../core/evidence.ts";
 import { LIMITS } from "../core/limits.ts";
 import { type Checkpoint, FILES, hasEnded, isWorking } from "../core/run.ts";
 import { writableName } from "../project/artifacts.ts";
@@ -13,7 +13,6 @@ import { projectPaths, refuseIfAgent, refuseIfEdited, refuseIfForeign, refuseIfO
 import { checkBudget, resolveSettings } from "../project/settings.ts";
 import { recordAfterEnd } from "../store/inventory.ts";
 import { PrivateRunDir } from "../store/private-run-dir.ts";
-import { evidenceOutput } from "../store/references.ts";
 import type { RunFolder } from "../store/run-folder.ts";
 import { remove, sha256 } from "../system/files.ts";
 import { createRedactor } from "../text/redact.ts";

@@ -74,9 +74,13 @@ export function cite({ ref, sha256 }: Reference): Reference {
   return { ref, sha256 };
 }
 
-/** Where its output is, in the run's folder. */
+/** Where a piece of evidence's output is, in the run's folder. */
+export function evidenceOutput(id: string): string {
+  return `evidence/${id}.log`;
+}
+
 export function outputPath({ ref }: Reference): string {
-  return `${ref.replace("://", "/")}.log`;
+  return evidenceOutput(ref.replace("evidence://", ""));
 }
 
 export function isApprovalOf(commit: string, { kind, verdict, commit: reviewed }: Evidence): boolean {

@@ -1,9 +1,9 @@
 import { dirname, join } from "node:path";
 import type { RecordedEvent } from "../core/events.ts";
+import { evidenceOutput } from "../core/evidence.ts";
 import { type Checkpoint, FILES, isWorking } from "../core/run.ts";
 import { flush } from "../system/files.ts";
 import { unique } from "../text/text.ts";
-import { evidenceOutput } from "./references.ts";
 import { EVENTS, type RunFolder, SNAPSHOT, STATE } from "./run-folder.ts";
 
 /**

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import type { Reference } from "../core/evidence.ts";
+import { evidenceOutput, type Reference } from "../core/evidence.ts";
 import { changedFiles } from "../core/gates.ts";
 import type { Decision } from "../core/run.ts";
 import { sha256, unlessMissing } from "../system/files.ts";
@@ -16,10 +16,6 @@ export function resolveReference(folder: RunFolder, cited: string | Reference): 
   const content = contentOf(folder, scheme, target);
   if (content === undefined) return { status: "missing" };
   return { status: expected === undefined || sha256(content) === expected ? "ok" : "stale", text: content.toString() };
-}
-
-export function evidenceOutput(id: string): string {
-  return `evidence/${id}.log`;
 }
 
 function contentOf(folder: RunFolder, scheme: string | undefined, target: string): Buffer | string | undefined {

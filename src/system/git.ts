@@ -149,6 +149,10 @@ export class Git {
     return (await this.run(args)).split("\0").filter(Boolean);
   }
 
+  trackedPaths(commit: string): Promise<string[]> {
+    return this.list(["ls-tree", "-r", "--name-only", "-z", commit]);
+  }
+
   commitOf(revision: string): Promise<string | undefined> {
     return this.ask(["rev-parse", "--quiet", "--verify", "--end-of-options", `${revision}^{commit}`]);
   }

@@ -39,7 +39,7 @@ export async function freeze(
   commit: string,
   edited = "",
 ): Promise<{ contract: FrozenContract; unmatched: string[] }> {
-  const paths = new Set(await trackedPaths(git, commit));
+  const paths = new Set(await git.trackedPaths(commit));
   const read = async (path: string): Promise<string | undefined> =>
     paths.has(path) ? git.ask(["cat-file", "blob", `${commit}:${path}`]) : undefined;
   const checks = contract.checks ?? allOf(projectChecks);
@@ -50,10 +50,6 @@ export async function freeze(
   const frozen = { ...contract, checks, protect: protectedPaths(contract, executed) };
   if (contract.parametersFile) await pointAt(frozen, git, commit);
   return { contract: frozen, unmatched: unmatchedFiles(contract, [...paths]) };
-}
-
-export function trackedPaths(git: Git, commit: string): Promise<string[]> {
-  return git.list(["ls-tree", "-r", "--name-only", "-z", commit]);
 }
 
 /** Shell text that fails when any command does. `set -e` alone would pass over `a && b` where `a` fails, and let a `cd` carry on. */

@@ -7,7 +7,7 @@ import { page } from "../../../text/markdown.ts";
 import { count, oneLine, someOf } from "../../../text/text.ts";
 import { contractPage, contractScreen, forecast, scriptOf, unmatchedWarnings } from "../screens.ts";
 import { newResearchWork, RESEARCH_FILES } from "../state.ts";
-import { freeze, readContract, trackedPaths } from "./contracts.ts";
+import { freeze, readContract } from "./contracts.ts";
 import { type Imported, importPiAutoresearch, piAutoresearchRoot } from "./pi-autoresearch.ts";
 
 export const researchIntake: IntakeReader<"autoresearch"> = async (context, options, { base, commands }) => {
@@ -56,7 +56,7 @@ export const researchIntake: IntakeReader<"autoresearch"> = async (context, opti
 
 async function loadContract(context: Context, path: string, commit: string): Promise<Imported> {
   const root = piAutoresearchRoot(path);
-  if (root) return importPiAutoresearch(root, context, await trackedPaths(gitOf(context), commit));
+  if (root) return importPiAutoresearch(root, context, await gitOf(context).trackedPaths(commit));
   const { value: contract, ignored } = readContract(path);
   if (ignored.length > 0) context.onProgress(`Ignored in the contract, as Kapi has no such keys: ${someOf(ignored)}`);
   return { contract, goal: "", history: "", ideas: "" };
