@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { chmodSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { RunFolder } from "../../src/store/run-folder.ts";
+import { isEnvFile } from "../../src/store/skill-tree.ts";
 import { skillFileIn } from "../../src/store/skills.ts";
 import { listFolder, writeFile } from "../../src/system/files.ts";
 import { namesBelow } from "./remote-job.ts";
@@ -24,7 +25,7 @@ export function readSkillFiles(folders: readonly string[]): SkillFiles {
       return winner ? winner.dir === dir : statSync(dir, { throwIfNoEntry: false })?.isDirectory();
     })
     .flatMap(({ name, dir }) => namesBelow(dir).map((file) => ({ name: `${name}/${file}`, path: join(dir, file) })))
-    .filter(({ name }) => !/(^|\/)\.git\/|\/evals\//.test(name))
+    .filter(({ name }) => !/(^|\/)\.git\/|\/evals\//.test(name) && !isEnvFile(name))
     .map(({ name, path }) => ({ name, bytes: readFileSync(path), mode: statSync(path).mode }));
   const encoded = (encoding: "utf8" | "base64"): Record<string, string> =>
     Object.fromEntries(

@@ -8,6 +8,11 @@ export function isLitter(path: string): boolean {
   return path.split("/").some((part) => LITTER.test(part));
 }
 
+/** `.env`, `.env.production` and the like hold secrets, and so stay on this machine. Their templates hold none. */
+export function isEnvFile(path: string): boolean {
+  return /(^|\/)\.env(\.(?!(example|sample|template)$)[^/]*)?$/i.test(path);
+}
+
 /** The paths below a folder, with forward slashes. A link is listed, and not followed. */
 export function filesBelow(dir: string): string[] {
   return readdirSync(dir, { withFileTypes: true })

@@ -5,7 +5,7 @@ import { codeOf, KapiError, messageOf } from "../../core/errors.ts";
 import { LIMITS } from "../../core/limits.ts";
 import { staysInside } from "../../core/scope.ts";
 import type { Context } from "../../project/context.ts";
-import { filesBelow, isLitter } from "../../store/skill-tree.ts";
+import { filesBelow, isEnvFile, isLitter } from "../../store/skill-tree.ts";
 import { readSkill } from "../../store/skills.ts";
 import { badDocument, readText, splitFrontMatter } from "../../system/documents.ts";
 import { makeFolder, remove, writeFile } from "../../system/files.ts";
@@ -27,8 +27,8 @@ export interface Bundle {
 /** A fixed date and the Unix attributes, so that the same files give the same archive. */
 const ENTRY = { mtime: new Date(2000, 0, 1), os: 3 };
 
-/** Evals, earlier archives, and settings such as `.env.production`, which hold secrets. */
-const NOT_SHARED = /^evals\/|\.skill$|(^|\/)\.env\.(?!(example|sample|template)$)[^/]*$/;
+/** Evals and earlier archives. */
+const NOT_SHARED = /^evals\/|\.skill$/;
 
 export async function packSkill(
   context: Context,
@@ -45,7 +45,7 @@ export async function packSkill(
       `${name} has errors, so it was not packed: ${someOf(errors.map(({ file, line, rule }) => `${file}:${line} ${rule}`))}.`,
       `See them with kapi skill lint ${given}.`,
     );
-  const files = filesBelow(dir).filter((file) => !NOT_SHARED.test(file));
+  const files = filesBelow(dir).filter((file) => !NOT_SHARED.test(file) && !isEnvFile(file));
   const entries: Zippable = {};
   for (const file of files) {
     const stats = lstatSync(join(dir, file));

@@ -32,6 +32,13 @@ it("carries each byte and run bit of the skill that a local run would use", () =
   expect(names.filter((name) => statSync(join(to, name)).mode & 0o100)).toEqual(["brew/scripts/pour"]);
 });
 
+it("keeps a skill's secrets out of the job", () => {
+  for (const name of ["SKILL.md", ".env", ".ENV.production", "scripts/.env.local", ".env.example"])
+    writeFile(join(top, "secret/brew", name), "Text");
+  const { skills } = readSkillFiles([join(top, "secret")]);
+  expect(Object.keys(skills).sort()).toEqual(["brew/.env.example", "brew/SKILL.md"]);
+});
+
 it("reads a job of version 0.1, which has only text", () => {
   writeSkillFiles(join(top, "old"), { skills: { "brew/SKILL.md": "Brew." } });
   expect(readFileSync(join(top, "old/brew/SKILL.md"), "utf8")).toBe("Brew.");
