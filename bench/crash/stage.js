@@ -136,6 +136,7 @@ export class Stage {
     if (!this.#open) throw new Error("The stage is being removed.");
     const options = { cwd: this.root, env: this.env, stdio: ["ignore", "pipe", "pipe"], timeout: HANG_MS };
     const client = spawn(process.execPath, [packagePath("bin/kapi.js"), "--json", ...args], options);
+    const started = Date.now();
     this.#client = client;
     const [stdout, stderr, [, signal]] = await Promise.all([
       text(client.stdout),
@@ -143,7 +144,9 @@ export class Stage {
       once(client, "exit"),
     ]);
     if (signal === "SIGKILL") return undefined;
-    if (client.killed || stdout === "") throw new Error(`kapi ${args.join(" ")} hung or crashed. ${stderr}`);
+    // Not `client.killed`, which is also set by a strike that lands just after a normal exit.
+    if (Date.now() - started >= HANG_MS) throw new Error(`kapi ${args.join(" ")} hung. ${stderr}`);
+    if (stdout === "") throw new Error(`kapi ${args.join(" ")} crashed. ${stderr}`);
     return JSON.parse(stdout);
   }
 

@@ -194,8 +194,10 @@ export function contents(dir) {
 }
 
 export function isRunning(pid) {
+  // ps fails on a bad id as it does on a dead process.
+  if (!/^\d+$/.test(String(pid).trim())) throw new Error(`"${pid}" is no process id`);
   try {
-    return !execFileSync("ps", ["-o", "stat=", "-p", String(pid)], { encoding: "utf8" })
+    return !execFileSync("ps", ["-o", "stat=", "-p", String(pid).trim()], { encoding: "utf8" })
       .trim()
       .startsWith("Z");
   } catch {

@@ -1,5 +1,5 @@
 import { chmodSync, mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { artifact, eventsOf, isRunning, task, useWorld } from "../../support/world.ts";
 
@@ -13,6 +13,9 @@ it("builds on two pool workers that share no folder, and finishes when one is ki
     }
     write(`${task}.txt`, task === "b" ? read("a.txt") : process.env.MACHINE);
     mark("logo", sh(`'${/skill names are in (.*)\./.exec(prompt)?.[1]}/show.sh'`).trim());
+    const design = /`([^`]*design\.md)`/.exec(prompt)?.[1];
+    mark("design-path", design);
+    mark("design", sh(`cat '${design}'`).trim());
     return { usage: { costUsd: 1 } };
   };
   const project = world.project({
@@ -49,7 +52,10 @@ it("builds on two pool workers that share no folder, and finishes when one is ki
   const workers = { east: machine("east"), west: machine("west") };
 
   const plan = [task("a", { checks: ['test -n "$MACHINE" -o -z "$KAPI_TASK"'] }), task("b", { dependsOn: ["a"] })];
-  await project.build(plan, "--pool", "builders", "--remote", remote, "--detach");
+  // A finished task makes Kapi copy the plan's file and the design beside it, which are in no commit.
+  const path = project.file("plan.json", { tasks: [task("done", { status: "done" }), ...plan] });
+  writeFileSync(join(dirname(path), "design.md"), "Keep it small.");
+  await project.kapi("start", "ralph", "--plan", path, "--yes", "--pool", "builders", "--remote", remote, "--detach");
   const [doomed, orphan] = (await project.marked("doomed")).split(" ");
   workers[doomed].kill("SIGKILL");
   const run = await project.kapi("wait", "1");
@@ -58,6 +64,8 @@ it("builds on two pool workers that share no folder, and finishes when one is ki
   expect(run).toMatchObject({ status: "completed", spend: { costUsd: 2 }, tasks: [{ attempts: 1 }, { attempts: 1 }] });
   expect(project.git("show", `${run.branch}:b.txt`)).toBe(survivor);
   expect(await project.marked("logo")).toBe("89 ff 00");
+  expect(await project.marked("design")).toBe("Keep it small.");
+  expect(await project.marked("design-path")).toContain(join(project.stage, survivor));
   expect(project.calls().map(({ cwd, backend }) => cwd.startsWith(join(project.stage, backend)))).toEqual(
     Array(6).fill(true),
   );
