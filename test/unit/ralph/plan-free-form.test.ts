@@ -1,22 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { planSchema } from "../../../src/modes/ralph/plan.ts";
-import { fromData, fromMarkdown } from "../../../src/modes/ralph/plan-import.ts";
-
-const translate = (...lines) => fromMarkdown(["# Kiln log", ...lines].join("\n"));
-
-function read(...lines) {
-  const { plan, problems, leftOut, skipped } = {
-    plan: {},
-    problems: undefined,
-    leftOut: [],
-    skipped: 0,
-    ...translate(...lines),
-  };
-  expect(problems).toBeUndefined();
-  const { tasks, criteria } = planSchema.parse(plan);
-  const left = leftOut.map(({ item, reason }) => `${item} (${reason})`);
-  return { titles: tasks.map(({ title }) => title), criteria, left, skipped };
-}
+import { fromData } from "../../../src/modes/ralph/plan-import.ts";
+import { read, translate } from "./read-plan.ts";
 
 const NO_TASK = "a section that looks like work, and gave no task";
 
@@ -78,11 +62,14 @@ it("lists each section of work that gave no task", () => {
   ]);
 });
 
-it("takes a numbered step with no box from among steps with boxes", () => {
-  expect(read("## Phase 1", "### 1.1 Store", "- [ ] Table", "### 1.2 Page", "List them.").titles).toEqual([
-    "Table",
-    "1.2 Page",
+it("takes a phase as one task if a part of its work has no box, unless it has too many boxes for that", () => {
+  const phase = (boxes) => ["## Phase 1", "### 1.1 Store", ...boxes, "### 1.2 Page", "List them."];
+  expect(read(...phase(["- [ ] Table"])).tasks).toMatchObject([
+    { title: "Phase 1", acceptance: ["Table"], details: expect.stringContaining("List them.") },
   ]);
+  const tables = Array.from({ length: 31 }, (_, index) => `Table ${index}`);
+  expect(read(...phase(tables.map((title) => `- [ ] ${title}`))).titles).toEqual([...tables, "1.2 Page"]);
+  expect(read(...phase(["- [x] Table"])).titles).toEqual(["1.2 Page"]);
 });
 
 it("takes no task from an overview among numbered steps", () => {
@@ -130,11 +117,6 @@ it.each(["4.1 Phase 1: Store", "Setup + Phase A", "M1: Store", "Priority 1: Stor
     expect(read(`## ${title}`, "A table.").titles).toEqual([title]);
   },
 );
-
-it("takes a phase's numbered steps, though only one has boxes", () => {
-  const lines = ["## Phase 1", "### 1.1 Store", "A table.", "### 1.2 Page", "- [ ] List", "### 1.3 Export", "CSV."];
-  expect(read(...lines).titles).toEqual(["1.1 Store", "List", "1.3 Export"]);
-});
 
 it("names a numbered list that stands beside the phases", () => {
   expect(translate("## Order", "### Groundwork", "1. Branch", "### Phase 1", "A table.")).toMatchObject({

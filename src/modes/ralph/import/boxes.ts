@@ -1,5 +1,6 @@
+import { whyAside } from "./asides.ts";
 import { bodyOf, isBox, type Line, type Section, trailOf } from "./outline.ts";
-import { namesWorkList } from "./section-names.ts";
+import { namesTaskList, namesWorkList } from "./section-names.ts";
 import { namesCriteria, numberOf, phaseLabel, plain } from "./wording.ts";
 
 /** An outermost box, and all that is under it. */
@@ -58,10 +59,12 @@ export function isCriterion({ line, label }: BoxGroup, section: Section): boolea
   if (testsItsPhase(section) || testsItsProse(label, section)) return true;
   const headings = trailOf(section).map(({ title }) => title);
   return [label, ...headings].some(
-    (name) =>
-      namesCriteria(name) &&
-      !/^(?:implementation|tasks?|to-?do|migration|work) checklist$|^checklist$/i.test(plain(name)),
+    (name) => namesCriteria(name) && !namesTaskList(name) && !/^(?:(?:migration|work) )?checklist$/i.test(plain(name)),
   );
+}
+
+export function isWork(group: BoxGroup, section: Section): boolean {
+  return !isCriterion(group, section) && !whyAside(group.line.box?.title ?? "", group.label, section);
 }
 
 function namesTests(name: string): boolean {

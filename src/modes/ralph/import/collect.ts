@@ -1,10 +1,11 @@
-import { type BoxGroup, checkpointsIn, groupBoxes, isCriterion } from "./boxes.ts";
+import { type Role, roleOf } from "./box-roles.ts";
+import { type BoxGroup, checkpointsIn, groupBoxes } from "./boxes.ts";
 import { contextOf, type Item, itemOfSection, itemsOfBox, openTitles } from "./items.ts";
-import { type Layout, SPEC_KIT } from "./layout.ts";
+import type { Layout } from "./layout.ts";
 import { hasText, isBox, isTitle, type Line, type Section, sectionsOf, textOf, trailOf } from "./outline.ts";
-import { isInSchedule, namesChecks, namesKindOfWork, namesNextSteps, namesSignOff } from "./section-names.ts";
+import { areResults } from "./sentences.ts";
 import { type HeadingFinder, headingFinder } from "./tracker.ts";
-import { isPutOff, namesClosingList, namesCriteria, namesOtherTime, numberOf, phaseLabel, plain } from "./wording.ts";
+import { nameOf, namesCriteria, plain } from "./wording.ts";
 
 /** What must hold after the first `after` items, and the section whose work it judges, if not the whole plan's. */
 export interface Criterion {
@@ -18,6 +19,8 @@ export interface Criterion {
 export interface Collected {
   items: Item[];
   criteria: Criterion[];
+  /** The whole plan's criteria that have no box, and so say nothing once its tasks are finished. */
+  listedCriteria: string[];
   summary: string[];
   verify: string[];
   /** For a line that was read as a criterion, null. For one that was passed over, the reason. */
@@ -26,7 +29,7 @@ export interface Collected {
 
 /** Walks the document once, and sorts its sections and boxes into tasks, criteria, commands and background. */
 export function collect(root: Section, layout: Layout): Collected {
-  const found: Collected = { items: [], criteria: [], summary: [], verify: [], fates: new Map() };
+  const found: Collected = { items: [], criteria: [], listedCriteria: [], summary: [], verify: [], fates: new Map() };
   const headingOf = headingFinder(layout.taskSections);
   let count = 0;
   const nextId = (): string => `task-${++count}`;
@@ -53,14 +56,16 @@ function readSection(
   itemsOf: (group: BoxGroup) => Item[],
 ): void {
   const { groups, notes } = groupBoxes(section.lines);
+  const areOutcomes = areResults(groups.map(({ line }) => line.box?.title ?? ""));
   for (const group of groups) {
-    const read = roleOf(group, section, layout);
+    const read = roleOf(group, section, layout, areOutcomes);
     const isTracker = read === "task" && !group.body.some(hasText) && headingOf(group.line.box?.title ?? "");
     const role = isTracker ? { reason: "repeats a heading that is a task" } : read;
     if (role === "task") found.items.push(...itemsOf(group));
     else setAside(group, section, role, found);
   }
   found.criteria.push({ texts: checkpointsIn(notes), after: found.items.length, of: judgedBy(section), isBox: false });
+  if (holdsPlanCriteria(section)) readListedCriteria(notes, found);
   const holdsTasks = (inner: Section): boolean =>
     layout.taskSections.has(inner) || (layout.taskBoxes !== "none" && inner.lines.some(isBox));
   if (isTitle(section)) found.summary.push(section.title);
@@ -69,45 +74,23 @@ function readSection(
     found.summary.push(textOf(layout.taskBoxes === "none" ? section.lines : notes));
 }
 
-type Role = "task" | "criterion" | { reason: string };
-
-function roleOf(group: BoxGroup, section: Section, layout: Layout): Role {
-  const { format, taskBoxes, taskSections, hasListedSteps } = layout;
-  const { title = "", isOpen } = group.line.box ?? {};
-  const headings = trailOf(section).map(({ title }) => title);
-  const reason = isOpen && whyNotWanted(title, section, layout);
-  if (reason) return { reason };
-  if (taskBoxes === "all" || (taskBoxes === "work" && numberOf(title))) return "task";
-  if (format === SPEC_KIT && headings.some((heading) => /^(?:task )?validation checklist/i.test(plain(heading))))
-    return { reason: "a check of the task list itself" };
-  if (isCriterion(group, section)) return "criterion";
-  if (isWorkBesideHeadings(section, layout)) return "task";
-  // Where the work is laid out by phase or by number, a closing list of boxes judges it.
-  const isClosing =
-    !headings.some(phaseLabel) && headings.some((title) => namesClosingList(title) || namesChecks(title));
-  if (isClosing && (taskSections.size > 0 || hasListedSteps || format === SPEC_KIT)) return "criterion";
-  return taskBoxes === "work" ? "task" : { reason: "outside every task's section" };
+/** "Success metrics" and goals for a later time are left as context, since no builder can meet them. */
+function holdsPlanCriteria(section: Section): boolean {
+  const criteria =
+    /^(?:(?:acceptance|success|done|exit|completion) criteria|definition of done|done (?:when|definition)|验收标准|完成标准)$/i;
+  return (
+    criteria.test(nameOf(trailOf(section)[0]?.title ?? "")) &&
+    !/\b(?:month|week|quarter|long-term|business|post-launch)/i.test(section.title)
+  );
 }
 
-/** Under "Documentation tasks" or the like, where the plan's task headings are elsewhere. */
-function isWorkBesideHeadings(section: Section, { taskBoxes, taskSections }: Layout): boolean {
-  const isOwnWork = (outer: Section): boolean =>
-    namesKindOfWork(outer.title) && !sectionsOf(outer).some((inner) => taskSections.has(inner));
-  return taskBoxes === "none" && trailOf(section).some(isOwnWork);
-}
-
-function whyNotWanted(title: string, section: Section, { hasOpenPhases }: Layout): string | undefined {
-  const headings = trailOf(section).map(({ title }) => title);
-  if (/^(?:\S{1,12} )?(?:\W{0,2}[A-Z]{4,12}\W{0,3} )?~~/.test(title) && /~~(?:$|\s?[(–—-])/.test(title))
-    return "struck out";
-  if (isPutOff(title)) return "marked as put off";
-  if (hasOpenPhases && isInSchedule(section)) return "a schedule, beside phases that are still open";
-  if (hasOpenPhases && !headings.some(phaseLabel)) {
-    if (headings.some(namesNextSteps)) return "a list of next steps, beside phases that are still open";
-    if (headings.some(namesSignOff)) return "a sign-off, which people give";
+function readListedCriteria(notes: readonly Line[], found: Collected): void {
+  for (const line of notes.filter(({ inside, box }) => !inside && !box)) {
+    const text = /^(?:[-*+]|\d{1,3}\.) (.{1,2000})$/.exec(line.text)?.[1];
+    if (!text || /:\W{0,4}$/.test(text)) continue;
+    found.listedCriteria.push(text.replace(/^[✅✔✓]\ufe0f? ?/u, ""));
+    found.fates.set(line, null);
   }
-  const otherTime = headings.find(namesOtherTime);
-  return otherTime && `under "${otherTime}"`;
 }
 
 function setAside({ line, body }: BoxGroup, section: Section, role: Exclude<Role, "task">, found: Collected): void {

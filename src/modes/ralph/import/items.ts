@@ -2,18 +2,11 @@ import { blocks } from "../../../text/markdown.ts";
 import { excerpt, oneLine } from "../../../text/text.ts";
 import { type BoxGroup, checkpointsIn, groupBoxes, listedCriteria } from "./boxes.ts";
 import { bodyOf, isBox, type Line, type Section, textOf, trailOf } from "./outline.ts";
+import { isOnlyTicked, saysFinished, saysSomeIsLeft, statesFinished } from "./progress-words.ts";
 import type { Draft } from "./reading.ts";
 import { namesFinishedWork } from "./section-names.ts";
-import {
-  isParallel,
-  numberOf,
-  phaseLabel,
-  plain,
-  saysFinished,
-  statedDependencies,
-  statesFinished,
-  taskHeading,
-} from "./wording.ts";
+import { statedDependencies } from "./stated-dependencies.ts";
+import { isParallel, numberOf, phaseLabel, plain, taskHeading } from "./wording.ts";
 
 /** A task of a Markdown plan, finished or not, before it has its place in the graph. */
 export interface Item extends Omit<Draft, "dependsOn"> {
@@ -78,9 +71,9 @@ export function itemOfSection(section: Section, id: string, context: string): It
   const body = bodyOf(section);
   const open = openTitles(body);
   const heading = taskHeading(title);
-  const saysDone =
-    saysFinished(title) || namesFinishedWork(parent.title) || ownTexts(section.lines).some(statesFinished);
-  const isTicked = head?.box ? !head.box.isOpen : saysDone || body.some(isBox);
+  const isTicked = head?.box
+    ? !head.box.isOpen
+    : isMarkedFinished(section) || (body.some(isBox) && !saysSomeIsLeft(title));
   return {
     ...{ id, context, section: parent, lines: [head as Line, ...body] },
     title: heading?.title ?? (plain(title) || `The heading on line ${head?.number}`),
@@ -91,6 +84,30 @@ export function itemOfSection(section: Section, id: string, context: string): It
     isParallel: isParallel(title),
     stated: statedDependencies([title, ...ownTexts(body)]),
   };
+}
+
+function isMarkedFinished({ title, lines, children, parent }: Section): boolean {
+  if (saysSomeIsLeft(title)) return false;
+  const hasStatus = (own: readonly Line[]): boolean => ownTexts(own).some(statesFinished);
+  const isDone = (child: Section): boolean =>
+    hasStatus(child.lines) || (saysFinished(child.title) && !isOnlyTicked(child.title));
+  return (
+    saysFinished(title) ||
+    namesFinishedWork(parent?.title ?? "") ||
+    hasStatus(lines) ||
+    (children.length > 1 && children.every(isDone))
+  );
+}
+
+/** Closes a heading's task on the word of a table, a tracker or a note. What the task itself leaves open outweighs that. */
+export function markFinished(item: Item): void {
+  if (!item.lines.some(({ box }) => box?.isOpen) && !saysSomeIsLeft(item.title)) item.isOpen = false;
+}
+
+/** The phase that an item stands in, or else its outermost section. */
+export function phaseOf({ section }: Item): Section {
+  const trail = trailOf(section);
+  return trail.findLast(({ title }) => phaseLabel(title)) ?? trail[0] ?? section;
 }
 
 export function openTitles(lines: readonly Line[]): string[] {

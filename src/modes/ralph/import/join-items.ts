@@ -1,23 +1,31 @@
-import { isTestFile } from "../../../checks/file-kinds.ts";
 import { blocks } from "../../../text/markdown.ts";
 import { someOf, unique } from "../../../text/text.ts";
-import type { Item } from "./items.ts";
-import { type Section, trailOf } from "./outline.ts";
-import { canRunRed, joinedText, TESTS_MUST_PASS, tasksUntilGreen, writesFailingTest } from "./test-first.ts";
-import { bare, onlyVerifies, pathsIn, phaseLabel } from "./wording.ts";
+import {
+  type Failure,
+  failureOf,
+  isInTestSection,
+  lastNeeded,
+  sharesSubject,
+  writesCode,
+  writesTest,
+} from "./find-tests.ts";
+import { type Item, phaseOf } from "./items.ts";
+import type { Section } from "./outline.ts";
+import { canRunRed, joinedText, TESTS_MUST_PASS, tasksUntilGreen } from "./test-first.ts";
+import { bare, onlyVerifies } from "./wording.ts";
 
 /** More than this is too much for one builder, so the tests then follow the code. */
 const MOST_JOINED = 12;
 
 /** Every task must leave the checks passing, so an item that writes a failing test cannot be a task by itself. */
 export function joinTestsToCode(items: readonly Item[]): { items: Item[]; changes: string[] } {
-  const isTest = items.map((item, index) => isTestFirst(item) || testsNextFile(item, items[index + 1]));
+  const failures = items.map((_, index) => failureOf(items, index));
   const result: Item[] = [];
   const changes: string[] = [];
   let joinedIn: Section | undefined;
   for (let start = 0; start < items.length; ) {
     const item = items[start] as Item;
-    if (!isTest[start]) {
+    if (!failures[start]) {
       // The builder of a joined task may have needed this item's code too.
       result.push(joinedIn && joinedIn === phaseOf(item) ? { ...item, mayChangeNothing: true } : item);
       start++;
@@ -26,57 +34,34 @@ export function joinTestsToCode(items: readonly Item[]): { items: Item[]; change
     const middle = endOfRun(
       items,
       start,
-      (next, index) => Boolean(isTest[index]) || watchesFailure(next) || writesTest(next),
+      (next, index) =>
+        Boolean(failures[index]) || watchesFailure(next) || (failures[start] !== "broken" && writesTest(next)),
     );
     const tests = items.slice(start, middle);
-    const end = endOfCode(items, isTest, tests, middle);
+    const end = endOfCode(items, failures, start, middle);
     const code = items.slice(middle, end);
-    result.push(...arrange(tests, code, changes));
+    const kind = failures[start] as Failure;
+    const inner = code.filter((_, offset) => failures[middle + offset] === "implied");
+    const fit = [...tests, ...code].filter(({ isOpen }) => isOpen).length <= MOST_JOINED;
+    if (kind === "broken" && !(fit && item.isOpen && code.some(({ isOpen }) => isOpen))) result.push(...tests, ...code);
+    else if (fit) result.push(...arrange(tests, code, kind, changes));
+    else
+      result.push(
+        ...arrange(
+          [...tests, ...inner],
+          code.filter((other) => !inner.includes(other)),
+          kind,
+          changes,
+        ),
+      );
     joinedIn = phaseOf(items[end - 1] as Item);
     start = end;
   }
   return { items: result, changes };
 }
 
-function isTestFirst(item: Item): boolean {
-  const { title, lines } = item.section;
-  const isTestSection =
-    /\btests?\b|\bTDD\b/i.test(title) && !/implement(?!ation\))/i.test(title.replace(/before.{0,40}/i, ""));
-  if (!isTestSection) return writesFailingTest(item);
-  const siblings = item.section.parent?.children ?? [];
-  const precedesCode = /^implementation\b/i.test(siblings[siblings.indexOf(item.section) + 1]?.title ?? "");
-  const notes = lines
-    .filter(({ box }) => !box)
-    .slice(0, 20)
-    .map(({ text }) => text);
-  return writesFailingTest(item, precedesCode ? "tests first" : [title, ...notes].join("\n"));
-}
-
-/** "Write tests in cart.test.ts" just before "Implement cart.ts" is test-first, though it does not say so. */
-function testsNextFile(item: Item, next: Item | undefined): boolean {
-  if (!next || !writesTest(item) || !/^(?:implement|create)\b/i.test(bare(next.title))) return false;
-  const stem = (path: string): string | undefined =>
-    path
-      .split("/")
-      .at(-1)
-      ?.split(".")[0]
-      ?.replace(/^test_|_test$/, "");
-  const tested = new Set(pathsIn(item.title).filter(isTestFile).map(stem));
-  return pathsIn(next.title).some((path) => !isTestFile(path) && tested.has(stem(path)));
-}
-
 function watchesFailure({ title }: Item): boolean {
   return onlyVerifies(title) && /\b(?:fails?|red)\b/i.test(bare(title));
-}
-
-/** Such as Kiro's preservation tests, which stand between a bug's failing test and its fix. */
-function writesTest({ title }: Item): boolean {
-  return /^(?:write|add|create) (?:\S{1,20} ){0,3}tests?\b/i.test(bare(title));
-}
-
-function phaseOf({ section }: Item): Section {
-  const trail = trailOf(section);
-  return trail.findLast(({ title }) => phaseLabel(title)) ?? trail[0] ?? section;
 }
 
 function endOfRun(items: readonly Item[], start: number, goesOn: (item: Item, index: number) => boolean): number {
@@ -85,22 +70,52 @@ function endOfRun(items: readonly Item[], start: number, goesOn: (item: Item, in
   return end;
 }
 
-/** Tests with a section or a heading of their own cover the rest of the next item's phase. Others cover one item each. */
-function endOfCode(items: readonly Item[], isTest: readonly boolean[], tests: readonly Item[], start: number): number {
-  const first = items[start];
-  if (!first) return start;
-  const isHeading = Boolean(first.lines[0]?.heading);
-  // Headings of tests that fill a phase may have their code in any later phase.
-  const goesOn = isHeading && phaseOf(tests.at(-1) as Item) !== phaseOf(first);
-  const end = endOfRun(items, start, (next, index) => !isTest[index] && (goesOn || phaseOf(next) === phaseOf(first)));
-  if (isHeading) return start + tasksUntilGreen(tests, items.slice(start, end));
-  if (tests.at(-1)?.section !== first.section) return end;
-  let count = 0;
-  while (isTest[start - 1 - count]) count++;
-  return Math.min(end, start + Math.max(count, 1));
+/** Tests with a section of their own cover the rest of the next item's phase. Others cover one item each, or those that they need. */
+function endOfCode(
+  items: readonly Item[],
+  failures: readonly (Failure | undefined)[],
+  first: number,
+  start: number,
+): number {
+  const [last, next] = [items[start - 1] as Item, items[start]];
+  if (!next) return start;
+  if (next.lines[0]?.heading) return start + headingsNeeded(items, failures, first, start);
+  const inPhase = (item: Item): boolean => phaseOf(item) === phaseOf(next);
+  if (last.section !== next.section)
+    return endOfRun(
+      items,
+      start,
+      (item, index) => inPhase(item) && !(failures[index] && isInTestSection(item)) && failures[index] !== "stated",
+    );
+  const tests = items.slice(first, start);
+  const end = endOfRun(items, start, (item, index) => inPhase(item) && !failures[index]);
+  const oneEach = Math.min(end, start + Math.max(failures.slice(first, start).filter(Boolean).length, 1));
+  const needed = tests.map((_, offset) => items.indexOf(lastNeeded(items, first + offset) as Item) + 1);
+  if (Math.max(...needed) > start) return Math.max(oneEach, ...needed);
+  const isOnSubject = (item: Item): boolean => writesCode(item) && tests.some((test) => sharesSubject(test, item));
+  return failures[first] === "stated"
+    ? oneEach
+    : endOfRun(items, oneEach, (item, index) => index < end && isOnSubject(item));
 }
 
-function arrange(tests: Item[], code: Item[], changes: string[]): Item[] {
+/** Too few would block the run. So unless the plan says when the tests pass, it is all but the closing checks. */
+function headingsNeeded(
+  items: readonly Item[],
+  failures: readonly (Failure | undefined)[],
+  first: number,
+  start: number,
+): number {
+  const tests = items.slice(first, start);
+  const green = tasksUntilGreen(tests, items.slice(start, first + MOST_JOINED));
+  if (green || failures[first] === "broken") return green ?? 1;
+  const phase = phaseOf(items[start] as Item);
+  // Headings of tests that fill a phase may have their code in any later phase.
+  const goesOn = phaseOf(tests.at(-1) as Item) !== phase;
+  const end = endOfRun(items, start, (next, index) => !failures[index] && (goesOn || phaseOf(next) === phase));
+  return items.slice(start, end).findLastIndex(({ title }, index) => index === 0 || !onlyVerifies(title)) + 1;
+}
+
+function arrange(tests: Item[], code: Item[], kind: Failure, changes: string[]): Item[] {
   const [openTests, openCode] = [tests, code].map((list) => list.filter(({ isOpen }) => isOpen)) as [Item[], Item[]];
   if (openTests.length === 0) return [...tests, ...code.map((item) => ({ ...item, mayChangeNothing: true }))];
   const ids = (list: Item[]): string => someOf(list.map(({ id }) => id));
@@ -115,13 +130,15 @@ function arrange(tests: Item[], code: Item[], changes: string[]): Item[] {
       ...item,
       stated: { labels: item.stated.labels.filter((label) => !moved.has(label)), isComplete: false },
     });
+    const closing = code.findLastIndex(({ title }) => !onlyVerifies(title)) + 1;
     return [
-      ...code.map(withoutTests),
+      ...code.slice(0, closing).map(withoutTests),
       ...tests.map((item) => ({
         ...withoutTests(item),
         details: blocks(item.details, TESTS_MUST_PASS),
         mayChangeNothing: true,
       })),
+      ...code.slice(closing).map(withoutTests),
     ];
   }
   changes.push(`${ids(openTests)} and ${ids(openCode)} are one task, so that its failing tests end up passing`);
@@ -136,7 +153,11 @@ function arrange(tests: Item[], code: Item[], changes: string[]): Item[] {
     isParallel: false,
     stated: { labels: parts.flatMap(({ stated }) => stated.labels), isComplete: false },
     // With part of the code there already, the tests may pass from the start.
-    red: openCode.length === code.length && !openCode.every(({ title }) => onlyVerifies(title)) && canRunRed(openTests),
+    red:
+      kind === "stated" &&
+      openCode.length === code.length &&
+      !openCode.every(({ title }) => onlyVerifies(title)) &&
+      canRunRed(openTests),
     mayChangeNothing: true,
   };
   return [...[...tests, ...code].filter(({ isOpen }) => !isOpen), joined];

@@ -1,7 +1,10 @@
-import { bodyOf, isBox, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
-import { bareSteps, hasOpenWork, hasWorkBox, outermost, phasesOf } from "./phases.ts";
-import { isInSchedule, namesNextSteps, namesTaskList, phaseName } from "./section-names.ts";
-import { namesClosingList, numberOf, phaseLabel, saysFinished, taskHeading } from "./wording.ts";
+import { bodyOf, isBox, isTitle, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { bareSteps, hasOpenWork, hasWorkBox, isOneTask, outermost, phasesOf } from "./phases.ts";
+import { saysFinished } from "./progress-words.ts";
+import { repeatsAmong, withoutWork } from "./repeats.ts";
+import { isInSchedule, namesNextSteps, namesTaskList } from "./section-names.ts";
+import { sideWork } from "./side-work.ts";
+import { namesClosingList, numberOf, taskHeading } from "./wording.ts";
 
 /** Where the tasks of a Markdown plan are. */
 export interface Layout {
@@ -24,8 +27,14 @@ export function layoutOf(root: Section): Layout {
   const sections = sectionsOf(root);
   const lines = bodyOf(root);
   const numbers = lines.filter(isBox).map((line) => (line.heading ? "" : (numberOf(line.box?.title ?? "") ?? "")));
-  const headed = outermost(sections.filter(({ title, head }) => taskHeading(title) || head?.box));
-  const phases = phasesOf(sections);
+  const headed = outermost(
+    sections
+      .filter(({ title, head }) => taskHeading(title) || head?.box)
+      .filter((section) => !(isTitle(section) && section.children.filter(hasWorkBox).length > 1)),
+  );
+  const named = phasesOf(sections);
+  const repeats = repeatsAmong(named, new Set(headed));
+  const phases = named.filter((phase) => !repeats.includes(phase));
   // A few numbered boxes outside all the phases refer to the work, and are not a tool's list of it.
   const areFew = numbers.filter(Boolean).length < phases.length && !phases.flatMap(bodyOf).some(isNumberedBox);
   const tool = areFew ? undefined : toolOf(lines, numbers, headed.length);
@@ -49,7 +58,14 @@ export function layoutOf(root: Section): Layout {
   const isOpen = (phase: Section): boolean =>
     sectionsOf(phase).some(hasOpenWork) || (!isBackground && empty.includes(phase) && !saysFinished(phase.title));
   const hasOpenPhases = phases.filter((phase) => isOpen(phase) && !isInSchedule(phase)).length > 1;
-  const taskSections = new Set([...(isBackground ? [] : empty), ...sections.flatMap(bareSteps)]);
+  const taskSections = new Set(
+    outermost([
+      ...(isBackground ? [] : empty),
+      ...phases.filter(isOneTask),
+      ...sections.flatMap(bareSteps),
+      ...(hasOpenPhases ? sideWork(root, phases) : []),
+    ]),
+  );
   if (taskSections.size === 0)
     return {
       format: "Markdown checklist",
@@ -78,29 +94,4 @@ function toolOf(lines: readonly Line[], numbers: readonly string[], taskHeadings
   if (lines.some(({ text }) => /^\W{0,12}_Requirements?:/.test(text)) || (having(/^\d+$/) > 0 && having(/\./) > 0))
     return "Kiro";
   return having(/\./) > 0 ? "OpenSpec" : undefined;
-}
-
-/** A plan may name a phase twice, as in an overview or a schedule. The one with the work, or else the longest, counts. */
-function withoutWork(phases: readonly Section[], headed: ReadonlySet<Section>): Section[] {
-  const best = new Map<string, { phase: Section; size: number }[]>();
-  const holdsWork = (phase: Section): boolean =>
-    sectionsOf(phase).some((section) => (headed.size > 0 ? headed.has(section) : hasWorkBox(section)));
-  const own = phases.filter((section) => !trailOf(section).some((outer) => headed.has(outer)));
-  // Beside phases that list their work, a bare "Step 1" says "Phase 1" again.
-  const listed = new Set(own.filter(holdsWork).flatMap(({ title }) => phaseLabel(title) ?? []));
-  for (const phase of own) {
-    const label = phaseLabel(phase.title) ?? "";
-    const key = listed.has(label) ? label : phaseName(phase);
-    const same = best.get(key) ?? [];
-    same.push({ phase, size: holdsWork(phase) ? Number.POSITIVE_INFINITY : bodyOf(phase).length });
-    best.set(key, same);
-  }
-  return [...best.values()].flatMap((same) => {
-    const main = same.reduce((most, other) => (other.size > most.size ? other : most));
-    // A tracker repeats the phases of the task headings, with a box for each task.
-    const mayBeTracker = headed.size > 0 && !Number.isFinite(main.size);
-    const counts = ({ phase }: { phase: Section }): boolean =>
-      phase.parent === main.phase.parent || (!mayBeTracker && bodyOf(phase).some(isBox));
-    return same.filter((one) => Number.isFinite(one.size) && counts(one)).map(({ phase }) => phase);
-  });
 }

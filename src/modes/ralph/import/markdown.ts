@@ -10,6 +10,7 @@ import { graphOf } from "./order.ts";
 import { bodyOf, type Line, type Section, trailOf } from "./outline.ts";
 import { type Draft, idMaker, type LeftOut, planOf, sizeProblem, type Translated } from "./reading.ts";
 import { sectionsLeftOut } from "./sections-left-out.ts";
+import { applyStatusNotes } from "./status-notes.ts";
 import { applyStatusTable } from "./status-table.ts";
 import { structureOf } from "./structure.ts";
 import { applyTracker } from "./tracker.ts";
@@ -25,6 +26,7 @@ export function readMarkdown(lines: readonly Line[]): Translated | undefined {
   const { format } = layout;
   const onlyInTable = applyStatusTable(lines, found.items, layout);
   applyTracker(lines, found.items, layout.taskSections);
+  const remarks = applyStatusNotes(root, found.items);
   const open = found.items.filter(({ isOpen }) => isOpen);
   const unread = sectionsLeftOut(structure, found);
   const sections = unread.map(({ section: { head, title }, reason }) => ({
@@ -48,13 +50,14 @@ export function readMarkdown(lines: readonly Line[]): Translated | undefined {
     };
   if (open.length > LIMITS.tasks) return { problems: [sizeProblem(open.length, account) as string] };
   if (format === SPEC_KIT) useOwnIds(found.items);
-  const criteria = placeCriteria(found);
+  const boxed = placeCriteria(found);
+  const criteria = open.length + boxed.length > 0 ? [...boxed, ...found.listedCriteria] : [];
   const { items, changes } = joinTestsToCode(found.items);
   const drafts = [...graphOf(items, format !== SPEC_KIT)].map(([item, after]) => draftOf(item, after));
   const whole = { summary: blocks(...found.summary), verify: found.verify, criteria };
   return planOf(whole, drafts.length === 0 && criteria.length > 0 ? [{ ...REMAINDER, acceptance: criteria }] : drafts, {
     ...account,
-    changes,
+    changes: [...remarks, ...changes],
   });
 }
 

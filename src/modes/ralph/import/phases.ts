@@ -1,34 +1,83 @@
 // Which sections of a free-form plan are its phases and steps.
-import { groupBoxes, isCriterion } from "./boxes.ts";
-import { bodyOf, isBox, isTitle, type Section, sectionsOf, trailOf } from "./outline.ts";
-import { isInSchedule, mayBeStep, mayBeWork, namesWholeList, phaseKind } from "./section-names.ts";
-import { namesCriteria, namesWork, numberOf, phaseLabel, ticketKey } from "./wording.ts";
+
+import { type BoxGroup, groupBoxes, isWork } from "./boxes.ts";
+import { bodyOf, hasText, isBox, isTitle, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { saysFinished } from "./progress-words.ts";
+import {
+  isInSchedule,
+  mayBeStep,
+  mayBeWork,
+  namesRecap,
+  namesWholeList,
+  namesWorkList,
+  phaseKind,
+} from "./section-names.ts";
+import { areResults } from "./sentences.ts";
+import { afterPhaseLabel, nameOf, namesCriteria, namesWork, numberOf, phaseLabel, ticketKey } from "./wording.ts";
 
 /** "Phase 1" and the like, or else tickets, or the numbered headings under "Implementation", or else the sections that each have criteria. */
 export function phasesOf(sections: readonly Section[]): Section[] {
   const candidates = sections.filter((section) => !isTitle(section) && mayBeWork(section));
-  const named = outermost(candidates.filter(({ title }) => phaseLabel(title)));
-  const unscheduled = named.filter((phase) => !isInSchedule(phase));
-  if (named.length > 0) return ofMainKind(unscheduled.length > 1 ? unscheduled : named);
+  const named = namedPhases(candidates);
+  const judged = candidates.filter((section) => hasOwnCriteria(section) && !sectionsOf(section).some(hasWorkBox));
   const tickets = outermost(candidates.filter(({ title }) => ticketKey(title)));
-  if (tickets.length > 1 && !sections.some(hasOpenWork)) return tickets;
+  const areTickets = tickets.length > 1 && !sections.some(hasOpenWork);
+  // Many tickets with criteria of their own are the work, and a few phases elsewhere only sketch it.
+  const inPhases = new Set(named.flatMap(sectionsOf));
+  const apart = tickets.filter((ticket) => !inPhases.has(ticket) && hasOwnCriteria(ticket));
+  const features = featuresOf(candidates, named);
+  if (features.length > 0) return features;
+  if (named.length > 0 && !(areTickets && apart.length > 2 * named.length)) return named;
+  if (areTickets) return tickets;
   const numbered = candidates.filter(
     ({ title, parent }) => numberOf(`${title} `) && parent && !isTitle(parent) && namesWork(parent.title),
   );
   if (numbered.length > 0) return outermost(numbered);
-  const judged = candidates.filter((section) => hasOwnCriteria(section) && !sectionsOf(section).some(hasWorkBox));
   return judged.length > 1 ? outermost(judged) : [];
 }
 
-/** Where "Feature 1" holds the work and "Phase A" only orders it, the kind with far less text is no task. */
-function ofMainKind(phases: readonly Section[]): Section[] {
-  const sizes = new Map<string, number>();
-  for (const phase of phases) sizes.set(phaseKind(phase), (sizes.get(phaseKind(phase)) ?? 0) + bodyOf(phase).length);
-  const most = Math.max(...sizes.values());
-  const onlyOrders = (phase: Section): boolean =>
-    (sizes.get(phaseKind(phase)) ?? 0) < most / 2 &&
-    /\b(?:order|timeline|schedule|sequence)\b/i.test(phase.parent?.title ?? "");
-  return phases.filter((phase) => !onlyOrders(phase));
+/** Sections side by side that each have their own "Implementation steps", where any phases are in them or only order them. */
+function featuresOf(candidates: readonly Section[], named: readonly Section[]): Section[] {
+  const hasSteps = ({ title, children }: Section): boolean =>
+    !phaseLabel(title) && children.some((child) => /^implementation(?: steps| plan)?$/i.test(nameOf(child.title)));
+  const features = candidates.filter((section) => trailOf(section).length === 1 && hasSteps(section));
+  const inside = new Set(features.flatMap(sectionsOf));
+  const isOwn = (phase: Section): boolean => inside.has(phase) || namesRecap(phase.parent?.title ?? "");
+  return features.length > 2 && named.every(isOwn) ? features : [];
+}
+
+function namedPhases(candidates: readonly Section[]): Section[] {
+  const labelled = candidates.filter(({ title }) => phaseLabel(title));
+  // Where the others read "Phase 1: Storage", a "Phase 1 lessons" is about that phase.
+  const isPlain = (section: Section): boolean =>
+    /^ \p{L}[^:：–—(]{0,200}$/u.test(afterPhaseLabel(section.title)) && !sectionsOf(section).some(hasWorkBox);
+  const fewArePlain = labelled.filter(isPlain).length * 2 < labelled.length;
+  const all = labelled.filter((section) => !fewArePlain || !isPlain(section));
+  // The parts of a design are its chapters, if one of them is the list of phases.
+  const hasChapters = all.some(
+    (part) =>
+      phaseKind(part) === "part" &&
+      namesWorkList(afterPhaseLabel(part.title)) &&
+      part.children.some(({ title }) => phaseLabel(title)),
+  );
+  const named = outermost(all.filter((section) => !hasChapters || phaseKind(section) !== "part"));
+  const unscheduled = named.filter((phase) => !isInSchedule(phase));
+  return unscheduled.length > 1 ? unscheduled : named;
+}
+
+/** More open boxes than this are too much for one builder. */
+const MOST_BOXES_IN_A_TASK = 30;
+
+/** Whether a phase with boxes is one task all the same: they state results, or a part of its work has no box. */
+export function isOneTask(phase: Section): boolean {
+  const sections = sectionsOf(phase);
+  const boxes = sections.flatMap(workBoxes).flatMap(({ line }) => line.box ?? []);
+  const open = boxes.filter(({ isOpen }) => isOpen).length;
+  if (open === 0 || open > MOST_BOXES_IN_A_TASK) return false;
+  if (sections.some((section) => namesWholeList(section.title) && hasWorkBox(section))) return false;
+  const isBareStep = (step: Section): boolean =>
+    mayBeStep(step) && !saysFinished(step.title) && bodyOf(step).some(hasText) && !bodyOf(step).some(isBox);
+  return areResults(boxes.map(({ title }) => title)) || (!hasWorkBox(phase) && phase.children.some(isBareStep));
 }
 
 /** A numbered subsection with no box is work, in a phase with boxes or where most of the others have them. At the top, it may be an overview. */
@@ -46,8 +95,12 @@ function hasOwnCriteria(section: Section): boolean {
   return section.depth > 0 && [section, ...criteria].some(({ lines }) => lines.some(isBox));
 }
 
+function workBoxes(section: Section): BoxGroup[] {
+  return groupBoxes(section.lines).groups.filter((group) => isWork(group, section));
+}
+
 export function hasWorkBox(section: Section): boolean {
-  return groupBoxes(section.lines).groups.some((group) => !isCriterion(group, section));
+  return groupBoxes(section.lines).groups.some((group) => isWork(group, section));
 }
 
 export function hasOpenWork(section: Section): boolean {

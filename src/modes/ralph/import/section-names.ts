@@ -1,18 +1,13 @@
 // What a heading says of its section's place in a free-form plan.
+
+import { namesAside } from "./asides.ts";
 import { isTitle, type Section, trailOf } from "./outline.ts";
-import { namesCriteria, namesDesign, namesOtherTime, phaseLabel, plain } from "./wording.ts";
+import { nameOf, namesCriteria, namesDesign, namesOtherTime, phaseLabel, plain } from "./wording.ts";
 
 const TASK_LIST =
-  /^(?:implementation )?(?:tasks?|to-?do|progress)(?: list| checklist| tracking)?$|^implementation checklist$/i;
+  /^(?:implementation )?(?:tasks?|to-?do|progress)(?: list| checklist| tracking)?$|^(?:master |detailed |full )?(?:implementation|tasks?|development|execution) checklist$/i;
 const WORK_LIST =
-  /^(?:(?:detailed|proposed|required|planned|remaining|code|implementation|execution|migration|development|action) ){0,2}(?:steps|tasks?|changes|plan|work|items|to-?dos?|slices|phases|roadmap)(?: breakdown| list| required| needed)?$|^implementation(?: order| sequence)?$|^(?:build|work|execution) order$|^files to (?:change|modify|create)\b|^(?:实[施现]|开发)(?:步骤|计划|顺序)$|任务(?:分配|列表|分解|拆分)$|^実装(?:手順|順序)$/i;
-
-/** Without the number before it and the remark after it. */
-function nameOf(title: string): string {
-  return plain(
-    plain(title).replace(/^(?:[\d.]{1,8} |[一二三四五六七八九十]{1,3}、)| ?[(（][^()（）]{0,80}[)）]$/g, ""),
-  );
-}
+  /^(?:(?:detailed|proposed|required|planned|remaining|code|implementation|execution|migration|development|action) ){0,2}(?:steps|tasks?|changes|plan|work|items|to-?dos?|slices|phases|roadmap)(?: breakdown| list| required| needed| at a glance)?$|^implementation(?: order| sequence)?$|^(?:build|work|execution) order$|^files to (?:change|modify|create)\b|^(?:实[施现]|开发)(?:步骤|计划|顺序)$|任务(?:分配|列表|分解|拆分)$|^実装(?:手順|順序)$/i;
 
 export function namesTaskList(title: string): boolean {
   return TASK_LIST.test(plain(title));
@@ -55,9 +50,13 @@ export function isInSchedule(section: Section): boolean {
   );
 }
 
-export function namesSignOff(title: string): boolean {
-  return /^(?:(?:final|project|stakeholder|review (?:and|&)) )?(?:sign-?offs?|approvals?)$|^검토 및 승인$/i.test(
-    nameOf(title),
+/** "Timeline", "Execution summary" and the like: it says again what is written in full elsewhere. */
+export function namesRecap(title: string): boolean {
+  return (
+    !phaseLabel(title) &&
+    /\b(?:timeline|schedule|summary|status|progress|tracking|order|sequence|priority|overview|milestones|quick wins)\b/i.test(
+      title,
+    )
   );
 }
 
@@ -84,11 +83,18 @@ export function phaseName(section: Section): string {
 }
 
 export function mayBeWork(section: Section): boolean {
-  return !trailOf(section).some(({ title }) => namesOtherTime(title) || namesCriteria(title) || namesDesign(title));
+  return !trailOf(section).some(
+    ({ title }) =>
+      namesOtherTime(title) ||
+      (namesCriteria(title) && !namesWholeList(title)) ||
+      namesDesign(title) ||
+      namesAside(title),
+  );
 }
 
 /** For a section that only its place among others marks as work. */
 export function mayBeStep(section: Section): boolean {
-  const background = /^(?:overview|summary|goals?|objectives?|background|context|scope|notes|risks|rationale)$/i;
+  const background =
+    /\b(?:overview|summary|goals?|objectives?|background|context|scope|notes|risks|rationale|purpose|status|priority|estimates?|effort|duration|timeline|dependencies|prerequisites|references|lessons learned)$|^(?:why|目标|概述)/i;
   return mayBeWork(section) && !background.test(nameOf(section.title));
 }

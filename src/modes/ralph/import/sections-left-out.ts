@@ -1,8 +1,9 @@
 import type { Collected } from "./collect.ts";
 import { bodyOf, hasText, isBox, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { saysFinished } from "./progress-words.ts";
 import { mayBeStep, mayBeWork, namesFinishedWork, namesNextSteps, namesWorkList, phaseName } from "./section-names.ts";
 import type { Structure } from "./structure.ts";
-import { namesOtherTime, numberOf, phaseLabel, saysFinished } from "./wording.ts";
+import { namesOtherTime, numberOf, phaseLabel } from "./wording.ts";
 
 interface SectionLeftOut {
   section: Section;

@@ -1,5 +1,5 @@
 import { oneLine } from "../../../text/text.ts";
-import type { Item } from "./items.ts";
+import { type Item, markFinished } from "./items.ts";
 import type { Layout } from "./layout.ts";
 import type { Line } from "./outline.ts";
 import type { LeftOut } from "./reading.ts";
@@ -25,7 +25,7 @@ export function applyStatusTable(lines: readonly Line[], items: readonly Item[],
   for (const item of items) {
     const [label = ""] = item.labels;
     const isMeant = finished.has(label) && headings.indexOf(label) === headings.lastIndexOf(label);
-    if (isMeant && item.lines[0]?.heading && !item.lines.some(({ box }) => box?.isOpen)) item.isOpen = false;
+    if (isMeant && item.lines[0]?.heading) markFinished(item);
   }
   const known = new Set([...headings, ...items.flatMap(({ labels }) => labels)]);
   return rows
@@ -58,7 +58,8 @@ function statusRows(lines: readonly Line[]): StatusRow[] {
       .map((cell) => cell.trim());
     const name = plain(cells[0] ?? "");
     if (lines[index - 1]?.inside !== "a table") {
-      const tracksWork = /^(?:phase|task|step|stage|milestone)$/i.test(name);
+      const namesWork = (cell = ""): boolean => /^(?:phase|task|step|stage|milestone)$/i.test(plain(cell));
+      const tracksWork = namesWork(name) || (cells[0] === "#" && cells.some(namesWork));
       column = tracksWork ? cells.findIndex((cell) => /^status$/i.test(plain(cell))) : -1;
       return [];
     }

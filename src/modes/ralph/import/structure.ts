@@ -1,9 +1,10 @@
-import { groupBoxes, isCriterion } from "./boxes.ts";
+import { groupBoxes, isWork } from "./boxes.ts";
 import { type Layout, layoutOf } from "./layout.ts";
 import { bodyOf, hasText, isBox, type Line, type Section, sectionsOf, trailOf, treeOf } from "./outline.ts";
+import { saysFinished } from "./progress-words.ts";
 import { mayBeStep, mayBeWork, namesChecks, namesTaskList, namesWorkList } from "./section-names.ts";
 import { promoteTableBoxes } from "./table-boxes.ts";
-import { numberOf, phaseLabel, saysFinished } from "./wording.ts";
+import { numberOf, phaseLabel } from "./wording.ts";
 
 export interface Structure {
   root: Section;
@@ -46,7 +47,7 @@ function onlyChecks(section: Section): boolean {
   const titles = trailOf(section).map(({ title }) => title);
   const isChecks = titles.some(namesChecks) && !titles.some((title) => namesTaskList(title) || phaseLabel(title));
   return groupBoxes(section.lines).groups.every(
-    (group) => isCriterion(group, section) || (isChecks && !numberOf(group.line.box?.title ?? "")),
+    (group) => !isWork(group, section) || (isChecks && !numberOf(group.line.box?.title ?? "")),
   );
 }
 

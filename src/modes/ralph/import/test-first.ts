@@ -1,6 +1,8 @@
 import { isTestFile } from "../../../checks/file-kinds.ts";
 import { blocks } from "../../../text/markdown.ts";
-import { bare, onlyVerifies, pathsIn } from "./wording.ts";
+import { hasOwnCycle, lastOutcome } from "./outcomes.ts";
+import { keywordsOf, shareKnown } from "./sentences.ts";
+import { bare, pathsIn } from "./wording.ts";
 
 interface Work {
   title: string;
@@ -22,7 +24,7 @@ export function writesFailingTest({ title, details }: Work, context = ""): boole
   const text = bare(title);
   // In "Test a wrong key (should fail)" it is the code that fails.
   const titleSaysFail = MUST_FAIL.test(text) && !/^test (?!first)/i.test(text);
-  if (!TESTS.test(text) || OTHER_WORK.test(text)) return false;
+  if (!TESTS.test(text) || OTHER_WORK.test(text) || lastOutcome(details)?.passes) return false;
   if (
     /\bexpected:\W{0,4}(?:\w{1,9} ){0,3}pass|^\W{0,12}(?:step \d\W{1,4}|[\d.]{1,6} )?(?:implement|write (?:the )?minimal)/im.test(
       details,
@@ -36,22 +38,42 @@ const SAYS_PASS =
   /\bexpected\W{1,6}(?:\w{1,9} ){0,3}pass|\b(?:tests?|they|it) (?:\w{1,9} ){0,2}pass(?:es)?\b|\bgreen\b/i;
 const SAYS_SOME_FAIL = /\b(?:still|remains?|remaining|others?|rest) (?:\w{1,9} ){0,2}(?:fail|red\b)/i;
 
-/**
- * How many of the tasks after failing tests it takes to make them pass. Too few would block the run, so it is all but the
- * closing checks, unless the plan says sooner that each of the tests' files passes.
- */
-export function tasksUntilGreen(tests: readonly Work[], after: readonly Work[]): number {
-  const textOf = ({ title, details }: Work): string => `${title}\n${details}`;
+/** How many of the tasks after failing tests it takes until the plan says that they pass, if it ever does. */
+export function tasksUntilGreen(tests: readonly Work[], after: readonly Work[]): number | undefined {
   let failing = tests.flatMap((test) => pathsIn(textOf(test))).filter(isTestFile);
   const namesFiles = failing.length > 0;
   for (const [index, task] of after.entries()) {
-    // With no file to go by, a task's details may speak of tests of its own.
-    const text = namesFiles ? textOf(task) : task.title;
-    if (!SAYS_PASS.test(text) || SAYS_SOME_FAIL.test(text)) continue;
-    failing = failing.filter((path) => !text.includes(path));
+    if (index > 0 && hasOwnCycle(task.details)) return index;
+    if (implementsTests(task, tests) || endsGreen(task, namesFiles)) return index + 1;
+    if (!namesFiles || !saysTestsPass(task)) continue;
+    failing = failing.filter((path) => !textOf(task).includes(path.split("/").at(-1) as string));
     if (failing.length === 0) return index + 1;
   }
-  return after.findLastIndex(({ title }, index) => index === 0 || !onlyVerifies(title)) + 1;
+  return undefined;
+}
+
+function textOf({ title, details }: Work): string {
+  return `${title}\n${details}`;
+}
+
+function saysTestsPass(task: Work): boolean {
+  return lastOutcome(task.details)?.passes ?? (SAYS_PASS.test(textOf(task)) && !SAYS_SOME_FAIL.test(textOf(task)));
+}
+
+/** Where the failing tests' files are known, a run of some other tests does not count. */
+function endsGreen({ title, details }: Work, namesFiles: boolean): boolean {
+  const outcome = lastOutcome(details);
+  if (outcome) return outcome.passes && (outcome.isOfAll || !namesFiles);
+  return !namesFiles && saysTestsPass({ title, details: "" });
+}
+
+/** "Export: implementation" after "Export: tests first". */
+function implementsTests({ title }: Work, tests: readonly Work[]): boolean {
+  const subject = title.replace(/\bimplement(?:ation)?\b/i, "");
+  return (
+    subject !== title &&
+    tests.every((test) => shareKnown(test.title.replace(/failing|first/gi, ""), keywordsOf(subject)) === 1)
+  );
 }
 
 /** A red run needs a file that Kapi knows for a test. A title that names none is trusted to follow the project's habits. */

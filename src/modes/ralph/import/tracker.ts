@@ -1,5 +1,6 @@
 // A list of boxes that repeats a plan's task headings records their progress, and is no work of its own.
-import type { Item } from "./items.ts";
+
+import { type Item, markFinished } from "./items.ts";
 import { isBox, type Line, type Section } from "./outline.ts";
 import { phaseLabel, taskHeading } from "./wording.ts";
 
@@ -35,6 +36,6 @@ export function applyTracker(lines: readonly Line[], items: readonly Item[], sec
   const [open, ticked] = [marked(true), marked(false)];
   for (const item of items) {
     const [head] = item.lines;
-    if (ticked.has(head) && !open.has(head) && !item.lines.some(({ box }) => box?.isOpen)) item.isOpen = false;
+    if (ticked.has(head) && !open.has(head)) markFinished(item);
   }
 }

@@ -3,15 +3,15 @@
 const TASK_HEADING =
   /^(?:(?:task|iteration|任务|タスク|tarea|tarefa)\s{0,3}#?([\w.-]{0,12}\w)\s{0,3}(?:[:：.–—-]|$|(?<=\d[a-z]?\s{1,3}))|(T-?\d{1,4}[a-z]?)\b[:.]?)/i;
 const PHASE_HEADING =
-  /^(?:\d{1,2}(?:\.\d{1,2})?[.)]? |\w{1,20} [+&] )?(?:(?:phase|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|priority|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг|фаза|tahap|giai đoạn)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|one|two|three|four|five|six)|(?:阶段|階段|步骤|フェーズ|ステップ|第|M(?=\d{1,2} ?[:：–—-])|(?=\d{1,2}단계))\s?([\d一二三四五六七八九十]{1,3}))/i;
+  /^(?:\d{1,2}(?:\.\d{1,2})?[.)]? |[一二三四五六七八九十]{1,3}、 ?|\w{1,20} [+&] )?(?:(?:phase|block|track|semaine|semana|adım|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|priority|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг|фаза|tahap|giai đoạn)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|[A-Z]{2,6}(?=:)|one|two|three|four|five|six)|(?:阶段|階段|步骤|フェーズ|ステップ|第|M(?=\d{1,2}[a-z]? ?[:：–—-])|(?=\d{1,2}단계))\s?([\d一二三四五六七八九十]{1,3}(?:[a-z]\b)?))/i;
 /** What follows the number in "Phase 2 completion checklist", which is no phase itself. */
 const ABOUT_A_PHASE =
-  /^ (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes|deliverables|checkpoint|gate|decisions|overview|results)$/i;
+  /^(?:-\d{1,2})? (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes|deliverables|checkpoint|gate|decisions|overview|results|findings|considerations|status|achievements?|metrics|完成标准|验收标准)(?: \([^()]{1,40}\))?$/i;
 const NUMBER =
-  /^[*_`[]{0,3}(?:(T-?\d{1,4}(?:[a-z]\d?|[.-]\d{1,3})?)\b|(\d{1,3}(?:\.\d{1,3}){1,4}[a-z]?|\d{1,3}(?=[.)]))\.?(?=[\s*:)]))/;
+  /^[*_`[]{0,3}(?:(T(?:-[A-Z]{0,4})?\d{1,4}(?:[a-z]\d?|[.-]\d{1,3})?)\b|(\d{1,3}(?:\.\d{1,3}){1,4}[a-z]?|\d{1,3}(?=[.)]))\.?(?=[\s*:)]))/;
 
 const CRITERIA =
-  /criteri|completion checklist|\d success$|done when|definition of done|checkpoint|\bacceptance\b(?! test)|\bgates?\b|success metrics|expected (?:outcome|result)|验收|成功指标|检查点|完成标准|完了条件/i;
+  /criteri|completion checklist|\d success$|done when|definition of done|done definition|checkpoint|\bacceptance\b(?! test)|\bgates?\b|success metrics|expected (?:outcome|result)|验收|成功指标|检查点|完成标准|完了条件/i;
 const CHECKING =
   /^(?:[\w-]{1,14} ){0,2}(?:verification|validation|verify|checklist|deliverables?)(?: steps| checklist| plan)?$/i;
 const NOT_NOW =
@@ -25,6 +25,13 @@ export function plain(title: string): string {
     .replace(/^[^\p{L}\p{N}`[]{1,12}/u, "")
     .trim()
     .replace(/[:：]$/, "");
+}
+
+/** Without the number before it and the remark after it. */
+export function nameOf(title: string): string {
+  return plain(
+    plain(title).replace(/^(?:[\d.]{1,8} |[一二三四五六七八九十]{1,3}、)| ?[(（][^()（）]{0,80}[)）]$/g, ""),
+  );
 }
 
 export function taskHeading(title: string): { label: string; title: string } | undefined {
@@ -46,6 +53,11 @@ export function phaseLabel(title: string): string | undefined {
   const [whole, latin, other] = PHASE_HEADING.exec(text) ?? [];
   if (ABOUT_A_PHASE.test(text.slice(whole?.length))) return undefined;
   return (latin ?? other)?.replace(/\.$/, "");
+}
+
+/** What follows a phase's number: ": Storage" in "Phase 1: Storage". */
+export function afterPhaseLabel(title: string): string {
+  return plain(title).replace(PHASE_HEADING, (whole) => (whole.endsWith(".") ? "." : ""));
 }
 
 /** Spec Kit's `T012`, or an outline number such as `2.1`. */
@@ -74,30 +86,22 @@ export function namesOtherTime(title: string): boolean {
 
 /** A tag such as `[DEFERRED]` or `(future)`. */
 export function isPutOff(title: string): boolean {
-  return /[([](?:deferred|skipped|cancell?ed|won't do|out of scope|future)(?:[)\]]| ?[:,–—-])/i.test(title);
+  return (
+    /[([](?:deferred|skipped|cancell?ed|won't do|out of scope|future)(?:[)\]]| ?[:,–—-])|\(skip unless\b|暂不执行|不再执行/i.test(
+      title,
+    ) || /(?:\*\*|[–—-] )(?:DEFERRED|SKIPPED|CANCELL?ED|DROPPED|WON'T DO)\b/.test(title)
+  );
 }
 
-/** A ticket's key, such as `AUTH-12`. Requirements and decisions have such keys too, and are no work. */
+/** A ticket's key, such as `AUTH-12` or `Fix 3`. Requirements and decisions have such keys too, and are no work. */
 export function ticketKey(title: string): string | undefined {
-  return /^(?!(?:N?FR|REQ|SC|AC|ADR|DEC|RISK|UTF|SHA|ISO|GPT)-)[A-Z]{2,10}-\d{1,4}\b/.exec(plain(title))?.[0];
+  const key = /^(?!(?:N?FR|REQ|SC|AC|TC|ADR|DEC|RISK|UTF|SHA|ISO|GPT)[-\d])[A-Z]{2,10}(?:-\d{1,4}\b|\d{2,3}(?=:))/;
+  const counted = /^(?:work item|item|fix|change|enhancement|improvement|commit|action|unit) #?\d{1,3}(?= ?[:.–—-])/i;
+  return (key.exec(plain(title)) ?? counted.exec(plain(title)))?.[0];
 }
 
 export function namesWork(title: string): boolean {
   return /\b(?:implementation|tasks|steps|changes|work items|to-?do)\b|^plan$|实施|实现|任务/i.test(plain(title));
-}
-
-export function saysFinished(title: string): boolean {
-  const text = title.slice(0, 2000);
-  if (/\b(?:not|partial(?:ly)?|mostly|almost|nearly) (?:yet )?(?:done|complete)/i.test(text)) return false;
-  return (
-    /[✅✔✓]|^~~|\b(?:DONE|COMPLETED?)\W{0,4}$|[([](?:DONE|COMPLETE)|已完成\W{0,4}$/u.test(text) ||
-    /[([–—-] ?(?:done|completed?|finished|shipped|merged)(?:[ ,:–—-]{1,4}\d[\d/-]{3,9})?[)\]]?$/i.test(text)
-  );
-}
-
-export function statesFinished(line: string): boolean {
-  const status = /^\W{0,6}status\W{1,12}(?:done|completed?|finished|implemented|merged|shipped|fixed|landed)\b/i;
-  return status.test(line) && !/\b(?:except|but|partial(?:ly)?|pending|remaining)\b/i.test(line);
 }
 
 export function isParallel(title: string): boolean {
@@ -109,7 +113,7 @@ export function onlyVerifies(title: string): boolean {
   const text = bare(title);
   if (/^(?:add|create|implement|write|build|update|fix|set ?up)\b/i.test(text)) return false;
   return (
-    /^(?:(?:final|full|manual(?:ly)?|visually|smoke|re-?)\s?){0,2}(?:run|execute|verif|confirm|ensure|make sure|check|validat|test\b|testing|review|audit|inspect|qa\b|commit\b|investigate|运行|验证|确认|检查)/i.test(
+    /^(?:(?:final|full|manual(?:ly)?|visually|smoke|re-?)\s?){0,2}(?:run|execute|verif|confirm|ensure|make sure|check|validat|test\b|testing|review|audit|inspect|qa\b|commit\b|investigate|tests\b|(?:人工|手动)?(?:运行|验证|确认|检查|测试))/i.test(
       text,
     ) || /\b(?:verification|validation|checkpoint)\b/i.test(text.slice(0, 40))
   );
@@ -120,40 +124,6 @@ export function bare(title: string): string {
   const text = plain(title);
   return plain(
     text.slice(numberOf(text)?.length ?? 0).replace(/^(?:[\s.:)]{0,4}(?:\[[\w ,-]{1,20}\]|\(P\))){0,6}/, ""),
-  );
-}
-
-const REFERENCE = /\bT-?\d{1,4}[a-z]?\b|\b\d{1,3}(?:\.\d{1,3}){0,3}\b/g;
-const LIST = String.raw`((?:[\s,&–#*_:+-]|and\b|through\b|(?:tasks?|phases?|steps?)\b|T?\d[\d.]{0,8}[a-z]?\b){1,120})`;
-const INLINE = new RegExp(
-  String.raw`\b(?:depends on|depends:|blocked by|(?:after|requires|needs)(?= (?:T\d|task)))${LIST}`,
-  "gi",
-);
-const OWN_LINE = /^\W{0,12}_?(?:depends(?: on)?|dependencies|blocked by|prerequisites?)[*_]{0,2}:(.{0,400})$/i;
-
-/** The labels that an item says it waits for. `isComplete` where a line of its own lists them and nothing else. */
-export function statedDependencies(lines: readonly string[]): { labels: string[]; isComplete: boolean } {
-  const own = lines.map((line) => OWN_LINE.exec(line)?.[1]).find((list) => list !== undefined);
-  const listed = own?.replace(/\([^()]{0,200}\)/g, "") ?? "";
-  const isList = !/[a-z]{2}/i.test(
-    listed.replace(/\b(?:tasks?|phases?|steps?|features?|stages?|and|none|through)\b/gi, ""),
-  );
-  const lists = [...(lines[0] ?? "").slice(0, 2000).matchAll(INLINE)].map(([, list = ""]) => list);
-  const labels = [...lists, isList ? listed : (listed.match(/\b(?:task |T)\d[\d.]{0,8}/gi) ?? []).join(",")]
-    .map(expandRanges)
-    .flatMap((list) => list.match(REFERENCE) ?? []);
-  return { labels, isComplete: isList && (labels.length > 0 || /none/i.test(listed)) };
-}
-
-function expandRanges(list: string): string {
-  return list.replace(
-    /\b(T|\d{1,3}\.|)(\d{1,4}) ?(?:[–-]|through) ?\1?(\d{1,4})\b/g,
-    (whole, prefix: string, from: string, to: string) => {
-      const length = Math.min(Number(to) - Number(from) + 1, 100);
-      const label = (_: unknown, index: number): string =>
-        prefix + String(Number(from) + index).padStart(from.length, "0");
-      return length > 0 ? Array.from({ length }, label).join(",") : whole;
-    },
   );
 }
 

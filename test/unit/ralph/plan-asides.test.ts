@@ -1,0 +1,202 @@
+import { describe, expect, it } from "vitest";
+import { read, translate } from "./read-plan.ts";
+
+const PHASES = ["## Phase 1: Store", "Keep firings in a table.", "## Phase 2: Page", "List the firings by glaze."];
+const TITLES = ["Phase 1: Store", "Phase 2: Page"];
+
+describe("boxes that are no work", () => {
+  it.each([
+    ["Questions to settle", "Gas or electric", "a question for people to decide"],
+    ["Loose ends", "Which kiln comes first?", "a question for people to decide"],
+    ["Approval required", "The studio's owner", "a sign-off, which people give"],
+    ["Rollback plan", "Revert the merge", "only for when something goes wrong"],
+    ["External dependencies", "Thermocouple on order", "a condition for starting, and no work"],
+    ["Dependencies", "Budget approved", "a condition for starting, and no work"],
+    ["Team status", "Waiting for the glaze list", "a summary, beside phases that are still open"],
+  ])("are left out under %j", (heading, box, reason) => {
+    expect(read(...PHASES, `## ${heading}`, `- [ ] ${box}`)).toMatchObject({
+      titles: TITLES,
+      left: [`line 7: ${box} (${reason})`],
+    });
+  });
+
+  it.each([
+    ["Rollback plan", "Document the way back"],
+    ["Rollback plan", "3.1 Restore from a backup"],
+    ["Rollback", "Keep the last table"],
+    ["Prerequisites", "Install the probe's driver"],
+    ["Dependencies", "zod 4"],
+  ])("do not include the work under %j: %s", (heading, box) => {
+    expect(read(`## ${heading}`, `- [ ] ${box}`).titles).toEqual([box]);
+  });
+
+  it("do not displace the phases", () => {
+    const decisions = ["## Decision checklist", "### Phase 1", "- [ ] Database chosen"];
+    expect(read(...PHASES, ...decisions).titles).toEqual(TITLES);
+  });
+
+  it.each(["T001 [P] [US1] ~~Fax it~~ — too old", "T001 **DEFERRED** Fax it", "T001 Fax it — SKIPPED"])(
+    "include %j",
+    (box) => {
+      expect(read(`- [ ] ${box}`, "- [ ] T002 Mail it")).toMatchObject({
+        titles: ["Mail it"],
+        left: [expect.stringContaining("Fax")],
+      });
+    },
+  );
+});
+
+describe("boxes that state results", () => {
+  const results = ["- [ ] No firing is lost", "- [ ] Old logs imported"];
+
+  it("make their phase one task", () => {
+    expect(read("## Phase 1: Try it", ...results).tasks).toMatchObject([
+      { title: "Phase 1: Try it", acceptance: ["No firing is lost", "Old logs imported"] },
+    ]);
+  });
+
+  it("are the plan's criteria beside the phases, under any heading", () => {
+    expect(read(...PHASES, "## For potters", ...results)).toMatchObject({
+      titles: TITLES,
+      criteria: ["No firing is lost", "Old logs imported"],
+    });
+  });
+
+  it("stay tasks among instructions", () => {
+    expect(read("## Phase 1", ...results, "- [ ] Add a table").titles).toHaveLength(3);
+  });
+
+  it("are told from Spec Kit's checks of its own list", () => {
+    const checks = ["## Validation Checklist", "- [ ] Each task names a file", "- [ ] A search takes under a second"];
+    expect(read("- [ ] T001 Add search", ...checks)).toMatchObject({
+      criteria: ["A search takes under a second"],
+      left: ["line 4: Each task names a file (a check of the task list itself)"],
+    });
+  });
+});
+
+it("takes a plain list of success criteria, but no metrics, and none once the work is finished", () => {
+  const lists = ["## Success criteria", "- ✅ A firing shows", "## Success metrics", "- Ten studios use it"];
+  expect(read(...PHASES, ...lists).criteria).toEqual(["A firing shows"]);
+  expect(translate("- [x] Store", ...lists).problems).toEqual([
+    expect.stringContaining("every item in it is finished"),
+  ]);
+});
+
+describe("headings", () => {
+  it.each([
+    "Phase 3: Rollback plan",
+    "Part 3: Risk mitigation",
+    "Phase 1 key findings",
+    "Phase 3 as we first saw it",
+    "Stage 1 completion notes (2026-01-05)",
+    "Phase 3 完成标准",
+  ])("take no task from %j", (title) => {
+    expect(read(...PHASES, `## ${title}`, "Some words.").titles).toEqual(TITLES);
+  });
+
+  it.each([
+    ["三、Phase 1：存储", "四、Phase 2：页面"],
+    ["Phase DB: Store", "Phase WEB: Page"],
+    ["M3: Store", "M3b: Page"],
+    ["Track A: Store", "Track B: Page"],
+    ["Fix 1: Store", "Fix 2: Page"],
+    ["KL01: Store", "KL02: Page"],
+  ])("take %j and %j", (...titles) => {
+    expect(read(...titles.flatMap((title) => [`## ${title}`, "Some words."])).titles).toEqual(titles);
+  });
+
+  it("take the phases from the one part of a design that lists them", () => {
+    const parts = ["## Part 1: Ideas", "Clay.", "## Part 2: Implementation phases"];
+    expect(read(...parts, ...PHASES.map((line) => line.replace("##", "###"))).titles).toEqual(TITLES);
+  });
+
+  it("take features that each have their own steps", () => {
+    const titles = ["Store", "Page", "Export"];
+    const feature = (title) => [`## ${title}`, "### Implementation steps", "#### Step 1: Begin", "Some words."];
+    expect(read(...titles.flatMap(feature)).titles).toEqual(titles);
+  });
+
+  it("take a section beside the phases if no phase holds its work", () => {
+    const side = (text) => read("## Pre-work", text, ...PHASES).titles;
+    expect(side("Calibrate every thermocouple.")).toEqual(["Pre-work", ...TITLES]);
+    expect(side("A table of firings.")).toEqual(TITLES);
+  });
+
+  it("take a closing instruction after the task headings", () => {
+    expect(read("## Task 1: Store", "## Final steps", "- [ ] Update the guide").titles).toEqual([
+      "Store",
+      "Update the guide",
+    ]);
+  });
+
+  it("are not hidden by a code block that was left open", () => {
+    const code = (n) => [`## Task ${n}: Part ${n}`, "```js", "fire();", "```"];
+    const rest = [2, 3, 4, 5, 6, 7].flatMap(code);
+    expect(read(...code(1).slice(0, -1), ...rest, "```", "A tree", "```").titles).toContain("Part 7");
+  });
+});
+
+describe("work that is told twice", () => {
+  const series = (heading, kind, first, second) => [
+    `## ${heading}`,
+    `### ${kind} 1: ${first}`,
+    `### ${kind} 2: ${second}`,
+  ];
+
+  it("gives tasks once", () => {
+    expect(read(...PHASES, ...series("How", "Step", "Firings table", "Glaze page")).titles).toEqual(TITLES);
+    expect(read(...PHASES, ...series("Execution summary", "Week", "Back", "Front")).titles).toEqual(TITLES);
+  });
+
+  it("is told from a second series of other work", () => {
+    expect(read(...PHASES, ...series("How", "Step", "Billing", "Invoices")).titles).toHaveLength(4);
+  });
+
+  it("gives the checklist's tasks, and not those of the days that it repeats", () => {
+    const days = ["## Day 1: Store", "A table.", "## Day 2: Page", "A list.", "## Checklist"];
+    expect(read(...days, "### Day 1", "- [ ] Table", "### Day 2", "- [ ] List").titles).toEqual(["Table", "List"]);
+  });
+});
+
+describe("progress that is recorded elsewhere", () => {
+  it.each([
+    [["## Implementation status", "- ✅ Phase 1: Store"], 1],
+    [["## Log", "**Phase 1 status: complete**"], 1],
+    [["## Where we are", "| # | Status | Phase |", "|---|---|---|", "| 1 | DONE | Store |"], 1],
+    [["## Goals", "- ✅ Phase 1 complete"], 0],
+    [["## Implementation status", "- ✅ Phase 1: partially complete"], 0],
+  ])("is read from %j", (lines, skipped) => {
+    expect(read(...PHASES, ...lines).titles).toEqual(TITLES.slice(skipped));
+  });
+
+  it("finishes the whole plan, unless a box is open", () => {
+    expect(translate("**Status:** Executed", ...PHASES).problems).toEqual([expect.stringContaining("is finished")]);
+    expect(read("**Status:** Complete, ready for review", ...PHASES).titles).toEqual(TITLES);
+    expect(read("**Status:** Executed", "## Task 1: Store", "- [ ] Table")).toMatchObject({
+      titles: ["Store"],
+      changes: ["Line 2 calls the plan finished, but its open boxes are taken"],
+    });
+  });
+
+  it("names the headings that it skips, and takes a tick for a bullet in a plan that has not started", () => {
+    const steps = ["## Step 1: Store ✅", "## Step 2: Page"];
+    expect(read(...steps).changes).toEqual(["Taken as finished, by a heading or a status: Step 1: Store ✅"]);
+    expect(read("Status: Not started", ...steps).skipped).toBe(0);
+  });
+
+  it("finishes a phase whose every part is done, and not one with work remaining", () => {
+    const parts = ["## Phase 0", "### Clay", "Status: done", "### Glaze (done)"];
+    expect(read(...parts, ...PHASES).titles).toEqual(TITLES);
+    expect(read("Status: Phase 1 complete", "## Completed", "### Phase 1: Bugs (3 remaining)").skipped).toBe(0);
+  });
+
+  it("leaves out an open Kiro parent whose sub-items are all ticked, unless it has work of its own", () => {
+    const kiro = (own) => read("- [ ] 1. Store", own, "  - [x] 1.1 Table", "- [ ] 2. Page");
+    expect(kiro("")).toMatchObject({
+      titles: ["2. Page"],
+      left: ["line 2: 1. Store (every sub-item of it is ticked)"],
+    });
+    expect(kiro("  - Add an index").titles).toEqual(["1. Store", "2. Page"]);
+  });
+});
