@@ -12,6 +12,8 @@ describe("boxes that are no work", () => {
     ["Rollback plan", "Revert the merge", "only for when something goes wrong"],
     ["External dependencies", "Thermocouple on order", "a condition for starting, and no work"],
     ["Dependencies", "Budget approved", "a condition for starting, and no work"],
+    ["Pre-implementation checklist", "Read the manual", "a condition for starting, and no work"],
+    ["Ideas", "(To be filled in later)", "a placeholder"],
     ["Team status", "Waiting for the glaze list", "a summary, beside phases that are still open"],
   ])("are left out under %j", (heading, box, reason) => {
     expect(read(...PHASES, `## ${heading}`, `- [ ] ${box}`)).toMatchObject({
@@ -26,6 +28,7 @@ describe("boxes that are no work", () => {
     ["Rollback", "Keep the last table"],
     ["Prerequisites", "Install the probe's driver"],
     ["Dependencies", "zod 4"],
+    ["Email verification", "POST /verify"],
   ])("do not include the work under %j: %s", (heading, box) => {
     expect(read(`## ${heading}`, `- [ ] ${box}`).titles).toEqual([box]);
   });
@@ -62,6 +65,19 @@ describe("boxes that state results", () => {
     });
   });
 
+  it("include a step's checklist after its code", () => {
+    const step = [
+      "## Phase 1",
+      "### 1.1 Store",
+      "```js",
+      "class Store {}",
+      "```",
+      "**Checklist:**",
+      "- [ ] Extends Table",
+    ];
+    expect(read(...step).tasks).toMatchObject([{ title: "Phase 1", acceptance: ["Extends Table"] }]);
+  });
+
   it("stay tasks among instructions", () => {
     expect(read("## Phase 1", ...results, "- [ ] Add a table").titles).toHaveLength(3);
   });
@@ -91,6 +107,8 @@ describe("headings", () => {
     "Phase 3 as we first saw it",
     "Stage 1 completion notes (2026-01-05)",
     "Phase 3 完成标准",
+    "Phase 3 (not in this plan)",
+    "Phase 3: Fax ❌ CANCELLED",
   ])("take no task from %j", (title) => {
     expect(read(...PHASES, `## ${title}`, "Some words.").titles).toEqual(TITLES);
   });
@@ -130,6 +148,25 @@ describe("headings", () => {
     ]);
   });
 
+  it("make criteria of other boxes beside the task headings", () => {
+    expect(read("## Task 1: Store", "## Last look", "- [ ] Open the page")).toMatchObject({
+      titles: ["Store"],
+      criteria: ["Open the page"],
+    });
+  });
+
+  it("take no task from an empty divider, and take a bracketed step", () => {
+    expect(read("## Part A: Back", "## [Step 1] Store", "A table.").titles).toEqual(["Step 1: Store"]);
+  });
+
+  it("take the next task at a deeper level, but not a part of a task", () => {
+    expect(read("## Task 1: Store", "### Task 1.1: Table", "### Task 2: Page").titles).toEqual(["Store", "Page"]);
+  });
+
+  it("are not hidden by a stray fence", () => {
+    expect(read("A chart", "```", "", "## Aim", ...PHASES, "```", "A tree", "```").titles).toEqual(TITLES);
+  });
+
   it("are not hidden by a code block that was left open", () => {
     const code = (n) => [`## Task ${n}: Part ${n}`, "```js", "fire();", "```"];
     const rest = [2, 3, 4, 5, 6, 7].flatMap(code);
@@ -149,6 +186,11 @@ describe("work that is told twice", () => {
     expect(read(...PHASES, ...series("Execution summary", "Week", "Back", "Front")).titles).toEqual(TITLES);
   });
 
+  it("gives the planned phases, and not the parts of the design", () => {
+    const parts = series("Model", "Part", "Fields of every firing and glaze", "Validators of every firing and glaze");
+    expect(read(...parts, ...series("Migration plan", "Phase", "Store", "Page")).titles).toEqual(TITLES);
+  });
+
   it("is told from a second series of other work", () => {
     expect(read(...PHASES, ...series("How", "Step", "Billing", "Invoices")).titles).toHaveLength(4);
   });
@@ -164,6 +206,8 @@ describe("progress that is recorded elsewhere", () => {
     [["## Implementation status", "- ✅ Phase 1: Store"], 1],
     [["## Log", "**Phase 1 status: complete**"], 1],
     [["## Where we are", "| # | Status | Phase |", "|---|---|---|", "| 1 | DONE | Store |"], 1],
+    [["## Dashboard", "| Done | # | Task name |", "|---|---|---|", "| [x] | 1 | Store |"], 1],
+    [["## Order", "1. ✅ Phase 1: Store", "2. ⏳ Phase 2: Page"], 1],
     [["## Goals", "- ✅ Phase 1 complete"], 0],
     [["## Implementation status", "- ✅ Phase 1: partially complete"], 0],
   ])("is read from %j", (lines, skipped) => {
@@ -171,12 +215,26 @@ describe("progress that is recorded elsewhere", () => {
   });
 
   it("finishes the whole plan, unless a box is open", () => {
-    expect(translate("**Status:** Executed", ...PHASES).problems).toEqual([expect.stringContaining("is finished")]);
+    expect(translate("**Status:** Complete", ...PHASES).problems).toEqual([expect.stringContaining("is finished")]);
     expect(read("**Status:** Complete, ready for review", ...PHASES).titles).toEqual(TITLES);
-    expect(read("**Status:** Executed", "## Task 1: Store", "- [ ] Table")).toMatchObject({
+    expect(read("**Status:** Complete", "## Task 1: Store", "- [ ] Table")).toMatchObject({
       titles: ["Store"],
       changes: ["Line 2 calls the plan finished, but its open boxes are taken"],
     });
+  });
+
+  it("refuses a plan that says its work is over, unless someone kept its boxes up", () => {
+    const task = ["## Task 1: Store", "- [ ] Table"];
+    for (const note of ["> **Superseded** by the new plan", "Status: Complete, and merged"])
+      expect(translate(note, ...task).problems).toEqual([expect.stringMatching(/^line 2 says that its work is over/)]);
+    expect(read("Status: Complete, and merged", ...task, "- [x] Index").titles).toEqual(["Store"]);
+    expect(read("Historical firings are kept.", ...task).titles).toEqual(["Store"]);
+  });
+
+  it("finishes a task whose only open step is its commit", () => {
+    const task = (mark) => ["## Task 1: Store", `- [${mark}] Table`, "- [ ] **Step 2: Commit**", "## Task 2: Page"];
+    expect(read(...task("x"))).toMatchObject({ titles: ["Page"], left: [expect.stringContaining("Commit")] });
+    expect(read(...task(" ")).titles).toEqual(["Store", "Page"]);
   });
 
   it("names the headings that it skips, and takes a tick for a bullet in a plan that has not started", () => {
@@ -199,4 +257,9 @@ describe("progress that is recorded elsewhere", () => {
     });
     expect(kiro("  - Add an index").titles).toEqual(["1. Store", "2. Page"]);
   });
+});
+
+it("takes a Spec Kit item whose box is broken, but no line that only refers to a task", () => {
+  const broken = ["- [T002 [P] Add the page", "- ] T003 Add the export", "## Order", "- T001 Comes before the others"];
+  expect(read("- [ ] T001 Add the store", ...broken).tasks.map(({ id }) => id)).toEqual(["T001", "T002", "T003"]);
 });

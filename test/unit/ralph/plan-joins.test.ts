@@ -62,6 +62,13 @@ it("joins failing tests to every item that they name", () => {
   ]);
 });
 
+it.each([
+  ["## Phase 1", "Audit whether tests were failing before the implementation", "Add a page"],
+  ["## Phase 5: Polish", "Write failing browser tests", "Run the linter"],
+])("joins nothing under %j to %j", (heading, ...titles) => {
+  expect(joins(heading, ...boxes(...titles))).toEqual(["T1", "T2"]);
+});
+
 it("joins a TDD phase to the implementation phase after it", () => {
   const [test, code] = boxes("Contract test for cones", "Add a table");
   expect(joins("## Phase 1: Cones (TDD)", test, "## Phase 2: Cone implementation", code)).toEqual(["T1+T2 red"]);
@@ -92,6 +99,7 @@ describe("a task heading", () => {
     "Expected: tests 2-3 may fail",
     "Expected: PASS, but one test still fails",
     "Expected: Errors about imports",
+    "The app will not build yet",
   ])("that ends with %j is joined up to the task that repairs it", (outcome) => {
     expect(joins(...tasks(["Template", outcome, "**Step 4: Commit**"], ...later))).toEqual(["1+2+3", "4"]);
   });

@@ -1,6 +1,6 @@
 // Sections and boxes that are neither work for a builder nor criteria of the result.
 import { type Section, trailOf } from "./outline.ts";
-import { isInstruction, statesResult } from "./sentences.ts";
+import { isInstruction, makesSomething, statesResult } from "./sentences.ts";
 import { afterPhaseLabel, nameOf, numberOf, phaseLabel, plain } from "./wording.ts";
 
 interface Aside {
@@ -21,9 +21,9 @@ const ASIDES: Aside[] = [
   },
   {
     heading:
-      /^(?:(?:final|project|stakeholder|plan|team|review (?:and|&)) )?(?:sign-?offs?|approvals?)(?: required| needed| checklist| (?:and|&) sign-?off)?$|^검토 및 승인$/i,
+      /^(?:(?:final|project|stakeholder|plan|team|review (?:and|&)) )?(?:sign-?offs?|approvals?)(?: required| requirements| needed| checklist| (?:and|&) sign-?off)?$|^검토 및 승인$/i,
     reason: "a sign-off, which people give",
-    except: (title) => /^\W{0,4}(?:add|create|implement|build|write)\b/i.test(title),
+    except: makesSomething,
   },
   {
     heading: /^(?:emergency rollback|(?:rollback|contingency|fallback) (?:plans?|strategy|procedures?|checklist))\b/i,
@@ -36,19 +36,25 @@ const ASIDES: Aside[] = [
     reason: CONDITION,
     except: isInstruction,
   },
+  {
+    heading: /^(?:pre-implementation checklist|before (?:proceeding|starting|you start))$/i,
+    reason: CONDITION,
+    except: makesSomething,
+  },
   { heading: /^dependencies$/i, reason: CONDITION, except: (title) => !statesResult(title) },
 ];
 
 /** Why a box is no work, if its place or its wording says so. A numbered box is work wherever it stands. */
 export function whyAside(title: string, label: string, section: Section): string | undefined {
   if (numberOf(title)) return undefined;
+  if (/^\W{0,3}(?:to be (?:filled|determined|added)\b|TBD\W{0,3}$)/i.test(title)) return "a placeholder";
   const names = [label, ...trailOf(section).map((outer) => outer.title)].map(nameOf);
   const aside = ASIDES.find(({ heading, except }) => names.some((name) => heading.test(name)) && !except?.(title));
   return aside?.reason ?? (/^(?:what|which|who|how|should|do) .{0,300}\?$/i.test(plain(title)) ? QUESTION : undefined);
 }
 
 const CHAPTER =
-  /^(?:(?:implementation|estimated|project) )?(?:timeline|schedule)$|^risks?(?: mitigation| assessment| (?:and|&) mitigations?)?$|^success (?:metrics|criteria)$|^(?:executive )?summary$|^(?:rollback|contingency) (?:plan|strategy)$|^decision framework$|^open questions$|^(?:conclusion|references|background|introduction)$|^current state(?: analysis)?$|^problem (?:statement|analysis)$/i;
+  /^(?:(?:implementation|estimated|project) )?(?:timeline|schedule)$|^risks?(?: mitigation| assessment| (?:and|&) mitigations?)?$|^success (?:metrics|criteria)$|^(?:executive )?summary$|^(?:rollback|contingency) (?:plan|strategy)$|^decision framework$|^open questions$|^(?:conclusion|references|background|introduction)$|^current (?:state|\w{1,16} analysis)$|^problem (?:statement|analysis)$/i;
 
 /** A heading that holds no work, though it may be numbered as a phase is: "Part 7: Risks". */
 export function namesAside(title: string): boolean {

@@ -12,8 +12,17 @@ import {
   namesRecap,
   namesWorkList,
 } from "./section-names.ts";
-import { isInstruction } from "./sentences.ts";
-import { isPutOff, namesClosingList, namesCriteria, namesOtherTime, numberOf, phaseLabel, plain } from "./wording.ts";
+import { makesSomething } from "./sentences.ts";
+import {
+  isPutOff,
+  namesClosingList,
+  namesCriteria,
+  namesOtherTime,
+  numberOf,
+  phaseLabel,
+  plain,
+  taskHeading,
+} from "./wording.ts";
 
 export type Role = "task" | "criterion" | { reason: string };
 
@@ -29,7 +38,7 @@ export function roleOf(group: BoxGroup, section: Section, layout: Layout, areRes
   if (isCriterion(group, section)) return "criterion";
   if (isWorkBesideHeadings(section, layout)) return "task";
   if (!headings.some(phaseLabel) && judgesTheWork(headings, layout, areResults)) return "criterion";
-  return taskBoxes === "work" || isLastStep(title, headings) ? "task" : { reason: "outside every task's section" };
+  return taskBoxes === "work" ? "task" : roleBesideHeadings(title, headings);
 }
 
 /** Where the work is laid out by phase or by number, a closing list of boxes judges it, and so does a list of results. */
@@ -51,9 +60,13 @@ function checksTaskList(title: string, headings: readonly string[]): boolean {
   );
 }
 
-function isLastStep(title: string, headings: readonly string[]): boolean {
-  const last = /^(?:final|closing|wrap[ -]?up|clean-?up|post-implementation|after (?:all|implementation))\b/i;
-  return isInstruction(title) && headings.some((heading) => last.test(plain(heading)));
+/** Where the tasks are headings, a box in a list of tasks only tracks them. Any other is more work, or a check of it all. */
+function roleBesideHeadings(title: string, headings: readonly string[]): Role {
+  const tracks = (heading: string): boolean =>
+    namesWorkList(heading) || namesRecap(heading) || namesNextSteps(heading) || Boolean(phaseLabel(heading));
+  if (headings.length === 0 || headings.some(tracks) || taskHeading(title) || phaseLabel(title))
+    return { reason: "outside every task's section" };
+  return makesSomething(title) ? "task" : "criterion";
 }
 
 /** Under "Documentation tasks" or the like, where the plan's task headings are elsewhere. */
@@ -65,7 +78,7 @@ function isWorkBesideHeadings(section: Section, { taskBoxes, taskSections }: Lay
 
 function whyNotWanted(group: BoxGroup, section: Section): string | undefined {
   const title = group.line.box?.title ?? "";
-  const opensStruck = /^(?:\S{1,12} )?(?:\[\w{1,8}\] ){0,4}(?:\W{0,2}[A-Z]{4,12}\W{0,3} )?~~/.test(title);
+  const opensStruck = /^(?:\S{1,12} )?(?:\[[^\]]{1,20}\] ){0,4}(?:\W{0,2}[A-Z]{4,12}\W{0,3} )?~~/.test(title);
   if (opensStruck && /~~(?:$|\s?[(–—-])/.test(title)) return "struck out";
   if (isPutOff(title)) return "marked as put off";
   if (isOnlyParent(group)) return "every sub-item of it is ticked";

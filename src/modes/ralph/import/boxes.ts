@@ -56,7 +56,7 @@ export function isCriterion({ line, label }: BoxGroup, section: Section): boolea
   const title = line.box?.title ?? "";
   if (numberOf(title)) return false;
   if (/^(?:tasks?|steps?|work|to-?do|implementation)$/i.test(plain(label))) return false;
-  if (testsItsPhase(section) || testsItsProse(label, section)) return true;
+  if (checksItsCode(line, label, section) || testsItsPhase(section) || testsItsProse(label, section)) return true;
   const headings = trailOf(section).map(({ title }) => title);
   return [label, ...headings].some(
     (name) => namesCriteria(name) && !namesTaskList(name) && !/^(?:(?:migration|work) )?checklist$/i.test(plain(name)),
@@ -65,6 +65,12 @@ export function isCriterion({ line, label }: BoxGroup, section: Section): boolea
 
 export function isWork(group: BoxGroup, section: Section): boolean {
   return !isCriterion(group, section) && !whyAside(group.line.box?.title ?? "", group.label, section);
+}
+
+/** In a step of a phase, a "Checklist" after the code to write says what that code must do. */
+function checksItsCode(box: Line, label: string, { lines, parent }: Section): boolean {
+  if (!/^checklist$/i.test(plain(label)) || !phaseLabel(parent?.title ?? "")) return false;
+  return lines.some(({ inside, number }) => inside === "a code block" && number < box.number);
 }
 
 function namesTests(name: string): boolean {

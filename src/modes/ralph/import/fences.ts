@@ -24,11 +24,18 @@ export function fencesOf(lines: readonly string[]): Fence[] {
   for (let index = 0; index < markers.length; index++) {
     const { start, language } = markers[index] as Marker;
     const last = closerOf(markers, index, true) ?? closerOf(markers, index, false);
-    if (last === undefined) continue;
+    if (last === undefined || isStray(lines, markers, index, last)) continue;
     fences.push({ start, end: (markers[last] as Marker).start, language });
     index = last;
   }
   return fences;
+}
+
+/** With one fence too many, a bare one before a blank line and several headings ended some text that none had opened. */
+function isStray(lines: readonly string[], markers: readonly Marker[], first: number, last: number): boolean {
+  const { start, language } = markers[first] as Marker;
+  if (language || (markers.length - first) % 2 === 0 || lines[start + 1]?.trim()) return false;
+  return lines.slice(start, markers[last]?.start).filter((line) => /^#{2,4} /.test(line)).length > 2;
 }
 
 function markerOf(line: string, start: number): Marker[] {

@@ -27,7 +27,7 @@ function failureOfHeading(item: Item, next: Item | undefined): Failure | undefin
   if (!next || onlyVerifies(item.title)) return undefined;
   const isRepairedNext = /^fix (?:\w{1,12} ){0,2}(?:compil\w{1,5}|build|type) errors\b/i.test(next.title);
   if (lastOutcome(item.details)?.passes !== false) return isRepairedNext ? "broken" : undefined;
-  if (!/\btests? first\b/i.test(item.title) && !writesTest(item)) return "broken";
+  if (!/\btests? first\b|\b(?:regression|test) coverage\b/i.test(item.title) && !writesTest(item)) return "broken";
   return onlyVerifies(next.title) ? undefined : "stated";
 }
 
@@ -36,6 +36,8 @@ export function isInTestSection({ section: { title } }: Item): boolean {
 }
 
 function saysItFails(item: Item): boolean {
+  if (/(?:テスト|测试).{0,20}(?:失敗|失败|TDD)/.test(item.section.title) && !/実装|实现/.test(item.section.title))
+    return true;
   if (!isInTestSection(item)) return writesFailingTest(item);
   const { title, lines, parent } = item.section;
   const siblings = parent?.children ?? [];
@@ -49,6 +51,7 @@ function saysItFails(item: Item): boolean {
 }
 
 export function writesTest({ title }: Item): boolean {
+  if (/テストを(?:書く|作成|追加)/.test(title)) return true;
   return /^(?:(?:write|add|create) (?:\S{1,24} ){0,3}|(?:unit|contract|integration|e2e|widget|component|api) )tests?\b(?![/.\w-]| (?:director|fixture|config|helper|data|infra|setup|util|env|framework|runner|structure|project|folder|harness))/i.test(
     bare(title),
   );
@@ -128,8 +131,9 @@ function leadsItsCode(items: readonly Item[], index: number): boolean {
   return (
     next.section === test.section &&
     (opensSection || isEndpointFirst) &&
-    /^(?:implement|create)\b/i.test(bare(next.title)) &&
-    after.some((other) => writesCode(other) && sharesSubject(test, other))
+    /^(?:implement|create)\b|実装/i.test(bare(next.title)) &&
+    (/^implement|実装/i.test(bare(next.title)) ||
+      after.some((other) => writesCode(other) && sharesSubject(test, other)))
   );
 }
 

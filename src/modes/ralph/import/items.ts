@@ -70,6 +70,10 @@ export function itemOfSection(section: Section, id: string, context: string): It
   const { title, head, parent = section } = section;
   const body = bodyOf(section);
   const open = openTitles(body);
+  // Authors leave "Commit" open where they did not commit step by step.
+  const onlyCommits =
+    open.every((step) => /^\W{0,4}(?:step \d{1,2}\W{1,4})?commit\b/i.test(step)) &&
+    body.filter(isBox).length > open.length;
   const heading = taskHeading(title);
   const isTicked = head?.box
     ? !head.box.isOpen
@@ -79,7 +83,7 @@ export function itemOfSection(section: Section, id: string, context: string): It
     title: heading?.title ?? (plain(title) || `The heading on line ${head?.number}`),
     details: textOf(body),
     acceptance: [...open, ...listedCriteria(body), ...checkpointsIn(body)],
-    isOpen: open.length > 0 || !isTicked,
+    isOpen: (open.length > 0 && !onlyCommits) || !isTicked,
     labels: [heading?.label ?? phaseLabel(title) ?? numberOf(`${title} `) ?? []].flat(),
     isParallel: isParallel(title),
     stated: statedDependencies([title, ...ownTexts(body)]),

@@ -81,6 +81,9 @@ function endOfCode(
   if (!next) return start;
   if (next.lines[0]?.heading) return start + headingsNeeded(items, failures, first, start);
   const inPhase = (item: Item): boolean => phaseOf(item) === phaseOf(next);
+  // A closing phase has no code for its tests, only chores.
+  if (/\bpolish\b/i.test(phaseOf(last).title) && !/^(?:implement|create|add|make|fix)\b/i.test(bare(next.title)))
+    return start;
   if (last.section !== next.section)
     return endOfRun(
       items,
@@ -106,7 +109,8 @@ function headingsNeeded(
   start: number,
 ): number {
   const tests = items.slice(first, start);
-  const green = tasksUntilGreen(tests, items.slice(start, first + MOST_JOINED));
+  const limit = endOfRun(items, start, (_, index) => index < first + MOST_JOINED && failures[index] !== "stated");
+  const green = tasksUntilGreen(tests, items.slice(start, limit));
   if (green || failures[first] === "broken") return green ?? 1;
   const phase = phaseOf(items[start] as Item);
   // Headings of tests that fill a phase may have their code in any later phase.

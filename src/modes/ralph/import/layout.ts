@@ -1,8 +1,8 @@
-import { bodyOf, isBox, isTitle, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { bodyOf, hasText, isBox, isTitle, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
 import { bareSteps, hasOpenWork, hasWorkBox, isOneTask, outermost, phasesOf } from "./phases.ts";
 import { saysFinished } from "./progress-words.ts";
 import { repeatsAmong, withoutWork } from "./repeats.ts";
-import { isInSchedule, namesNextSteps, namesTaskList } from "./section-names.ts";
+import { isInSchedule, namesNextSteps, namesTaskList, phaseKind } from "./section-names.ts";
 import { sideWork } from "./side-work.ts";
 import { namesClosingList, numberOf, taskHeading } from "./wording.ts";
 
@@ -27,24 +27,41 @@ export function layoutOf(root: Section): Layout {
   const sections = sectionsOf(root);
   const lines = bodyOf(root);
   const numbers = lines.filter(isBox).map((line) => (line.heading ? "" : (numberOf(line.box?.title ?? "") ?? "")));
-  const headed = outermost(
-    sections
-      .filter(({ title, head }) => taskHeading(title) || head?.box)
-      .filter((section) => !(isTitle(section) && section.children.filter(hasWorkBox).length > 1)),
-  );
+  const headed = taskHeadingsOf(sections);
   const named = phasesOf(sections);
   const repeats = repeatsAmong(named, new Set(headed));
   const phases = named.filter((phase) => !repeats.includes(phase));
   // A few numbered boxes outside all the phases refer to the work, and are not a tool's list of it.
   const areFew = numbers.filter(Boolean).length < phases.length && !phases.flatMap(bodyOf).some(isNumberedBox);
   const tool = areFew ? undefined : toolOf(lines, numbers, headed.length);
-  const empty = withoutWork(phases, new Set(headed));
+  const empty = withoutDividers(withoutWork(phases, new Set(headed)), [...headed, ...phases]);
   if (headed.length > 0 && tool !== SPEC_KIT) {
     const isSuperpowers = lines.some(({ text }) => /superpowers:|^(?:- \[.\] )?\*\*Step 1\b/.test(text));
     const format = isSuperpowers ? "superpowers" : "Markdown with task headings";
     return { format, taskSections: new Set([...headed, ...empty]), taskBoxes: "none", barePhases: [] };
   }
   if (tool) return { format: tool, taskSections: new Set(), taskBoxes: "work", barePhases: empty };
+  return freeFormLayout(root, phases, empty);
+}
+
+function taskHeadingsOf(sections: readonly Section[]): Section[] {
+  const namesWholePlan = (section: Section): boolean =>
+    isTitle(section) && section.children.filter(hasWorkBox).length > 1;
+  return outermost(
+    sections.filter((section) => (taskHeading(section.title) || section.head?.box) && !namesWholePlan(section)),
+  );
+}
+
+/** "Part 1" with nothing under it, among tasks of another kind that have text, only divides them. */
+function withoutDividers(empty: readonly Section[], all: readonly Section[]): Section[] {
+  const filled = all.filter((section) => bodyOf(section).some(hasText));
+  const [kinds, parents] = [new Set(filled.map(phaseKind)), new Set(filled.map(({ parent }) => parent))];
+  return empty.filter((section) => kinds.has(phaseKind(section)) || !parents.has(section.parent));
+}
+
+/** `empty` are the phases with no box of work. */
+function freeFormLayout(root: Section, phases: readonly Section[], empty: Section[]): Layout {
+  const sections = sectionsOf(root);
   const hasWork = sections.some(hasWorkBox);
   // Beside a checklist of their own, phases with no box are its background.
   const phasesAreBare = !phases.some((phase) => bodyOf(phase).some(isBox));

@@ -10,7 +10,7 @@ import { graphOf } from "./order.ts";
 import { bodyOf, type Line, type Section, trailOf } from "./outline.ts";
 import { type Draft, idMaker, type LeftOut, planOf, sizeProblem, type Translated } from "./reading.ts";
 import { sectionsLeftOut } from "./sections-left-out.ts";
-import { applyStatusNotes } from "./status-notes.ts";
+import { applyStatusNotes, closingNote } from "./status-notes.ts";
 import { applyStatusTable } from "./status-table.ts";
 import { structureOf } from "./structure.ts";
 import { applyTracker } from "./tracker.ts";
@@ -24,6 +24,13 @@ export function readMarkdown(lines: readonly Line[]): Translated | undefined {
   const found = collect(root, layout);
   if (found.items.length === 0 && found.fates.size === 0) return undefined;
   const { format } = layout;
+  const closed = closingNote(root);
+  if (closed && found.items.some(({ isOpen }) => isOpen))
+    return {
+      problems: [
+        `line ${closed.number} says that its work is over ("${oneLine(closed.text, 60)}"). Remove that line to build it all the same`,
+      ],
+    };
   const onlyInTable = applyStatusTable(lines, found.items, layout);
   applyTracker(lines, found.items, layout.taskSections);
   const remarks = applyStatusNotes(root, found.items);

@@ -1,9 +1,9 @@
 // What a task's own text says its runs of the tests give.
 
 const REPORTS_A_RUN =
-  /^\W{0,12}expect(?:ed)?\b(?![(.])|\bexpect(?:ed)?[\s:*]{1,6}(?:pass|fail)|\b(?:verify|confirm) (?:it|they|(?:the )?tests?) (?:now |still )?(?:pass|fail)/i;
+  /^\W{0,12}expect(?:ed)?\b(?![(.])|\bexpect(?:ed)?[\s:*]{1,6}(?:pass|fail)|\b(?:verify|confirm) (?:it|they|(?:the )?tests?) (?:now |still )?(?:pass|fail)|\bfails? before implementation|\bwill (?:break|not (?:build|compile))\b.{0,80}\b(?:yet|until|expected|task \d)/i;
 const FAILS =
-  /\bFAIL|\b(?:it|they|[Tt]ests?(?: [\d/,-]{1,12})?) (?:(?:may|will|should|must|now) )?fails?\b|\bstill fail|\b(?:still have|[1-9]\d{0,3}) failures\b|[Ee]xpected\W{1,6}(?:[Ff]ail|(?:[Cc]ompil\w{1,5}|Type\w{0,6}|[Bb]uild) errors\b|[Ee]rrors about\b)|before implementation/;
+  /\bFAIL|\b(?:it|they|[Tt]ests?(?: [\d/,-]{1,12})?) (?:(?:may|will|should|must|now) )?fails?\b|\bstill fail|\b(?:still have|[1-9]\d{0,3}) failures\b|[Ee]xpected\W{1,6}(?:[Ff]ail|(?:[Cc]ompil\w{1,5}|Type\w{0,6}|[Bb]uild) errors\b|[Ee]rrors about\b)|before implementation|\bremains? failing|\bwill (?:break|(?:not|NOT) (?:build|compile))/;
 const PASSES = /\bpass(?:es|ed|ing)?\b|\bgreen\b|after implementation/i;
 const STEP = /^\W{0,8}step [\d.]{1,6}|^(?:[-*] \[.?\]|\d{1,2}\.) /i;
 

@@ -127,6 +127,10 @@ export function hasText({ text, inside }: Line): boolean {
   return inside !== "a comment" && /[\p{L}\p{N}]/u.test(text);
 }
 
+export function textOfSections(sections: readonly Section[]): string {
+  return textOf(sections.flatMap((section) => [section.head ?? [], bodyOf(section)].flat()));
+}
+
 export function textOf(lines: readonly Line[]): string {
   const margin = lines.reduce((least, { text, indent }) => (text.trim() ? Math.min(least, indent) : least), 16);
   const margins = new RegExp(`^ {0,${margin}}`);

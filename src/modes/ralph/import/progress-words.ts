@@ -2,7 +2,8 @@
 
 const SOME_LEFT =
   /\b(?:not|partial(?:ly)?|mostly|almost|nearly) (?:yet )?(?:done|complete)|\b[1-9]\d{0,3} (?:remaining|left|open|pending)\b|\bin progress\b/i;
-const DONE_WORD = /^~~|\b(?:DONE|COMPLETED?)\W{0,4}$|[([](?:DONE|COMPLETE)|已完成\W{0,4}$/u;
+const DONE_WORD =
+  /^~~|\b(?:DONE|COMPLETED?)\W{0,4}$|[([](?:DONE|COMPLETE)|(?:已完成|完了|완료|CONCLU[IÍ]D[AO]|COMPLETAD[AO]|TERMINÉE?|ERLEDIGT|ВЫПОЛНЕНО)(?:\W{0,4}$| \()/u;
 const DONE_REMARK =
   /[([–—-] ?(?:done|completed?|finished|shipped|merged)(?:(?: in| on)?[ ,:–—-]{1,4}v?\d[\d./-]{2,9})?[)\]]?$/i;
 const TICK = /[✅✔✓]/u;
@@ -28,6 +29,15 @@ export function statesFinished(line: string): boolean {
   return (
     status.test(line) && !/\b(?:except|but|partial(?:ly)?|pending|remaining|awaiting|ready (?:for|to))\b/i.test(line)
   );
+}
+
+/** Stronger than "Status: Complete", which may speak of the document: the work has landed, or nobody wants it any more. */
+export function statesClosed(line: string): boolean {
+  const isClosed =
+    /^\W{0,8}(?:status\W{1,12})?(?:archived|superseded|historical|abandoned|obsolete)\b(?:\W{0,3}$|\W{2}| by\b)/i.test(
+      line,
+    );
+  return isClosed || (statesFinished(line) && /\b(?:executed|implemented|merged|shipped|landed)\b/i.test(line));
 }
 
 export function statesNotStarted(line: string): boolean {

@@ -1,7 +1,7 @@
 // A plan often tells its work twice: as phases and as steps, or in full and as a schedule. Only one telling gives tasks.
-import { bodyOf, isBox, type Section, sectionsOf, textOf, trailOf } from "./outline.ts";
+import { bodyOf, isBox, type Section, sectionsOf, textOfSections, trailOf } from "./outline.ts";
 import { hasWorkBox } from "./phases.ts";
-import { namesRecap, namesWholeList, phaseKind, phaseName } from "./section-names.ts";
+import { namesRecap, namesWholeList, namesWorkList, phaseKind, phaseName } from "./section-names.ts";
 import { keywordsOf, shareKnown } from "./sentences.ts";
 import { phaseLabel } from "./wording.ts";
 
@@ -18,20 +18,41 @@ export function repeatsAmong(phases: readonly Section[], headed: ReadonlySet<Sec
   }
   const listsWork = (series: Section[]): boolean =>
     series.flatMap(sectionsOf).some((section) => headed.has(section) || hasWorkBox(section));
-  const textIn = (series: Section[]): string =>
-    textOf(series.flatMap((phase) => [phase.head ?? [], bodyOf(phase)].flat()));
+  if (headed.size > 1 && !phases.some((phase) => listsWork([phase]))) byKind.set("task", [...headed]);
+  // "Part 1" and "Feature 1" may be chapters of a design, unlike the phases under "Migration plan".
+  const isPlanned = ([first]: Section[]): boolean =>
+    namesWorkList(first?.parent?.title ?? "") && !namesRecap(first?.parent?.title ?? "");
+  const isChapters = (series: Section[]): boolean =>
+    /^(?:part|feature)$/.test(phaseKind(series[0] as Section)) &&
+    !isPlanned(series) &&
+    [...byKind.values()].some(isPlanned);
   const [main, ...others] = [...byKind.values()]
-    .map((series) => ({ series, text: textIn(series), listsWork: listsWork(series) }))
-    .sort((a, b) => Number(b.listsWork) - Number(a.listsWork) || b.text.length - a.text.length);
+    .map((series) => ({
+      series,
+      text: textOfSections(series),
+      listsWork: listsWork(series),
+      isChapters: isChapters(series),
+    }))
+    .sort(
+      (a, b) =>
+        Number(b.listsWork) - Number(a.listsWork) ||
+        Number(a.isChapters) - Number(b.isChapters) ||
+        b.text.length - a.text.length,
+    );
   if (!main) return [];
   const known = keywordsOf(main.text);
   const isList = trailOf(main.series[0] as Section).some(({ title }) => namesWholeList(title));
-  const isRepeat = ({ series: [first, second], text, listsWork }: typeof main): boolean => {
+  const isRepeat = ({ series: [first, second], text, listsWork, isChapters }: typeof main): boolean => {
     const around = first?.parent?.title ?? "";
     const startsAgain =
       first?.parent !== main.series[0]?.parent && /^(?:[01]\b|A$|I$)/.test(phaseLabel(first?.title ?? "") ?? "");
     if (listsWork || !startsAgain || /\b(?:rollout|deployment)\b/i.test(around)) return false;
-    return isList || namesRecap(around) || Boolean(second && main.series[1] && shareKnown(text, known) >= SAME_WORK);
+    return (
+      isList ||
+      isChapters ||
+      namesRecap(around) ||
+      Boolean(second && main.series[1] && shareKnown(text, known) >= SAME_WORK)
+    );
   };
   return others.filter(isRepeat).flatMap(({ series }) => series);
 }

@@ -54,7 +54,7 @@ export function isInSchedule(section: Section): boolean {
 export function namesRecap(title: string): boolean {
   return (
     !phaseLabel(title) &&
-    /\b(?:timeline|schedule|summary|status|progress|tracking|order|sequence|priority|overview|milestones|quick wins)\b/i.test(
+    /\b(?:timeline|schedule|summary|status|(?<!in[ -])progress|tracking|order|sequence|priority|overview|milestones|quick wins)\b/i.test(
       title,
     )
   );

@@ -25,6 +25,13 @@ export function isInstruction(title: string): boolean {
   return VERBS.has(/^\w{1,20}/.exec(proseOf(title))?.[0].toLowerCase() ?? "");
 }
 
+/** An instruction that leaves a change in the project, unlike one to check, decide or ask. */
+export function makesSomething(title: string): boolean {
+  return /^(?:add|create|implement|build|write|update|remove|delete|move|rename|replace|extract|refactor|document|install|set ?up)\b/i.test(
+    proseOf(title),
+  );
+}
+
 export function statesResult(title: string): boolean {
   return !isInstruction(title) && RESULT.test(proseOf(title));
 }

@@ -1,8 +1,8 @@
 // Progress that a plan records away from its tasks: in its opening text, or in a section on status.
 import { oneLine, someOf } from "../../../text/text.ts";
 import { type Item, markFinished } from "./items.ts";
-import { hasText, isBox, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
-import { isOnlyTicked, saysFinished, statesFinished, statesNotStarted } from "./progress-words.ts";
+import { bodyOf, hasText, isBox, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { isOnlyTicked, saysFinished, statesClosed, statesFinished, statesNotStarted } from "./progress-words.ts";
 import { nameOf, phaseLabel, plain, taskHeading } from "./wording.ts";
 
 /** Opens and closes the headings' tasks as the notes say. An open box keeps its task open. Returns remarks for the approval screen. */
@@ -31,6 +31,15 @@ export function applyStatusNotes(root: Section, items: readonly Item[]): string[
   ].filter((remark) => typeof remark === "string");
 }
 
+/** The line that closes the whole plan. Many authors never tick a box, so it outweighs them, unless someone did keep them up. */
+export function closingNote(root: Section): Line | undefined {
+  const note = sectionsOf(root)
+    .flatMap(statusOfPlan)
+    .find(({ text }) => statesClosed(text));
+  const areKeptUp = bodyOf(root).some((line) => isBox(line) && !line.box?.isOpen);
+  return note && areKeptUp && statesFinished(note.text) ? undefined : note;
+}
+
 /** The lines that may give the whole plan's status. */
 function statusOfPlan(section: Section): Line[] {
   const lines = section.lines.filter((line) => hasText(line) && line.inside !== "a code block");
@@ -42,14 +51,16 @@ function statusOfPlan(section: Section): Line[] {
 
 /** "task 1.2" or "phase 1", for a line that starts with it. */
 function nameIn(line: string): string | undefined {
-  const text = plain(line.replace(/^[#\s]{1,9}/, ""));
+  const text = plain(line.replace(/^[#\s]{1,9}|^\d{1,2}\. /, ""));
   const label = taskHeading(text)?.label ?? phaseLabel(text);
   return label && `${/\p{L}{1,12}/u.exec(text)?.[0]} ${label}`.toLowerCase();
 }
 
 /** Elsewhere, "Phase 1 complete" may be a goal, and a tick a bullet. */
 function finishedIn(section: Section): (string | undefined)[] {
-  const isStatus = trailOf(section).some(({ title }) => /\b(?:status|progress(?: \w{1,12})?)$/i.test(nameOf(title)));
+  const hasOpenMark = section.lines.some(({ text }) => /^[\s\d.*-]{0,8}[⏳🔄🚧]/u.test(text) && nameIn(text));
+  const isStatus =
+    hasOpenMark || trailOf(section).some(({ title }) => /\b(?:status|progress(?: \w{1,12})?)$/i.test(nameOf(title)));
   const isFinished = ({ text, inside, box, heading }: Line): boolean =>
     !inside &&
     !box &&

@@ -12,7 +12,7 @@ interface StatusRow {
   isFinished: boolean;
 }
 
-const FINISHED = /^(?:✅|✔|✓|\W{0,6}(?:done|completed?|finished|merged|shipped)\b)/iu;
+const FINISHED = /^(?:✅|✔|✓|\[x\]|\W{0,6}(?:done|completed?|finished|merged|shipped)\b)/iu;
 
 /** Closes each heading's task that a table calls finished, unless it has an open box. Returns the open rows with no section. */
 export function applyStatusTable(lines: readonly Line[], items: readonly Item[], { taskSections }: Layout): LeftOut[] {
@@ -47,23 +47,27 @@ function labelOf(title: string): string | undefined {
   return taskHeading(title)?.label ?? phaseLabel(title);
 }
 
-/** The rows of tables whose first column is "Phase", "Task" or the like, and which have a "Status" column. */
+/** The rows of tables that have a column for a phase's or a task's number, and one for its status. */
 function statusRows(lines: readonly Line[]): StatusRow[] {
-  let column = -1;
+  let columns = { name: -1, status: -1 };
   return lines.flatMap((line, index) => {
     if (line.inside !== "a table") return [];
     const cells = line.text
       .split("|")
       .slice(1)
       .map((cell) => cell.trim());
-    const name = plain(cells[0] ?? "");
     if (lines[index - 1]?.inside !== "a table") {
-      const namesWork = (cell = ""): boolean => /^(?:phase|task|step|stage|milestone)$/i.test(plain(cell));
-      const tracksWork = namesWork(name) || (cells[0] === "#" && cells.some(namesWork));
-      column = tracksWork ? cells.findIndex((cell) => /^status$/i.test(plain(cell))) : -1;
+      columns = columnsOf(cells);
       return [];
     }
+    const [name, status] = [plain(cells[columns.name] ?? ""), cells[columns.status]];
     const label = labelOf(name) ?? /^\d{1,3}(?:\.\d{1,3})?[a-z]?\b/i.exec(name)?.[0];
-    return column > 0 && label ? [{ line, label, isFinished: FINISHED.test(cells[column] ?? "") }] : [];
+    return label && status !== undefined ? [{ line, label, isFinished: FINISHED.test(status) }] : [];
   });
+}
+
+function columnsOf(header: readonly string[]): { name: number; status: number } {
+  const work = header.findIndex((cell) => /^(?:phase|task|step|stage|milestone)(?: name)?$/i.test(plain(cell)));
+  const name = work > 0 ? header.indexOf("#") : work;
+  return { name, status: header.findIndex((cell) => /^(?:status|done)$/i.test(plain(cell))) };
 }

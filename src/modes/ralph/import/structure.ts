@@ -2,6 +2,7 @@ import { groupBoxes, isWork } from "./boxes.ts";
 import { type Layout, layoutOf } from "./layout.ts";
 import { bodyOf, hasText, isBox, type Line, type Section, sectionsOf, trailOf, treeOf } from "./outline.ts";
 import { saysFinished } from "./progress-words.ts";
+import { repairSlips } from "./repairs.ts";
 import { mayBeStep, mayBeWork, namesChecks, namesTaskList, namesWorkList } from "./section-names.ts";
 import { promoteTableBoxes } from "./table-boxes.ts";
 import { numberOf, phaseLabel } from "./wording.ts";
@@ -16,6 +17,7 @@ export interface Structure {
  * numbered list or subsections. Undefined if its boxes only check work that is written in some other way.
  */
 export function structureOf(lines: readonly Line[]): Structure | undefined {
+  repairSlips(lines);
   const root = treeOf(lines);
   const layout = layoutWithTables(root);
   if (layout.taskSections.size > 0 || !sectionsOf(root).every(onlyChecks)) return { root, layout };

@@ -11,7 +11,7 @@ interface Work {
 
 const TESTS = /\b(?:tests?|specs?)\b|测试|テスト/i;
 const OTHER_WORK =
-  /^(?:fix|repair|run|verify|confirm|ensure|make|implement|remove|delete|skip|investigate|debug|refactor|green|set ?up|configure)\b|\b(?:and|then|\+) (?:implement|make|fix)|\bgreen\b/i;
+  /^(?:fix|repair|run|verify|confirm|ensure|make|implement|remove|delete|skip|investigate|debug|refactor|green|set ?up|configure|document)\b|\baudit\b|\bmanual|\b(?:and|then|\+) (?:implement|make|fix)|\bgreen\b/i;
 const MUST_FAIL =
   /\bfailing (?:\S{1,20} ){0,3}(?:tests?|specs?)\b|\b(?:must|should|will|they|it|to) fails?\b(?! (?:with|when|on|if|for|gracefully))|\bexpected:\W{0,4}(?:\w{1,9} ){0,2}fail|\btests?[ -]first\b|\bbefore (?:the )?(?:implementation|code)|\b(?:go|goes|is|be) red\b|失败的?测试/i;
 

@@ -6,16 +6,19 @@ const PHASE_HEADING =
   /^(?:\d{1,2}(?:\.\d{1,2})?[.)]? |[一二三四五六七八九十]{1,3}、 ?|\w{1,20} [+&] )?(?:(?:phase|block|track|semaine|semana|adım|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|priority|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг|фаза|tahap|giai đoạn)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|[A-Z]{2,6}(?=:)|one|two|three|four|five|six)|(?:阶段|階段|步骤|フェーズ|ステップ|第|M(?=\d{1,2}[a-z]? ?[:：–—-])|(?=\d{1,2}단계))\s?([\d一二三四五六七八九十]{1,3}(?:[a-z]\b)?))/i;
 /** What follows the number in "Phase 2 completion checklist", which is no phase itself. */
 const ABOUT_A_PHASE =
-  /^(?:-\d{1,2})? (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes|deliverables|checkpoint|gate|decisions|overview|results|findings|considerations|status|achievements?|metrics|完成标准|验收标准)(?: \([^()]{1,40}\))?$/i;
+  /^(?:-\d{1,2})? (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes|deliverables|checkpoint|gate|decisions|overview|results|findings|considerations|status|achievements?|metrics|boundary|invariants|constraints|scope|goals|preview|完成标准|验收标准|체크리스트)(?: \([^()]{1,40}\))?$/i;
 const NUMBER =
   /^[*_`[]{0,3}(?:(T(?:-[A-Z]{0,4})?\d{1,4}(?:[a-z]\d?|[.-]\d{1,3})?)\b|(\d{1,3}(?:\.\d{1,3}){1,4}[a-z]?|\d{1,3}(?=[.)]))\.?(?=[\s*:)]))/;
 
 const CRITERIA =
-  /criteri|completion checklist|\d success$|done when|definition of done|done definition|checkpoint|\bacceptance\b(?! test)|\bgates?\b|success metrics|expected (?:outcome|result)|验收|成功指标|检查点|完成标准|完了条件/i;
+  /criteri|crit[éè]r|^cross-cutting concerns|completion checklist|\d success$|done when|definition of done|done definition|checkpoint|\bacceptance\b(?! test)|\bgates?\b|success metrics|expected (?:outcome|result)|验收|成功指标|检查点|完成标准|成功标准|完了条件|완료 (?:조건|기준)/i;
 const CHECKING =
-  /^(?:[\w-]{1,14} ){0,2}(?:verification|validation|verify|checklist|deliverables?)(?: steps| checklist| plan)?$/i;
+  /^(?:[\w-]{1,14} ){0,2}(?:verification|validation|verify|checklist|deliverables?|verifica(?:ção|ción)|vérification)(?: steps| checklist| plan| finale?)?$|^phase \w{1,3} 체크리스트$/i;
+/** A feature of the product, though it ends as the name of a check does. */
+const CHECKING_FEATURE =
+  /\b(?:e-?mail|phone|identity|input|form|field|request|token|signature|password) (?:verification|validation)$/i;
 const NOT_NOW =
-  /^(?:out of scope|non-goals?|not doing|won't do|what we're not doing|deferred|future (?:work|enhancements?|improvements?|considerations?|roadmap|phases|ideas)|open questions)\b/i;
+  /^(?:out of scope|non-goals?|not doing|won't do|what we're not doing|deferred|future (?:work|enhancements?|improvements?|considerations?|roadmap|phases|ideas)|open questions|post-mvp)\b|(?:&|and) future work$|\(not in this plan\)/i;
 
 /** Without the emoji, emphasis and colon that decorate a heading. */
 export function plain(title: string): string {
@@ -23,6 +26,7 @@ export function plain(title: string): string {
     .slice(0, 2000)
     .replaceAll("**", "")
     .replace(/^[^\p{L}\p{N}`[]{1,12}/u, "")
+    .replace(/^\[((?:task|step|phase) [\w.]{1,8})\]:?/i, "$1:")
     .trim()
     .replace(/[:：]$/, "");
 }
@@ -67,8 +71,9 @@ export function numberOf(title: string): string | undefined {
 }
 
 export function namesCriteria(title: string): boolean {
-  const text = plain(title).replace(/\s?\([^()]{0,60}\)/g, "");
-  return !phaseLabel(title) && !taskHeading(title) && text.length < 80 && (CRITERIA.test(text) || CHECKING.test(text));
+  const text = plain(title).replace(/\s?\([^()]{0,60}\)|^[\d.]{1,8} (?=(?:phase \w{1,3} )?deliverables$)/gi, "");
+  if (phaseLabel(title) || taskHeading(title) || text.length >= 80) return false;
+  return CRITERIA.test(text) || (CHECKING.test(text) && !CHECKING_FEATURE.test(text));
 }
 
 export function namesClosingList(title: string): boolean {
@@ -77,7 +82,11 @@ export function namesClosingList(title: string): boolean {
 
 /** The steps under such a heading are what the product does, and not how to build it. */
 export function namesDesign(title: string): boolean {
-  return /architect|\b(?:user|data) flows?\b|how it works/i.test(title) && !phaseLabel(title) && !namesWork(title);
+  return (
+    /architect|\b(?:user|data|execution|request|process) flows?\b|how it works|\balgorithm$/i.test(title) &&
+    !phaseLabel(title) &&
+    !namesWork(title)
+  );
 }
 
 export function namesOtherTime(title: string): boolean {
@@ -89,7 +98,7 @@ export function isPutOff(title: string): boolean {
   return (
     /[([](?:deferred|skipped|cancell?ed|won't do|out of scope|future)(?:[)\]]| ?[:,–—-])|\(skip unless\b|暂不执行|不再执行/i.test(
       title,
-    ) || /(?:\*\*|[–—-] )(?:DEFERRED|SKIPPED|CANCELL?ED|DROPPED|WON'T DO)\b/.test(title)
+    ) || /(?:\*\*|[–—❌-] )(?:DEFERRED|SKIPPED|CANCELL?ED|DROPPED|WON'T DO)\b/.test(title)
   );
 }
 
