@@ -15,12 +15,15 @@ export type Failure = "stated" | "implied" | "broken";
 
 /** How far from a test its code is looked for. */
 const REACH = 20;
+/** How far before it. */
+const REACH_BACK = 200;
 
 export function failureOf(items: readonly Item[], index: number): Failure | undefined {
   const item = items[index] as Item;
   if (saysItFails(item)) return "stated";
   if (item.lines[0]?.heading) return failureOfHeading(item, items[index + 1]);
-  return writesTest(item) && (lastNeeded(items, index) || leadsItsCode(items, index)) ? "implied" : undefined;
+  const isImplied = item.isOpen && writesTest(item) && (lastNeeded(items, index) || leadsItsCode(items, index));
+  return isImplied ? "implied" : undefined;
 }
 
 function failureOfHeading(item: Item, next: Item | undefined): Failure | undefined {
@@ -50,11 +53,13 @@ function saysItFails(item: Item): boolean {
   return writesFailingTest(item, precedesCode ? "tests first" : [title, ...notes].join("\n"));
 }
 
+const WRITES_TEST =
+  /^(?:(?:write|add|create) (?:\S{1,24} ){0,3}|(?:unit|contract|integration|e2e|widget|component|api) )tests?\b(?![/.\w-])|テストを(?:書く|作成|追加)/i;
+const TEST_SUPPORT =
+  /^(?:\S{1,24} ){1,4}tests? (?:director|fixture|config|helper|data|infra|setup|util|env|framework|runner|structure|project|folder|harness)/i;
+
 export function writesTest({ title }: Item): boolean {
-  if (/テストを(?:書く|作成|追加)/.test(title)) return true;
-  return /^(?:(?:write|add|create) (?:\S{1,24} ){0,3}|(?:unit|contract|integration|e2e|widget|component|api) )tests?\b(?![/.\w-]| (?:director|fixture|config|helper|data|infra|setup|util|env|framework|runner|structure|project|folder|harness))/i.test(
-    bare(title),
-  );
+  return WRITES_TEST.test(bare(title)) && !TEST_SUPPORT.test(bare(title));
 }
 
 export function writesCode(item: Item): boolean {
@@ -79,7 +84,7 @@ export function lastNeeded(items: readonly Item[], index: number): Item | undefi
   const { after } = neighbours(items, index);
   const mentions = ({ title }: Item, { labels: [label] }: Item): boolean =>
     Boolean(label?.startsWith("T") && bare(title).split(/\W/).includes(label));
-  const earlier = items.slice(Math.max(index - 10 * REACH, 0), index).filter(writesCode);
+  const earlier = items.slice(Math.max(index - REACH_BACK, 0), index).filter(writesCode);
   const made = new Set(earlier.flatMap(({ title }) => subjectsOf(title)));
   const unmade = subjectsOf(test.title).filter((subject) => !made.has(subject));
   const makers = unmade.map((subject) =>
@@ -90,6 +95,7 @@ export function lastNeeded(items: readonly Item[], index: number): Item | undefi
         subjectsOf(other.title).includes(subject),
     ),
   );
+  // A test that itself waits for code in its section tests that code.
   const waits = (other: Item): boolean =>
     writesCode(other) &&
     other.stated.labels.some((label) => test.labels.includes(label)) &&

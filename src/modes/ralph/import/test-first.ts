@@ -82,12 +82,15 @@ export function canRunRed(tests: readonly Work[]): boolean {
   return paths.length === 0 || paths.some(isTestFile);
 }
 
-export function joinedText(parts: readonly (Work & { id: string })[]): Work {
+export function joinedText(parts: readonly (Work & { id: string })[], testsFirst = true): Work {
   const [first, ...rest] = parts.map(({ title }) => title);
+  const order = testsFirst
+    ? "Write the tests first, see them fail, then do the rest so that they pass."
+    : "The tests may fail between them, and must pass after the last.";
   return {
     title: rest.length === 1 ? `${first}; then ${rest[0]}` : `${first}; then ${rest.length} more items`,
     details: blocks(
-      "This task joins several items of the plan. Write the tests first, see them fail, then do the rest so that they pass.",
+      `This task joins several items of the plan. ${order}`,
       ...parts.map(({ id, title, details }) => blocks(`**${id}: ${title}**`, details)),
     ),
   };
