@@ -78,6 +78,11 @@ describe("boxes that state results", () => {
     expect(read(...step).tasks).toMatchObject([{ title: "Phase 1", acceptance: ["Extends Table"] }]);
   });
 
+  it("include the open rows of a table of checks", () => {
+    const table = ["## Verification matrix", "| What | State |", "|---|---|", "| Probe answers | [ ] |"];
+    expect(read(...PHASES, ...table)).toMatchObject({ criteria: ["Probe answers"], left: [] });
+  });
+
   it("stay tasks among instructions", () => {
     expect(read("## Phase 1", ...results, "- [ ] Add a table").titles).toHaveLength(3);
   });
@@ -155,6 +160,15 @@ describe("headings", () => {
     });
   });
 
+  it("take no task from a note on a task, and take a doubled task once", () => {
+    expect(
+      read("## Task 1: Store", "Old.", "## Task 1: Store", "New.", "## Task 1 progress note", "Slow."),
+    ).toMatchObject({
+      tasks: [{ title: "Store", details: "New." }],
+      left: ["line 2: Task 1: Store (repeats a heading that is a task)"],
+    });
+  });
+
   it("take no task from an empty divider, and take a bracketed step", () => {
     expect(read("## Part A: Back", "## [Step 1] Store", "A table.").titles).toEqual(["Step 1: Store"]);
   });
@@ -229,6 +243,12 @@ describe("progress that is recorded elsewhere", () => {
       expect(translate(note, ...task).problems).toEqual([expect.stringMatching(/^line 2 says that its work is over/)]);
     expect(read("Status: Complete, and merged", ...task, "- [x] Index").titles).toEqual(["Store"]);
     expect(read("Historical firings are kept.", ...task).titles).toEqual(["Store"]);
+  });
+
+  it("takes a tick for an icon where each phase has its own, but not among marks of progress", () => {
+    const plan = (...icons) => icons.map((icon, index) => `## ${icon} Phase ${index + 1}: Work`);
+    expect(read(...plan("🚀", "🔧", "✅")).skipped).toBe(0);
+    expect(read(...plan("✅", "🔄", "⏳")).skipped).toBe(1);
   });
 
   it("finishes a task whose only open step is its commit", () => {

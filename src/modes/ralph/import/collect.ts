@@ -4,6 +4,7 @@ import { contextOf, type Item, itemOfSection, itemsOfBox, openTitles } from "./i
 import type { Layout } from "./layout.ts";
 import { hasText, isBox, isTitle, type Line, type Section, sectionsOf, textOf, trailOf } from "./outline.ts";
 import { areResults } from "./sentences.ts";
+import { criteriaInTable } from "./table-boxes.ts";
 import { type HeadingFinder, headingFinder } from "./tracker.ts";
 import { nameOf, namesCriteria, plain } from "./wording.ts";
 
@@ -65,7 +66,7 @@ function readSection(
     else setAside(group, section, role, found);
   }
   found.criteria.push({ texts: checkpointsIn(notes), after: found.items.length, of: judgedBy(section), isBox: false });
-  if (holdsPlanCriteria(section)) readListedCriteria(notes, found);
+  readPlanCriteria(section, notes, found);
   const holdsTasks = (inner: Section): boolean =>
     layout.taskSections.has(inner) || (layout.taskBoxes !== "none" && inner.lines.some(isBox));
   if (isTitle(section)) found.summary.push(section.title);
@@ -84,7 +85,13 @@ function holdsPlanCriteria(section: Section): boolean {
   );
 }
 
-function readListedCriteria(notes: readonly Line[], found: Collected): void {
+/** The whole plan's criteria that are rows of a table, or a plain list. */
+function readPlanCriteria(section: Section, notes: readonly Line[], found: Collected): void {
+  for (const { row, text } of criteriaInTable(section)) {
+    found.criteria.push({ texts: [text], after: found.items.length, isBox: true });
+    found.fates.set(row, null);
+  }
+  if (!holdsPlanCriteria(section)) return;
   for (const line of notes.filter(({ inside, box }) => !inside && !box)) {
     const text = /^(?:[-*+]|\d{1,3}\.) (.{1,2000})$/.exec(line.text)?.[1];
     if (!text || /:\W{0,4}$/.test(text)) continue;

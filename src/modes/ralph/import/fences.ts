@@ -47,12 +47,13 @@ function markerOf(line: string, start: number): Marker[] {
 
 /** How far to look for a block's end, which keeps the whole search linear. */
 const MOST_INNER_MARKERS = 200;
-/** Code holds few fences. With more, its own fence was left open, and it would hide the rest of the plan. */
+/** Code holds few fences, unless a shell script writes a document. With more, its own fence was left open, and it would hide the rest of the plan. */
 const MOST_MARKERS_IN_CODE = 10;
 
 function closerOf(markers: readonly Marker[], first: number, nests: boolean): number | undefined {
   const { run, language } = markers[first] as Marker;
-  const reach = nests && !/^(?:markdown|mdx?|te?xt|)$/.test(language) ? MOST_MARKERS_IN_CODE : MOST_INNER_MARKERS;
+  const reach =
+    nests && !/^(?:markdown|mdx?|te?xt|bash|sh|)$/.test(language) ? MOST_MARKERS_IN_CODE : MOST_INNER_MARKERS;
   let depth = 1;
   for (let index = first + 1; index < Math.min(markers.length, first + reach); index++) {
     const marker = markers[index] as Marker;

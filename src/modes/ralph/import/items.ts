@@ -90,13 +90,29 @@ export function itemOfSection(section: Section, id: string, context: string): It
   };
 }
 
-function isMarkedFinished({ title, lines, children, parent }: Section): boolean {
+/** Where each phase starts with an icon of its own, "✅ Phase 7: Verify" is only the icon for verifying. */
+function hasTickForIcon({ title, parent }: Section): boolean {
+  if (!/^[✅✔]/u.test(title) || !isOnlyTicked(title)) return false;
+  const icons = (parent?.children ?? [])
+    .filter((other) => phaseLabel(other.title))
+    .map((other) => /^\p{Extended_Pictographic}/u.exec(other.title)?.[0]);
+  return (
+    icons.length > 2 &&
+    !/[✅✔]/u.test(icons[0] ?? "") &&
+    !icons.includes(undefined) &&
+    new Set(icons).size === icons.length &&
+    !/[⏳🔄🚧⬜🔲🟡]/u.test(icons.join(""))
+  );
+}
+
+function isMarkedFinished(section: Section): boolean {
+  const { title, lines, children, parent } = section;
   if (saysSomeIsLeft(title)) return false;
   const hasStatus = (own: readonly Line[]): boolean => ownTexts(own).some(statesFinished);
   const isDone = (child: Section): boolean =>
     hasStatus(child.lines) || (saysFinished(child.title) && !isOnlyTicked(child.title));
   return (
-    saysFinished(title) ||
+    (saysFinished(title) && !hasTickForIcon(section)) ||
     namesFinishedWork(parent?.title ?? "") ||
     hasStatus(lines) ||
     (children.length > 1 && children.every(isDone))

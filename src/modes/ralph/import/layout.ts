@@ -47,9 +47,16 @@ export function layoutOf(root: Section): Layout {
 function taskHeadingsOf(sections: readonly Section[]): Section[] {
   const namesWholePlan = (section: Section): boolean =>
     isTitle(section) && section.children.filter(hasWorkBox).length > 1;
-  return outermost(
+  const headed = outermost(
     sections.filter((section) => (taskHeading(section.title) || section.head?.box) && !namesWholePlan(section)),
   );
+  // An edit may leave a task in twice, and the later one is the newer.
+  const keyOf = (section: Section): string =>
+    trailOf(section)
+      .map(({ title }) => title)
+      .join("\n");
+  const latest = new Map(headed.map((section) => [keyOf(section), section]));
+  return headed.filter((section) => section.head?.box || latest.get(keyOf(section)) === section);
 }
 
 /** "Part 1" with nothing under it, among tasks of another kind that have text, only divides them. */

@@ -3,7 +3,7 @@ import { bodyOf, hasText, isBox, type Section, sectionsOf, trailOf } from "./out
 import { saysFinished } from "./progress-words.ts";
 import { mayBeStep, mayBeWork, namesFinishedWork, namesNextSteps, namesWorkList, phaseName } from "./section-names.ts";
 import type { Structure } from "./structure.ts";
-import { namesOtherTime, numberOf, phaseLabel } from "./wording.ts";
+import { namesOtherTime, numberOf, phaseLabel, taskHeading } from "./wording.ts";
 
 interface SectionLeftOut {
   section: Section;
@@ -39,11 +39,16 @@ export function sectionsLeftOut({ root, layout }: Structure, { items, fates }: C
     if (read.has(section) || trailOf(section).length === 0) return children.flatMap(visit);
     if (saysFinished(title) || namesFinishedWork(title)) return [];
     const inner = children.flatMap(visit);
-    const reason = reasonFor(section);
+    const reason = isDoubled(section) ? "repeats a heading that is a task" : reasonFor(section);
     if (!reason || (inner.length > 0 && !phaseLabel(title))) return inner;
     return [{ section, reason }];
   };
   return visit(root);
+}
+
+function isDoubled(section: Section): boolean {
+  const { title, parent } = section;
+  return Boolean(taskHeading(title) && parent?.children.some((other) => other !== section && other.title === title));
 }
 
 /** A numbered section in a phase that gave tasks, or among numbered ones that mostly did. */

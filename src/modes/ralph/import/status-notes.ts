@@ -65,7 +65,8 @@ function finishedIn(section: Section): (string | undefined)[] {
     !inside &&
     !box &&
     (statesFinished(text.replace(/^.{0,24}?\d\W{1,4}(?=status)/i, "")) ||
-      (saysFinished(text) && (isStatus || Boolean(heading && !isOnlyTicked(text)))));
+      (saysFinished(text) &&
+        (isStatus || /\b(?:DONE|COMPLETED)\W{0,4}$/.test(text) || Boolean(heading && !isOnlyTicked(text)))));
   return [section.head ?? [], section.lines]
     .flat()
     .filter(isFinished)

@@ -1,6 +1,6 @@
-import { type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { type Box, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
 import { mayBeWork, namesChecks, namesKindOfWork, namesWorkList } from "./section-names.ts";
-import { phaseLabel, plain } from "./wording.ts";
+import { namesCriteria, phaseLabel, plain } from "./wording.ts";
 
 const MARK = /^(?:- )?(?:(\[ \]|☐|⬜)|\[x\]|☑|✅)\ufe0f?/iu;
 
@@ -14,11 +14,9 @@ export function promoteTableBoxes(root: Section): boolean {
     .flat();
   let madeAny = false;
   for (const row of rows) {
-    const cells = cellsOf(row);
-    const [mark, another] = cells.map((cell) => MARK.exec(cell)).filter(Boolean);
-    if (!mark || another) continue;
-    const words = cells.map((cell) => cell.replace(MARK, "").trim()).filter(Boolean);
-    row.box = { title: words.join(" – "), isOpen: Boolean(mark[1]) };
+    const box = boxOfRow(row);
+    if (!box) continue;
+    row.box = box;
     row.inside = undefined;
     madeAny = true;
   }
@@ -42,4 +40,22 @@ function cellsOf({ text }: Line): string[] {
     .split(/(?<!\\)\|/)
     .map((cell) => cell.trim())
     .filter(Boolean);
+}
+
+/** The rows with one open box, in a table under "Verification" or the like, and what each says. */
+export function criteriaInTable(section: Section): { row: Line; text: string }[] {
+  if (!trailOf(section).some(({ title }) => namesChecks(title) || namesCriteria(title))) return [];
+  return section.lines
+    .filter(({ inside, box }) => inside === "a table" && box?.isOpen)
+    .flatMap((row) => {
+      const box = boxOfRow(row);
+      return box ? [{ row, text: box.title }] : [];
+    });
+}
+
+function boxOfRow(row: Line): Box | undefined {
+  const cells = cellsOf(row);
+  const [mark, another] = cells.map((cell) => MARK.exec(cell)).filter(Boolean);
+  const words = cells.map((cell) => cell.replace(MARK, "").trim()).filter(Boolean);
+  return mark && !another ? { title: words.join(" – "), isOpen: Boolean(mark[1]) } : undefined;
 }

@@ -6,7 +6,7 @@ const PHASE_HEADING =
   /^(?:\d{1,2}(?:\.\d{1,2})?[.)]? |[一二三四五六七八九十]{1,3}、 ?|\w{1,20} [+&] )?(?:(?:phase|block|track|semaine|semana|adım|step|stage|milestone|sprint|feature|story|wave|initiative|workstream|epic|batch|slice|priority|part|chunk|pr|week|day|fase|paso|etapa|étape|schritt|этап|шаг|фаза|tahap|giai đoạn)\s{1,3}#?(\d[\w.]{0,8}|[A-Z]\d?\b|[IVX]{1,4}\b|[A-Z]{2,6}(?=:)|one|two|three|four|five|six)|(?:阶段|階段|步骤|フェーズ|ステップ|第|M(?=\d{1,2}[a-z]? ?[:：–—-])|(?=\d{1,2}단계))\s?([\d一二三四五六七八九十]{1,3}(?:[a-z]\b)?))/i;
 /** What follows the number in "Phase 2 completion checklist", which is no phase itself. */
 const ABOUT_A_PHASE =
-  /^(?:-\d{1,2})? (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes|deliverables|checkpoint|gate|decisions|overview|results|findings|considerations|status|achievements?|metrics|boundary|invariants|constraints|scope|goals|preview|完成标准|验收标准|체크리스트)(?: \([^()]{1,40}\))?$/i;
+  /^(?:-\d{1,2})? (?:\w{1,12} )?(?:checklist|criteria|success|summary|notes?|deliverables|checkpoint|gate|decisions|overview|results|findings|considerations|status|achievements?|metrics|boundary|invariants|constraints|scope|goals|preview|完成标准|验收标准|체크리스트)(?: \([^()]{1,40}\))?$/i;
 const NUMBER =
   /^[*_`[]{0,3}(?:(T(?:-[A-Z]{0,4})?\d{1,4}(?:[a-z]\d?|[.-]\d{1,3})?)\b|(\d{1,3}(?:\.\d{1,3}){1,4}[a-z]?|\d{1,3}(?=[.)]))\.?(?=[\s*:)]))/;
 
@@ -42,6 +42,7 @@ export function taskHeading(title: string): { label: string; title: string } | u
   const text = plain(title);
   const [whole, word, id] = TASK_HEADING.exec(text) ?? [];
   const label = word ?? id;
+  if (ABOUT_A_PHASE.test(` ${text.slice(whole?.length).trim()}`) && !/[:：.–—-]$/.test(whole ?? "")) return undefined;
   // "Task list:" and "Tasks" name no task.
   if (
     !whole ||
