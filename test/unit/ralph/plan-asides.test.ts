@@ -78,6 +78,11 @@ describe("boxes that state results", () => {
     expect(read(...step).tasks).toMatchObject([{ title: "Phase 1", acceptance: ["Extends Table"] }]);
   });
 
+  it("include, in any language, the lists that follow each block of a phase's code", () => {
+    const route = (name) => [`### ${name}`, "```js", "route();", "```", `- [ ] Erreur 404 pour ${name}`];
+    expect(read("## Phase 1", ...route("lire"), ...route("écrire")).titles).toEqual(["Phase 1"]);
+  });
+
   it("include the open rows of a table of checks", () => {
     const table = ["## Verification matrix", "| What | State |", "|---|---|", "| Probe answers | [ ] |"];
     expect(read(...PHASES, ...table)).toMatchObject({ criteria: ["Probe answers"], left: [] });
@@ -130,7 +135,7 @@ describe("headings", () => {
   });
 
   it("take the phases from the one part of a design that lists them", () => {
-    const parts = ["## Part 1: Ideas", "Clay.", "## Part 2: Implementation phases"];
+    const parts = [...[1, 2, 3].flatMap((n) => [`## Part ${n}: Ideas`, "Clay."]), "## Part 4: Roadmap"];
     expect(read(...parts, ...PHASES.map((line) => line.replace("##", "###"))).titles).toEqual(TITLES);
   });
 
@@ -251,6 +256,19 @@ describe("progress that is recorded elsewhere", () => {
     expect(read(...plan("✅", "🔄", "⏳")).skipped).toBe(1);
   });
 
+  it.each(["## Phase 0: Clay (done)", "## Phase 0: Clay `[x]`"])(
+    "finishes %j, in which no box was ever ticked",
+    (heading) => {
+      const boxes = ["- [ ] Dig", "- [ ] Sieve", "- [ ] Wedge"];
+      expect(read(heading, ...boxes, ...PHASES)).toMatchObject({
+        titles: TITLES,
+        left: [expect.stringMatching(/^line 2: Phase 0.*none of its boxes is ticked/)],
+      });
+      expect(read(heading, ...boxes, "- [x] Buy").titles).toEqual(["Dig", "Sieve", "Wedge"]);
+      expect(read("## ✅ Phase 0: Clay", ...boxes).titles).toEqual(["Dig", "Sieve", "Wedge"]);
+    },
+  );
+
   it("finishes a task whose only open step is its commit", () => {
     const task = (mark) => ["## Task 1: Store", `- [${mark}] Table`, "- [ ] **Step 2: Commit**", "## Task 2: Page"];
     expect(read(...task("x"))).toMatchObject({ titles: ["Page"], left: [expect.stringContaining("Commit")] });
@@ -282,4 +300,25 @@ describe("progress that is recorded elsewhere", () => {
 it("takes a Spec Kit item whose box is broken, but no line that only refers to a task", () => {
   const broken = ["- [T002 [P] Add the page", "- ] T003 Add the export", "## Order", "- T001 Comes before the others"];
   expect(read("- [ ] T001 Add the store", ...broken).tasks.map(({ id }) => id)).toEqual(["T001", "T002", "T003"]);
+});
+
+describe("a section outside the phases", () => {
+  it.each([
+    ["Build integration", "Add a prebuild script to package.json"],
+    ["Testing strategy", "### kiln.test.js"],
+    ["Order", "3. **Phase 3**: Create the export template"],
+  ])("goes to the last task if it asks for more: %s", (heading, line) => {
+    const { tasks, changes, left } = read(...PHASES, `## ${heading}`, line);
+    expect(tasks.map(({ details }) => details.includes(line))).toEqual([false, true]);
+    expect([changes, left]).toEqual([[`task-2 also builds what no other task holds of: ${heading} (line 6)`], []]);
+  });
+
+  it.each([
+    ["Design", "Add the firings table"],
+    ["Design", "The probe speaks Modbus"],
+    ["Future ideas", "Add an export template"],
+    ["Next steps", "Create a release branch"],
+  ])("goes to no task otherwise: %s, %s", (heading, line) => {
+    expect(read(...PHASES, `## ${heading}`, line).tasks[1].details).not.toContain(line);
+  });
 });

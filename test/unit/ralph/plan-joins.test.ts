@@ -91,6 +91,12 @@ it("puts tests that are too many to join after their code, and before the closin
   ]);
 });
 
+it("keeps an item that runs moved tests after them", () => {
+  const code = Array.from({ length: 12 }, (_, index) => `Add part ${index}`);
+  const [test, ...rest] = boxes("Write failing tests", "Make T1 pass", ...code);
+  expect(joins("## Phase 1", "### Tests", test, "### Implementation", ...rest).slice(-2)).toEqual(["T1", "T2"]);
+});
+
 describe("a task heading", () => {
   const tasks = (...bodies) => bodies.flatMap(([title, ...body], index) => [`## Task ${index + 1}: ${title}`, ...body]);
   const later = [["Script"], ["Update the tests", "Expected: all tests PASS"], ["Guide"]];

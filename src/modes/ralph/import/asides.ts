@@ -41,6 +41,7 @@ const ASIDES: Aside[] = [
     reason: CONDITION,
     except: makesSomething,
   },
+  { heading: /\blegend$/i, reason: "a legend" },
   { heading: /^dependencies$/i, reason: CONDITION, except: (title) => !statesResult(title) },
 ];
 

@@ -74,17 +74,23 @@ function arrange(tests: Item[], code: Item[], failure: Failure, changes: string[
   return [...[...tests, ...code].filter(({ isOpen }) => !isOpen), joined];
 }
 
-/** The closing checks stay last. */
+/** The closing checks, and the items that run the tests, stay after them. */
 function codeThenTests(tests: readonly Item[], code: readonly Item[]): Item[] {
   const moved = new Set(tests.flatMap(({ labels }) => labels));
   const closing = code.findLastIndex(({ title }) => !onlyVerifies(title)) + 1;
+  const runsThem = (item: Item, index: number): boolean =>
+    index >= closing ||
+    (/\b(?:run|pass|green)\b|跑|运行/i.test(item.title) &&
+      item.title.split(/\W/).some((word) => word.startsWith("T") && moved.has(word)));
   const passing = tests.map((item) => ({
     ...item,
     details: blocks(item.details, TESTS_MUST_PASS),
     mayChangeNothing: true,
   }));
-  return [...code.slice(0, closing), ...passing, ...code.slice(closing)].map((item) => ({
-    ...item,
-    stated: { labels: item.stated.labels.filter((label) => !moved.has(label)), isComplete: false },
-  }));
+  return [...code.filter((item, index) => !runsThem(item, index)), ...passing, ...code.filter(runsThem)].map(
+    (item) => ({
+      ...item,
+      stated: { labels: item.stated.labels.filter((label) => !moved.has(label)), isComplete: false },
+    }),
+  );
 }

@@ -6,11 +6,13 @@ import { contextSections } from "./context-sections.ts";
 import { type Item, notesCarried } from "./items.ts";
 import { joinTestsToCode } from "./join-items.ts";
 import { SPEC_KIT } from "./layout.ts";
+import { looseWork, looseWorkText } from "./loose-work.ts";
 import { graphOf } from "./order.ts";
 import { bodyOf, type Line, type Section, trailOf } from "./outline.ts";
-import { type Draft, idMaker, type LeftOut, planOf, sizeProblem, type Translated } from "./reading.ts";
+import { type Account, type Draft, idMaker, type LeftOut, planOf, sizeProblem, type Translated } from "./reading.ts";
 import { sectionsLeftOut } from "./sections-left-out.ts";
-import { applyStatusNotes, closingNote } from "./status-notes.ts";
+import { tickStaleBoxes } from "./stale-boxes.ts";
+import { applyStatusNotes, closedProblem } from "./status-notes.ts";
 import { applyStatusTable } from "./status-table.ts";
 import { structureOf } from "./structure.ts";
 import { applyTracker } from "./tracker.ts";
@@ -18,63 +20,70 @@ import { numberOf, onlyVerifies } from "./wording.ts";
 
 /** The plan in a Markdown file, or undefined if it lists no task. */
 export function readMarkdown(lines: readonly Line[]): Translated | undefined {
+  const stale = tickStaleBoxes(lines);
   const structure = structureOf(lines);
   if (!structure) return undefined;
   const { root, layout } = structure;
   const found = collect(root, layout);
   if (found.items.length === 0 && found.fates.size === 0) return undefined;
-  const { format } = layout;
-  const closed = closingNote(root);
-  if (closed && found.items.some(({ isOpen }) => isOpen))
-    return {
-      problems: [
-        `line ${closed.number} says that its work is over ("${oneLine(closed.text, 60)}"). Remove that line to build it all the same`,
-      ],
-    };
+  const closed = found.items.some(({ isOpen }) => isOpen) && closedProblem(root);
+  if (closed) return { problems: [closed] };
   const onlyInTable = applyStatusTable(lines, found.items, layout);
   applyTracker(lines, found.items, layout.taskSections);
   const remarks = applyStatusNotes(root, found.items);
   const open = found.items.filter(({ isOpen }) => isOpen);
-  const unread = sectionsLeftOut(structure, found);
+  const isFreeForm = layout.format.startsWith("Markdown");
+  const loose = isFreeForm && open.length > 0 ? looseWork(root, linesAccountedFor(found, []), found.items) : [];
+  const unread = sectionsLeftOut(structure, found).filter(
+    ({ section }) => !trailOf(section).some((outer) => loose.includes(outer)),
+  );
   const sections = unread.map(({ section: { head, title }, reason }) => ({
     item: `line ${head?.number}: ${oneLine(title)}`,
     reason,
   }));
-  const contextOnly = contextSections(
-    root,
-    linesAccountedFor(
-      found,
-      unread.map(({ section }) => section),
-    ),
-  );
-  const leftOut = [...boxesLeftOut(lines, open, found.fates), ...onlyInTable, ...sections];
-  const account = { format, skipped: found.items.length - open.length, leftOut, contextOnly, changes: [] };
+  const account = {
+    format: layout.format,
+    skipped: found.items.length - open.length,
+    leftOut: [...stale, ...boxesLeftOut(lines, open, found.fates), ...onlyInTable, ...sections],
+    contextOnly: contextSections(root, linesAccountedFor(found, [...loose, ...unread.map(({ section }) => section)])),
+    changes: remarks,
+  };
   // A task to meet the open criteria would hide that the work itself was not read. A tool makes a box of all its work.
-  if (open.length === 0 && sections.length > 0 && format.startsWith("Markdown"))
+  if (open.length === 0 && sections.length > 0 && isFreeForm)
     return {
-      problems: [sizeProblem(0, { ...account, leftOut: [...new Set([...sections, ...leftOut])] }) as string],
+      problems: [sizeProblem(0, { ...account, leftOut: [...new Set([...sections, ...account.leftOut])] }) as string],
       hasNoTasks: true,
     };
   if (open.length > LIMITS.tasks) return { problems: [sizeProblem(open.length, account) as string] };
-  if (format === SPEC_KIT) useOwnIds(found.items);
+  return planFrom(found, loose, account);
+}
+
+/** Turns the items into tasks with their criteria, joins and order. The last task takes the `loose` work. */
+function planFrom(found: Collected, loose: readonly Section[], account: Account): Translated {
+  const isSpecKit = account.format === SPEC_KIT;
+  if (isSpecKit) useOwnIds(found.items);
   const boxed = placeCriteria(found);
-  const criteria = open.length + boxed.length > 0 ? [...boxed, ...found.listedCriteria] : [];
   const { items, changes } = joinTestsToCode(found.items);
-  const drafts = [...graphOf(items, format !== SPEC_KIT)].map(([item, after]) => draftOf(item, after));
+  const drafts = [...graphOf(items, !isSpecKit)].map(([item, after]) => draftOf(item, after));
+  const criteria = drafts.length + boxed.length > 0 ? [...boxed, ...found.listedCriteria] : [];
+  if (drafts.length === 0 && criteria.length > 0) drafts.push({ ...REMAINDER, acceptance: criteria });
+  const last = drafts.at(-1);
+  if (last && loose.length > 0) {
+    last.details = blocks(last.details, looseWorkText(loose));
+    const names = loose.map(({ head, title }) => `${oneLine(title, 40)} (line ${head?.number})`);
+    changes.push(`${last.id} also builds what no other task holds of: ${names.join("; ")}`);
+  }
   const whole = { summary: blocks(...found.summary), verify: found.verify, criteria };
-  return planOf(whole, drafts.length === 0 && criteria.length > 0 ? [{ ...REMAINDER, acceptance: criteria }] : drafts, {
-    ...account,
-    changes: [...remarks, ...changes],
-  });
+  return planOf(whole, drafts, { ...account, changes: [...account.changes, ...changes] });
 }
 
 /** The lines that the approval screen counts in some other way: as tasks, finished items, criteria or left out. */
-function linesAccountedFor({ items, fates }: Collected, leftOut: readonly Section[]): Set<Line> {
+function linesAccountedFor({ items, fates }: Collected, others: readonly Section[]): Set<Line> {
   return new Set([
     ...items.flatMap(({ lines }) => lines),
     ...notesCarried(items.filter(({ isOpen }) => isOpen)),
     ...[...fates.keys()].filter((line) => fates.get(line) === null || line.box?.isOpen),
-    ...leftOut.flatMap((section) => [section.head as Line, ...bodyOf(section)]),
+    ...others.flatMap((section) => [section.head as Line, ...bodyOf(section)]),
   ]);
 }
 

@@ -3,16 +3,8 @@
 import { type BoxGroup, groupBoxes, isWork } from "./boxes.ts";
 import { bodyOf, hasText, isBox, isTitle, type Section, sectionsOf, trailOf } from "./outline.ts";
 import { saysFinished } from "./progress-words.ts";
-import {
-  isInSchedule,
-  mayBeStep,
-  mayBeWork,
-  namesRecap,
-  namesWholeList,
-  namesWorkList,
-  phaseKind,
-} from "./section-names.ts";
-import { areResults } from "./sentences.ts";
+import { isInSchedule, mayBeStep, mayBeWork, namesRecap, namesWholeList, phaseKind } from "./section-names.ts";
+import { areResults, makesSomething } from "./sentences.ts";
 import { afterPhaseLabel, nameOf, namesCriteria, namesWork, numberOf, phaseLabel, ticketKey } from "./wording.ts";
 
 /** "Phase 1" and the like, or else tickets, or the numbered headings under "Implementation", or else the sections that each have criteria. */
@@ -53,14 +45,11 @@ function namedPhases(candidates: readonly Section[]): Section[] {
     /^ \p{L}[^:：–—(]{0,200}$/u.test(afterPhaseLabel(section.title)) && !sectionsOf(section).some(hasWorkBox);
   const fewArePlain = labelled.filter(isPlain).length * 2 < labelled.length;
   const all = labelled.filter((section) => !fewArePlain || !isPlain(section));
-  // The parts of a design are its chapters, if one of them is the list of phases.
-  const hasChapters = all.some(
-    (part) =>
-      phaseKind(part) === "part" &&
-      namesWorkList(afterPhaseLabel(part.title)) &&
-      part.children.some(({ title }) => phaseLabel(title)),
-  );
-  const named = outermost(all.filter((section) => !hasChapters || phaseKind(section) !== "part"));
+  // The parts of a design are its chapters, if only a few of them list phases.
+  const parts = all.filter((section) => /^part$|部分/.test(phaseKind(section)));
+  const lists = parts.filter(({ children }) => children.filter(({ title }) => phaseLabel(title)).length > 1);
+  const hasChapters = lists.length > 0 && lists.length * 3 < parts.length;
+  const named = outermost(all.filter((section) => !hasChapters || !parts.includes(section)));
   const unscheduled = named.filter((phase) => !isInSchedule(phase));
   return unscheduled.length > 1 ? unscheduled : named;
 }
@@ -73,11 +62,26 @@ export function isOneTask(phase: Section): boolean {
   const sections = sectionsOf(phase);
   const boxes = sections.flatMap(workBoxes).flatMap(({ line }) => line.box ?? []);
   const open = boxes.filter(({ isOpen }) => isOpen).length;
-  if (open === 0 || open > MOST_BOXES_IN_A_TASK) return false;
+  if (open === 0) return false;
   if (sections.some((section) => namesWholeList(section.title) && hasWorkBox(section))) return false;
+  if (checksItsCode(sections)) return true;
+  if (open > MOST_BOXES_IN_A_TASK) return false;
   const isBareStep = (step: Section): boolean =>
     mayBeStep(step) && !saysFinished(step.title) && bodyOf(step).some(hasText) && !bodyOf(step).some(isBox);
   return areResults(boxes.map(({ title }) => title)) || (!hasWorkBox(phase) && phase.children.some(isBareStep));
+}
+
+/** Where nearly every list of boxes follows a block of code, the code is the work and the boxes test it. */
+function checksItsCode(sections: readonly Section[]): boolean {
+  const lists = sections.filter(hasWorkBox);
+  const afterCode = lists.filter((section) => {
+    const before = section.lines.slice(0, section.lines.findIndex(isBox));
+    return (
+      before.some(({ inside }) => inside === "a code block") &&
+      !workBoxes(section).some(({ line }) => makesSomething(line.box?.title ?? ""))
+    );
+  });
+  return afterCode.length > 1 && afterCode.length * 3 >= lists.length * 2;
 }
 
 /** A numbered subsection with no box is work, in a phase with boxes or where most of the others have them. At the top, it may be an overview. */

@@ -3,7 +3,7 @@
 const SOME_LEFT =
   /\b(?:not|partial(?:ly)?|mostly|almost|nearly) (?:yet )?(?:done|complete)|\b[1-9]\d{0,3} (?:remaining|left|open|pending)\b|\bin progress\b/i;
 const DONE_WORD =
-  /^~~|\b(?:DONE|COMPLETED?)\W{0,4}$|[([](?:DONE|COMPLETE)|(?:已完成|完了|완료|CONCLU[IÍ]D[AO]|COMPLETAD[AO]|TERMINÉE?|ERLEDIGT|ВЫПОЛНЕНО)(?:\W{0,4}$| \()/u;
+  /^~~|\[[xX]\]`?$|\b(?:DONE|COMPLETED?)\W{0,4}$|[([](?:DONE|COMPLETE)|(?:已完成|完了|완료|CONCLU[IÍ]D[AO]|COMPLETAD[AO]|TERMINÉE?|ERLEDIGT|ВЫПОЛНЕНО)(?:\W{0,4}$| \()/u;
 const DONE_REMARK =
   /[([–—-] ?(?:done|completed?|finished|shipped|merged)(?:(?: in| on)?[ ,:–—-]{1,4}v?\d[\d./-]{2,9})?[)\]]?$/i;
 const TICK = /[✅✔✓]/u;
@@ -19,7 +19,7 @@ export function saysFinished(title: string): boolean {
 
 /** A tick with no word beside it, which some authors use as a bullet. */
 export function isOnlyTicked(title: string): boolean {
-  return saysFinished(title) && !/\b(?:done|completed?|finished|shipped|merged)\b|完成|^~~/i.test(title);
+  return saysFinished(title) && !/\b(?:done|completed?|finished|shipped|merged)\b|完成|^~~|\[x\]/i.test(title);
 }
 
 /** A line such as `Status: Complete`. */

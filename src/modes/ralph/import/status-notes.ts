@@ -31,13 +31,14 @@ export function applyStatusNotes(root: Section, items: readonly Item[]): string[
   ].filter((remark) => typeof remark === "string");
 }
 
-/** The line that closes the whole plan. Many authors never tick a box, so it outweighs them, unless someone did keep them up. */
-export function closingNote(root: Section): Line | undefined {
+/** The refusal for a plan that calls itself closed. Many authors never tick a box, so that outweighs the boxes, unless someone did keep them up. */
+export function closedProblem(root: Section): string | undefined {
   const note = sectionsOf(root)
     .flatMap(statusOfPlan)
     .find(({ text }) => statesClosed(text));
   const areKeptUp = bodyOf(root).some((line) => isBox(line) && !line.box?.isOpen);
-  return note && areKeptUp && statesFinished(note.text) ? undefined : note;
+  if (!note || (areKeptUp && statesFinished(note.text))) return undefined;
+  return `line ${note.number} says that its work is over ("${oneLine(note.text, 60)}"). Remove that line to build it all the same`;
 }
 
 /** The lines that may give the whole plan's status. */

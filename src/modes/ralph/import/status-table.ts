@@ -17,20 +17,30 @@ const FINISHED = /^(?:✅|✔|✓|\[x\]|\W{0,6}(?:done|completed?|finished|merge
 /** Closes each heading's task that a table calls finished, unless it has an open box. Returns the open rows with no section. */
 export function applyStatusTable(lines: readonly Line[], items: readonly Item[], { taskSections }: Layout): LeftOut[] {
   if (taskSections.size === 0) return [];
-  const rows = [...statusRows(lines), ...lines.flatMap(statusSentence)];
-  const open = new Set(rows.filter(({ isFinished }) => !isFinished).map(({ label }) => label));
-  const finished = new Set(rows.map(({ label }) => label).filter((label) => !open.has(label)));
-  // Where both phases and tasks are numbered, a number does not say which of them a row means.
-  const headings = lines.flatMap(({ heading }) => (heading && labelOf(heading.title)) || []);
-  for (const item of items) {
-    const [label = ""] = item.labels;
-    const isMeant = finished.has(label) && headings.indexOf(label) === headings.lastIndexOf(label);
-    if (isMeant && item.lines[0]?.heading) markFinished(item);
-  }
-  const known = new Set([...headings, ...items.flatMap(({ labels }) => labels)]);
-  return rows
+  const finished = finishedLabels(lines);
+  for (const item of items) if (finished.has(item.labels[0] ?? "") && item.lines[0]?.heading) markFinished(item);
+  const known = new Set([...headingLabels(lines), ...items.flatMap(({ labels }) => labels)]);
+  return rowsOf(lines)
     .filter(({ label, isFinished }) => !isFinished && !known.has(label))
     .map(({ line }) => ({ item: `line ${line.number}: ${oneLine(line.text)}`, reason: "only a table names it" }));
+}
+
+/** The numbers of the headings that a table, or a sentence on status, calls finished. */
+export function finishedLabels(lines: readonly Line[]): Set<string> {
+  const rows = rowsOf(lines);
+  const open = new Set(rows.filter(({ isFinished }) => !isFinished).map(({ label }) => label));
+  // Where both phases and tasks are numbered, a number does not say which of them a row means.
+  const headings = headingLabels(lines);
+  const isUnique = (label: string): boolean => headings.indexOf(label) === headings.lastIndexOf(label);
+  return new Set(rows.map(({ label }) => label).filter((label) => !open.has(label) && isUnique(label)));
+}
+
+function rowsOf(lines: readonly Line[]): StatusRow[] {
+  return [...statusRows(lines), ...lines.flatMap(statusSentence)];
+}
+
+function headingLabels(lines: readonly Line[]): string[] {
+  return lines.flatMap(({ heading }) => (heading && labelOf(heading.title)) || []);
 }
 
 /** A line such as "Status: Phases 1-3 complete". With no such prefix, the words may be a condition and not a fact. */
@@ -43,7 +53,7 @@ function statusSentence(line: Line): StatusRow[] {
   return (/[–-]/.test(joint) ? range : [from, to]).map((label) => ({ line, label, isFinished: true }));
 }
 
-function labelOf(title: string): string | undefined {
+export function labelOf(title: string): string | undefined {
   return taskHeading(title)?.label ?? phaseLabel(title);
 }
 
@@ -69,5 +79,5 @@ function statusRows(lines: readonly Line[]): StatusRow[] {
 function columnsOf(header: readonly string[]): { name: number; status: number } {
   const work = header.findIndex((cell) => /^(?:phase|task|step|stage|milestone)(?: name)?$/i.test(plain(cell)));
   const name = work > 0 ? header.indexOf("#") : work;
-  return { name, status: header.findIndex((cell) => /^(?:status|done)$/i.test(plain(cell))) };
+  return { name, status: header.findIndex((cell) => /^(?:status|statut|estado|done|状态)$/i.test(plain(cell))) };
 }
