@@ -182,6 +182,14 @@ describe("headings", () => {
     expect(read("## Task 1: Store", "### Task 1.1: Table", "### Task 2: Page").titles).toEqual(["Store", "Page"]);
   });
 
+  it("are not found in a Markdown block that holds bare fences", () => {
+    const template = ["```markdown", "Reply with:", "```", "## Checks", "- [ ] Sized", "```", "", "```"];
+    expect(read("## Task 1: Write the template", ...template)).toMatchObject({
+      criteria: undefined,
+      tasks: [{ details: template.join("\n") }],
+    });
+  });
+
   it("are not hidden by a stray fence", () => {
     expect(read("A chart", "```", "", "## Aim", ...PHASES, "```", "A tree", "```").titles).toEqual(TITLES);
   });
@@ -212,6 +220,17 @@ describe("work that is told twice", () => {
 
   it("is told from a second series of other work", () => {
     expect(read(...PHASES, ...series("How", "Step", "Billing", "Invoices")).titles).toHaveLength(4);
+  });
+
+  it("gives the phases, and not a tracker with a box for each", () => {
+    expect(read(...PHASES, "## Progress", "- [ ] Phase 1: Storage (0/2)", "- [ ] Phase 2: Pages (0/3)").titles).toEqual(
+      TITLES,
+    );
+  });
+
+  it("does not include next steps that are longer than the phases", () => {
+    const steps = Array.from({ length: 21 }, (_, index) => `- [ ] Add part ${index}`);
+    expect(read("## Next steps", ...steps, ...PHASES).titles).toHaveLength(23);
   });
 
   it("gives the checklist's tasks, and not those of the days that it repeats", () => {
@@ -279,6 +298,8 @@ describe("progress that is recorded elsewhere", () => {
     const steps = ["## Step 1: Store ✅", "## Step 2: Page"];
     expect(read(...steps).changes).toEqual(["Taken as finished, by a heading or a status: Step 1: Store ✅"]);
     expect(read("Status: Not started", ...steps).skipped).toBe(0);
+    expect(read(...steps, "## End", "Status: Ready for implementation").skipped).toBe(0);
+    expect(read(steps[0], "Status: Starting now", "## Step 2: Page").skipped).toBe(0);
   });
 
   it("finishes a phase whose every part is done, and not one with work remaining", () => {

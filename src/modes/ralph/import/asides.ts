@@ -37,7 +37,8 @@ const ASIDES: Aside[] = [
     except: isInstruction,
   },
   {
-    heading: /^(?:pre-implementation checklist|before (?:proceeding|starting|you start))$/i,
+    heading:
+      /^(?:pre-(?:implementation|execution) (?:checklist|requirements)|before (?:proceeding|starting|you start))$/i,
     reason: CONDITION,
     except: makesSomething,
   },

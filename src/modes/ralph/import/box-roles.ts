@@ -3,7 +3,7 @@
 import { whyAside } from "./asides.ts";
 import { type BoxGroup, isCriterion } from "./boxes.ts";
 import { type Layout, SPEC_KIT } from "./layout.ts";
-import { hasText, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { bodyOf, hasText, isBox, type Section, sectionsOf, trailOf } from "./outline.ts";
 import {
   isInSchedule,
   namesChecks,
@@ -95,11 +95,16 @@ function isOnlyParent({ line, body }: BoxGroup): boolean {
   );
 }
 
-function whyRepeat(section: Section, { hasOpenPhases }: Layout): string | undefined {
+const MOST_IN_A_SUMMARY = 20;
+
+function whyRepeat(section: Section, { hasOpenPhases, phaseLines = 0 }: Layout): string | undefined {
   if (!hasOpenPhases) return undefined;
   if (isInSchedule(section)) return "a schedule, beside phases that are still open";
   const headings = trailOf(section).map(({ title }) => title);
   if (headings.some(phaseLabel)) return undefined;
+  // A list that is longer than the phases is no summary of them.
+  if (bodyOf(trailOf(section)[0] ?? section).filter(isBox).length > Math.max(phaseLines, MOST_IN_A_SUMMARY))
+    return undefined;
   if (headings.some(namesNextSteps)) return "a list of next steps, beside phases that are still open";
   const isRecap =
     headings.some(namesRecap) && !headings.some((title) => namesCriteria(title) || namesClosingList(title));

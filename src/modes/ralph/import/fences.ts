@@ -9,6 +9,8 @@ interface Marker {
   start: number;
   run: string;
   language: string;
+  /** Whether it stands as an opening fence does: after a blank line or a colon, and right before text. */
+  looksOpening: boolean;
 }
 
 const MARKER = /^(?:[-*+] |\d{1,9}[.)] )?(`{3,}|~{3,})/;
@@ -38,11 +40,13 @@ function isStray(lines: readonly string[], markers: readonly Marker[], first: nu
   return lines.slice(start, markers[last]?.start).filter((line) => /^#{2,4} /.test(line)).length > 2;
 }
 
-function markerOf(line: string, start: number): Marker[] {
+function markerOf(line: string, start: number, lines: readonly string[]): Marker[] {
   const text = line.trim();
   const [whole, run] = MARKER.exec(text) ?? [];
   const info = text.slice(whole?.length).trim();
-  return run && !info.includes("`") ? [{ start, run, language: info.split(/\s/)[0]?.toLowerCase() ?? "" }] : [];
+  if (!run || info.includes("`")) return [];
+  const looksOpening = /(?:^|:\*{0,2})$/.test(lines[start - 1]?.trim() ?? "") && Boolean(lines[start + 1]?.trim());
+  return [{ start, run, language: info.split(/\s/)[0]?.toLowerCase() ?? "", looksOpening }];
 }
 
 /** How far to look for a block's end, which keeps the whole search linear. */
@@ -58,7 +62,9 @@ function closerOf(markers: readonly Marker[], first: number, nests: boolean): nu
   for (let index = first + 1; index < Math.min(markers.length, first + reach); index++) {
     const marker = markers[index] as Marker;
     if (!marker.run.startsWith(run)) continue;
-    if (!marker.language) depth--;
+    const opens =
+      marker.language || (nests && depth === 1 && /^(?:markdown|md)$/.test(language) && marker.looksOpening);
+    if (!opens) depth--;
     else if (nests) depth++;
     if (depth === 0) return index;
   }

@@ -138,7 +138,7 @@ function leadsItsCode(items: readonly Item[], index: number): boolean {
     next.section === test.section &&
     (opensSection || isEndpointFirst) &&
     /^(?:implement|create)\b|実装/i.test(bare(next.title)) &&
-    (/^implement|実装/i.test(bare(next.title)) ||
+    ((/^write|書く/i.test(bare(test.title)) && /^implement|実装/i.test(bare(next.title))) ||
       after.some((other) => writesCode(other) && sharesSubject(test, other)))
   );
 }

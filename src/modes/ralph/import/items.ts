@@ -2,7 +2,7 @@ import { blocks } from "../../../text/markdown.ts";
 import { excerpt, oneLine } from "../../../text/text.ts";
 import { type BoxGroup, checkpointsIn, groupBoxes, listedCriteria } from "./boxes.ts";
 import { bodyOf, isBox, type Line, type Section, textOf, trailOf } from "./outline.ts";
-import { isOnlyTicked, saysFinished, saysSomeIsLeft, statesFinished } from "./progress-words.ts";
+import { isOnlyTicked, saysFinished, saysSomeIsLeft, statesFinished, statesNotStarted } from "./progress-words.ts";
 import type { Draft } from "./reading.ts";
 import { namesFinishedWork } from "./section-names.ts";
 import { statedDependencies } from "./stated-dependencies.ts";
@@ -107,7 +107,7 @@ function hasTickForIcon({ title, parent }: Section): boolean {
 
 function isMarkedFinished(section: Section): boolean {
   const { title, lines, children, parent } = section;
-  if (saysSomeIsLeft(title)) return false;
+  if (saysSomeIsLeft(title) || ownTexts(lines).some(statesNotStarted)) return false;
   const hasStatus = (own: readonly Line[]): boolean => ownTexts(own).some(statesFinished);
   const isDone = (child: Section): boolean =>
     hasStatus(child.lines) || (saysFinished(child.title) && !isOnlyTicked(child.title));
@@ -115,7 +115,9 @@ function isMarkedFinished(section: Section): boolean {
     (saysFinished(title) && !hasTickForIcon(section)) ||
     namesFinishedWork(parent?.title ?? "") ||
     hasStatus(lines) ||
-    (children.length > 1 && children.every(isDone))
+    (children.length > 1 &&
+      children.some(isDone) &&
+      children.every((child) => isDone(child) || /\b(?:skipped|deferred)\b/i.test(child.title)))
   );
 }
 

@@ -4,7 +4,7 @@ import { saysFinished } from "./progress-words.ts";
 import { repeatsAmong, withoutWork } from "./repeats.ts";
 import { isInSchedule, namesNextSteps, namesTaskList, phaseKind } from "./section-names.ts";
 import { sideWork } from "./side-work.ts";
-import { namesClosingList, numberOf, taskHeading } from "./wording.ts";
+import { namesClosingList, numberOf, phaseLabel, taskHeading } from "./wording.ts";
 
 /** Where the tasks of a Markdown plan are. */
 export interface Layout {
@@ -19,6 +19,8 @@ export interface Layout {
   hasListedSteps?: true;
   /** Whether two or more phases have work left, so that a schedule or a list of next steps only repeats it. */
   hasOpenPhases?: boolean;
+  /** How many lines of text the phases have in all. */
+  phaseLines?: number;
 }
 
 export const SPEC_KIT = "Spec Kit";
@@ -77,6 +79,7 @@ function freeFormLayout(root: Section, phases: readonly Section[], empty: Sectio
     !trailOf(section).some(({ title }) => namesClosingList(title) || namesNextSteps(title));
   const isTaskList = (section: Section): boolean =>
     hasWorkBox(section) &&
+    !onlyNamesPhases(section) &&
     (trailOf(section).some(({ title }) => namesTaskList(title)) || (phasesAreBare && isOwnList(section)));
   const isBackground = !phases.some((phase) => sectionsOf(phase).some(hasWorkBox)) && sections.some(isTaskList);
   const isOpen = (phase: Section): boolean =>
@@ -90,21 +93,24 @@ function freeFormLayout(root: Section, phases: readonly Section[], empty: Sectio
       ...(hasOpenPhases ? sideWork(root, phases) : []),
     ]),
   );
+  const size = { hasOpenPhases, phaseLines: phases.flatMap(bodyOf).filter(hasText).length };
   if (taskSections.size === 0)
     return {
       format: "Markdown checklist",
-      taskSections: new Set(),
+      taskSections,
       taskBoxes: hasWork ? "work" : "all",
       barePhases: empty,
-      hasOpenPhases,
+      ...size,
     };
-  return {
-    format: "Markdown phases",
-    taskSections,
-    taskBoxes: "work",
-    barePhases: isBackground ? empty : [],
-    hasOpenPhases,
-  };
+  return { format: "Markdown phases", taskSections, taskBoxes: "work", barePhases: isBackground ? empty : [], ...size };
+}
+
+/** A list of open boxes that mostly read "Phase 1: …" adds nothing to the phases. With ticks, it says what is left. */
+function onlyNamesPhases({ lines }: Section): boolean {
+  const boxes = lines.filter(isBox).flatMap(({ box }) => box ?? []);
+  return (
+    boxes.every(({ isOpen }) => isOpen) && boxes.filter(({ title }) => phaseLabel(title)).length * 2 > boxes.length
+  );
 }
 
 function isNumberedBox(line: Line): boolean {

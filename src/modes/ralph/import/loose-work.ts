@@ -51,7 +51,7 @@ function mayHoldWork(section: Section): boolean {
     !saysFinished(title) &&
     !namesFinishedWork(title) &&
     !namesNextSteps(title) &&
-    !/\b(?:summary|status|progress)\b/i.test(title)
+    !/\b(?:summary|status|progress|completed)\b/i.test(title)
   );
 }
 

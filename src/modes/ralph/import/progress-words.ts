@@ -25,7 +25,7 @@ export function isOnlyTicked(title: string): boolean {
 /** A line such as `Status: Complete`. */
 export function statesFinished(line: string): boolean {
   const status =
-    /^\W{0,6}(?:status(?: \([^()]{1,30}\))?\W{1,12}(?:(?:fully|all phases) )?(?:done|completed?|finished|implemented|executed|merged|shipped|fixed|landed|verified)\b|状态[^\p{L}]{1,12}已?完成)/iu;
+    /^\W{0,6}(?:status(?: \([^()]{1,30}\))?\W{1,12}(?:(?:fully|all phases|refactoring|implementation|migration) )?(?:done|completed?|finished|implemented|executed|merged|shipped|fixed|landed|verified)\b|状态[^\p{L}]{1,12}已?完成)/iu;
   return (
     status.test(line) && !/\b(?:except|but|partial(?:ly)?|pending|remaining|awaiting|ready (?:for|to))\b/i.test(line)
   );

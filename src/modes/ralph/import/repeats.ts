@@ -51,6 +51,7 @@ export function repeatsAmong(phases: readonly Section[], headed: ReadonlySet<Sec
       isList ||
       isChapters ||
       namesRecap(around) ||
+      /\broadmap\b/i.test(around) ||
       Boolean(second && main.series[1] && shareKnown(text, known) >= SAME_WORK)
     );
   };

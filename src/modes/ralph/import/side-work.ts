@@ -4,7 +4,7 @@ import { keywordsOf, shareKnown } from "./sentences.ts";
 import { nameOf } from "./wording.ts";
 
 const SIDE_WORK =
-  /^pre-?work\b|^(?:final )?clean-?up(?: tasks)?$|\b(?:fixes|changes|updates) (?:required|needed)$|^documentation updates$|^additional (?:enhancements|work|tasks|changes)$/i;
+  /^pre-?work\b|^(?:final )?clean-?up(?: tasks)?$|\b(?:fixes|changes|updates) (?:required|needed)$|^additional (?:enhancements|work|tasks|changes)$/i;
 
 /** With more of its keywords in the tasks, a section only describes them. */
 const MOST_KNOWN = 0.7;

@@ -15,7 +15,8 @@ export function applyStatusNotes(root: Section, items: readonly Item[]): string[
   const names = headed.map(({ lines }) => nameIn(lines[0]?.text ?? ""));
   const planFinished = opening.find(({ text }) => statesFinished(text));
   const hasOpenBox = [...inTasks].some((line) => isBox(line) && line.box?.isOpen);
-  const notStarted = opening.some(({ text }) => statesNotStarted(text));
+  // A footer may say so too.
+  const notStarted = [...opening, ...bodyOf(root).filter(hasText).slice(-8)].some(({ text }) => statesNotStarted(text));
   for (const [index, item] of headed.entries()) {
     const name = names[index];
     const isNamed = finished.has(name) && names.indexOf(name) === names.lastIndexOf(name);
