@@ -88,6 +88,13 @@ describe("boxes that state results", () => {
     expect(read(...PHASES, ...table)).toMatchObject({ criteria: ["Probe answers"], left: [] });
   });
 
+  it("do not displace the phases from under a heading in another language", () => {
+    expect(read(...PHASES, "## 验证清单", "- [ ] 甲", "- [ ] 乙", "- [ ] 丙")).toMatchObject({
+      titles: TITLES,
+      criteria: ["甲", "乙", "丙"],
+    });
+  });
+
   it("stay tasks among instructions", () => {
     expect(read("## Phase 1", ...results, "- [ ] Add a table").titles).toHaveLength(3);
   });

@@ -363,3 +363,11 @@ describe("no open item is lost in silence", () => {
 it("keeps the importer's key out of the planner's schema", () => {
   expect(JSON.stringify(jsonSchemaOf(draftSchema))).not.toContain("mayChangeNothing");
 });
+
+it("leaves out a beads template", () => {
+  const issue = (id, more) => ({ id, title: id, status: "open", issue_type: "task", ...more });
+  expect(data([issue("mould", { is_template: true }), issue("cup")])).toMatchObject({
+    graph: ["cup"],
+    reasons: ["mould: mould (a template)"],
+  });
+});

@@ -26,6 +26,11 @@ describe("tests that come before their code, though the plan does not say that t
       ["T1+T2+T3", "T4"],
     ],
     [
+      "a subject that the code before them lacks",
+      ["Add the cone table", "Write tests for cone commands", "Implement AddConeCommand"],
+      ["T1", "T2+T3"],
+    ],
+    [
       "a shared subject",
       ["Contract test for GET /cones", "Implement the query", "Add the cones route", "Add a page"],
       ["T1+T2+T3", "T4"],

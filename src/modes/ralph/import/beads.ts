@@ -14,6 +14,12 @@ export function isBeads(records: readonly Fields[]): boolean {
   );
 }
 
+function whyNoWork(issue: Fields): string | undefined {
+  if (field(issue, "is_template") === true) return "a template";
+  const kind = text(issue, "issue_type");
+  return NOT_WORK.test(kind) ? `its type is ${kind}` : undefined;
+}
+
 function isEpic(issue: Fields): boolean {
   return text(issue, "issue_type") === "epic" || /^\[?epic[\]:]/i.test(text(issue, "title"));
 }
@@ -54,12 +60,7 @@ export function fromBeads(records: readonly Fields[]): Translated {
     const above = ancestors(id);
     const parent = issues.get(above[0] ?? "");
     const progress = progressOf(issue);
-    const kind = text(issue, "issue_type");
-    const reason = isContainer(id)
-      ? "an epic, whose open children are tasks"
-      : NOT_WORK.test(kind)
-        ? `its type is ${kind}`
-        : "open";
+    const reason = isContainer(id) ? "an epic, whose open children are tasks" : (whyNoWork(issue) ?? "open");
     // An epic that is blocked by its own children, and a child that is blocked by its epic, only restate the hierarchy.
     const blockers = [
       ...links(id, "blocks").filter((other) => !above.includes(other)),

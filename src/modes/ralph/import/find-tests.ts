@@ -132,20 +132,23 @@ function leadsItsCode(items: readonly Item[], index: number): boolean {
   if (!next || !writesCode(next) || /polish|\btest|quality|baseline|characteri[sz]/i.test(phaseOf(test).title))
     return false;
   if (isInTestSection(test)) return next.section !== test.section && !before.some(writesCode);
-  const opensSection = !before.some((other) => other.section === test.section && writesCode(other));
-  const isEndpointFirst = /^contract test\b/i.test(bare(test.title));
-  return (
-    next.section === test.section &&
-    (opensSection || isEndpointFirst) &&
-    /^(?:implement|create)\b|実装/i.test(bare(next.title)) &&
-    ((/^write|書く/i.test(bare(test.title)) && /^implement|実装/i.test(bare(next.title))) ||
-      after.some((other) => writesCode(other) && sharesSubject(test, other)))
-  );
+  if (next.section !== test.section || !/^(?:implement|create)\b|実装/i.test(bare(next.title))) return false;
+  const code = before.filter((other) => other.section === test.section && writesCode(other));
+  const isImplementedNext = /^write|書く/i.test(bare(test.title)) && /^implement|実装/i.test(bare(next.title));
+  if (code.length === 0 || /^contract test\b/i.test(bare(test.title)))
+    return isImplementedNext || after.some((other) => writesCode(other) && sharesSubject(test, other));
+  // After other code, it takes a subject that none of that code has.
+  const covered = new Set(code.flatMap((other) => [...subjectWords(other)]));
+  const wanted = subjectWords(next);
+  return isImplementedNext && [...subjectWords(test)].some((word) => wanted.has(word) && !covered.has(word));
+}
+
+/** Without the folders of its paths, which all the items of a project share. */
+function subjectWords({ title }: Item): Set<string> {
+  return keywordsOf(bare(title).replace(/\S{0,200}\/(?=[\w.-]{1,80}\.\w|$)/g, " "));
 }
 
 export function sharesSubject(test: Item, code: Item): boolean {
-  const wordsOf = ({ title }: Item): Set<string> =>
-    keywordsOf(bare(title).replace(/\S{0,200}\/(?=[\w.-]{1,80}\.\w)/g, " "));
-  const own = wordsOf(test);
-  return [...wordsOf(code)].some((word) => own.has(word));
+  const own = subjectWords(test);
+  return [...subjectWords(code)].some((word) => own.has(word));
 }

@@ -2,7 +2,7 @@ import { bodyOf, hasText, isBox, isTitle, type Line, type Section, sectionsOf, t
 import { bareSteps, hasOpenWork, hasWorkBox, isOneTask, outermost, phasesOf } from "./phases.ts";
 import { saysFinished } from "./progress-words.ts";
 import { repeatsAmong, withoutWork } from "./repeats.ts";
-import { isInSchedule, namesNextSteps, namesTaskList, phaseKind } from "./section-names.ts";
+import { isInSchedule, namesChecks, namesNextSteps, namesTaskList, phaseKind } from "./section-names.ts";
 import { sideWork } from "./side-work.ts";
 import { namesClosingList, numberOf, phaseLabel, taskHeading } from "./wording.ts";
 
@@ -76,7 +76,7 @@ function freeFormLayout(root: Section, phases: readonly Section[], empty: Sectio
   const phasesAreBare = !phases.some((phase) => bodyOf(phase).some(isBox));
   const isOwnList = (section: Section): boolean =>
     section.lines.filter(isBox).length > phases.length &&
-    !trailOf(section).some(({ title }) => namesClosingList(title) || namesNextSteps(title));
+    !trailOf(section).some(({ title }) => namesClosingList(title) || namesChecks(title) || namesNextSteps(title));
   const isTaskList = (section: Section): boolean =>
     hasWorkBox(section) &&
     !onlyNamesPhases(section) &&
@@ -108,9 +108,8 @@ function freeFormLayout(root: Section, phases: readonly Section[], empty: Sectio
 /** A list of open boxes that mostly read "Phase 1: …" adds nothing to the phases. With ticks, it says what is left. */
 function onlyNamesPhases({ lines }: Section): boolean {
   const boxes = lines.filter(isBox).flatMap(({ box }) => box ?? []);
-  return (
-    boxes.every(({ isOpen }) => isOpen) && boxes.filter(({ title }) => phaseLabel(title)).length * 2 > boxes.length
-  );
+  const named = boxes.filter(({ title }) => phaseLabel(title));
+  return named.length * 2 > boxes.length && named.every(({ isOpen }) => isOpen);
 }
 
 function isNumberedBox(line: Line): boolean {

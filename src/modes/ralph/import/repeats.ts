@@ -5,8 +5,8 @@ import { namesRecap, namesWholeList, namesWorkList, phaseKind, phaseName } from 
 import { keywordsOf, shareKnown } from "./sentences.ts";
 import { phaseLabel } from "./wording.ts";
 
-/** A series whose keywords are mostly those of another tells the same work. */
-const SAME_WORK = 0.4;
+/** A series with this share of its keywords in another tells the same work. It is low, since what is new goes to the last task. */
+const SAME_WORK = 0.25;
 
 /** The phases of another kind than the main series, such as steps or weeks, that start again at 1 and tell its work. */
 export function repeatsAmong(phases: readonly Section[], headed: ReadonlySet<Section>): Section[] {

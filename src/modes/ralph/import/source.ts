@@ -70,6 +70,8 @@ export function sourceSection(source: PlanSource | undefined): string {
       ...(leftOut.length > 0 ? unique(leftOut.map(({ reason }) => reason)).map(withReason) : ["Left out: nothing"]),
       contextOnly.length > 0 && contextLine(contextOnly),
       ...changes,
+      format.startsWith("Markdown") &&
+        "Kapi reads a free-form plan by rules of thumb. If these are not its tasks, pass it as --goal-file, and a planner reads it",
       documents.length > 0 && `Copied for the agents: ${documents.map(code).join(", ")}`,
       notCopied.length > 0 && `Not copied, for their size, number or encoding: ${someOf(notCopied.map(code))}`,
     ]),
