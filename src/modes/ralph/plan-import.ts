@@ -1,16 +1,16 @@
 import { isRecord } from "../../text/conform.ts";
 import { checklistProblem } from "./checklist.ts";
-import { fromBeads, isBeads } from "./import/beads.ts";
-import { contextSections } from "./import/context-sections.ts";
-import { fromFeatureList } from "./import/feature-list.ts";
-import { fencesOf } from "./import/fences.ts";
-import { type Fields, field, recordsIn, without } from "./import/fields.ts";
-import { boxesLeftOut, readMarkdown } from "./import/markdown.ts";
-import { isBox, type Line, linesOf, textOf, treeOf } from "./import/outline.ts";
-import { fromPrd } from "./import/prd.ts";
+import { fromBeads, isBeads } from "./import/data/beads.ts";
+import { fromFeatureList } from "./import/data/feature-list.ts";
+import { type Fields, field, recordsIn, without } from "./import/data/fields.ts";
+import { fromPrd } from "./import/data/prd.ts";
+import { fromTaskList, OWN_FORMAT } from "./import/data/task-list.ts";
+import { fromTaskMaster } from "./import/data/task-master.ts";
+import { contextSections } from "./import/markdown/context-sections.ts";
+import { fencesOf } from "./import/markdown/fences.ts";
+import { boxesLeftOut, readMarkdown } from "./import/markdown/markdown.ts";
+import { isBox, type Line, linesOf, textOf, treeOf } from "./import/markdown/outline.ts";
 import type { Translated } from "./import/reading.ts";
-import { fromTaskList, OWN_FORMAT } from "./import/task-list.ts";
-import { fromTaskMaster } from "./import/task-master.ts";
 
 /** Parses the text of a code block, or gives undefined if it is not JSON or YAML. */
 export type BlockParser = (text: string) => unknown;

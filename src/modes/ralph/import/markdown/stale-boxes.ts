@@ -1,0 +1,30 @@
+import { oneLine } from "../../../../text/text.ts";
+import type { LeftOut } from "../reading.ts";
+import { bodyOf, isBox, isTitle, type Line, type Section, sectionsOf, treeOf } from "./outline.ts";
+import { isOnlyTicked, saysFinished, statesFinished } from "./progress-words.ts";
+import { finishedLabels, labelOf } from "./status-table.ts";
+
+/** Fewer open boxes under a finished heading are more likely what is left to do. */
+const FEWEST_STALE = 3;
+
+/**
+ * Some authors mark each phase as finished, and never tick a box. This ticks the boxes of such a phase, and returns
+ * them as left out, so that a wrong guess still shows.
+ */
+export function tickStaleBoxes(lines: readonly Line[]): LeftOut[] {
+  const finished = finishedLabels(lines);
+  const isFinished = ({ title, lines: own }: Section): boolean =>
+    (saysFinished(title) && !isOnlyTicked(title)) ||
+    finished.has(labelOf(title) ?? "") ||
+    own.some(({ text, inside }) => !inside && statesFinished(text));
+  const phases = sectionsOf(treeOf(lines)).filter((section) => !isTitle(section) && labelOf(section.title));
+  return phases.filter(isFinished).flatMap((phase) => {
+    const boxes = bodyOf(phase)
+      .filter(isBox)
+      .flatMap(({ box }) => box ?? []);
+    if (boxes.length < FEWEST_STALE || !boxes.every(({ isOpen }) => isOpen)) return [];
+    for (const box of boxes) box.isOpen = false;
+    const item = `line ${phase.head?.number}: ${oneLine(phase.title)}`;
+    return [{ item, reason: "marked as finished, though none of its boxes is ticked" }];
+  });
+}
