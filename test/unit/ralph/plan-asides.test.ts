@@ -338,7 +338,7 @@ describe("a section outside the phases", () => {
   ])("goes to the last task if it asks for more: %s", (heading, line) => {
     const { tasks, changes, left } = read(...PHASES, `## ${heading}`, line);
     expect(tasks.map(({ details }) => details.includes(line))).toEqual([false, true]);
-    expect([changes, left]).toEqual([[`task-2 also builds what no other task holds of: ${heading} (line 6)`], []]);
+    expect([changes, left]).toEqual([[`task-2 also has the work under: ${heading} (line 6)`], []]);
   });
 
   it.each([

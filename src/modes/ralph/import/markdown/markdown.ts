@@ -71,7 +71,7 @@ function planFrom(found: Collected, loose: readonly Section[], account: Account)
   if (last && loose.length > 0) {
     last.details = blocks(last.details, looseWorkText(loose));
     const names = loose.map(({ head, title }) => `${oneLine(title, 40)} (line ${head?.number})`);
-    changes.push(`${last.id} also builds what no other task holds of: ${names.join("; ")}`);
+    changes.push(`${last.id} also has the work under: ${names.join("; ")}`);
   }
   const whole = { summary: blocks(...found.summary), verify: found.verify, criteria };
   return planOf(whole, drafts, { ...account, changes: [...account.changes, ...changes] });
