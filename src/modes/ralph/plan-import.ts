@@ -11,6 +11,7 @@ import { fencesOf } from "./import/markdown/fences.ts";
 import { boxesLeftOut, readMarkdown } from "./import/markdown/markdown.ts";
 import { isBox, type Line, linesOf, textOf, treeOf } from "./import/markdown/outline.ts";
 import type { Translated } from "./import/reading.ts";
+import { phaseLabel } from "./import/wording.ts";
 
 /** Parses the text of a code block, or gives undefined if it is not JSON or YAML. */
 export type BlockParser = (text: string) => unknown;
@@ -19,17 +20,15 @@ export function fromMarkdown(markdown: string, parse: BlockParser = () => undefi
   const problem = checklistProblem(markdown);
   if (problem) return { problems: [problem] };
   const lines = linesOf(markdown);
-  return (
-    readMarkdown(lines) ??
-    fromCodeBlocks(lines, parse) ?? {
-      problems: [
-        lines.some(isBox)
-          ? "its boxes only check the result, and the work itself is not a list of tasks"
-          : 'it has no "- [ ]" box, no "### Task 1:" or "## Phase 1:" heading, and no code block of tasks',
-      ],
-      hasNoTasks: true,
-    }
-  );
+  return readMarkdown(lines) ?? fromCodeBlocks(lines, parse) ?? { problems: [whyNoTasks(lines)], hasNoTasks: true };
+}
+
+function whyNoTasks(lines: readonly Line[]): string {
+  const reason = lines.some(isBox)
+    ? "its boxes only check the result, and the work itself is not a list of tasks"
+    : 'it has no "- [ ]" box, no "### Task 1:" or "## Phase 1:" heading, and no JSON or YAML tasks in a code block';
+  const hidden = lines.find(({ inside, text }) => inside === "a code block" && phaseLabel(text));
+  return hidden ? `${reason}. Line ${hidden.number} names a phase, but in a code block` : reason;
 }
 
 /** A plan as a chat gives it: JSON or YAML in a fence, with a few words around it. */

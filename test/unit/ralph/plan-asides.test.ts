@@ -350,3 +350,9 @@ describe("a section outside the phases", () => {
     expect(read(...PHASES, `## ${heading}`, line).tasks[1].details).not.toContain(line);
   });
 });
+
+it("names phases that are only in a code block when it refuses", () => {
+  expect(translate("```text", "Phase 1: Store", "```").problems).toEqual([
+    expect.stringMatching(/Line 3 names a phase, but in a code block$/),
+  ]);
+});

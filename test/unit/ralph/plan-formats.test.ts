@@ -371,3 +371,11 @@ it("leaves out a beads template", () => {
     reasons: ["mould: mould (a template)"],
   });
 });
+
+it.each(["parent-child", "parent"])(
+  "takes a beads epic for the context of the issues that have a %s link to it",
+  (type) => {
+    const cup = { id: "cup", title: "Cup", issue_type: "task", dependencies: [{ depends_on_id: "set", type }] };
+    expect(data([{ id: "set", title: "Tea set", issue_type: "epic" }, cup]).graph).toEqual(["cup"]);
+  },
+);

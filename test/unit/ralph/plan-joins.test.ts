@@ -30,6 +30,7 @@ describe("tests that come before their code, though the plan does not say that t
       ["Add the cone table", "Write tests for cone commands", "Implement AddConeCommand"],
       ["T1", "T2+T3"],
     ],
+    ["the mark TDD, in Korean", ["모델 정의", "TDD — 저장소 테스트 작성", "저장소 구현"], ["T1", "T2+T3"]],
     [
       "a shared subject",
       ["Contract test for GET /cones", "Implement the query", "Add the cones route", "Add a page"],

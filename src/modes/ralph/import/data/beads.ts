@@ -37,7 +37,10 @@ export function fromBeads(records: readonly Fields[]): Translated {
       .filter((link) => (text(link, "type", "dependency_type") || "blocks") === type)
       .map((link) => text(link, "depends_on_id", "id"));
   const parents = new Map(
-    [...issues.keys()].map((id) => [id, links(id, "parent-child")[0] ?? id.slice(0, Math.max(0, id.lastIndexOf(".")))]),
+    [...issues.keys()].map((id) => [
+      id,
+      links(id, "parent-child")[0] ?? links(id, "parent")[0] ?? id.slice(0, Math.max(0, id.lastIndexOf("."))),
+    ]),
   );
   const ancestors = (id: string): string[] => {
     const found: string[] = [];

@@ -33,7 +33,7 @@ const ASIDES: Aside[] = [
   },
   {
     heading:
-      /^(?:definition of ready|(?:external|technical|team) dependencies|dependencies (?:and|&) (?:blockers|prerequisites|risks)|(?:current )?blockers|assumptions|pre-?requisites|preconditions)$/i,
+      /^(?:definition of ready|(?:external|technical|team) dependencies|dependencies (?:and|&) (?:blockers|prerequisites|risks)|(?:current )?blockers|assumptions|pre-?requisites|precondi\w{5,6}(?: .{1,60})?)$/i,
     reason: CONDITION,
     except: isInstruction,
   },

@@ -54,7 +54,7 @@ function saysItFails(item: Item): boolean {
 }
 
 const WRITES_TEST =
-  /^(?:(?:write|add|create) (?:\S{1,24} ){0,3}|(?:unit|contract|integration|e2e|widget|component|api) )tests?\b(?![/.\w-])|テストを(?:書く|作成|追加)/i;
+  /^(?:(?:write|add|create) (?:\S{1,24} ){0,3}|(?:unit|contract|integration|e2e|widget|component|api) )tests?\b(?![/.\w-])|テストを(?:書く|作成|追加)|테스트 작성/i;
 const TEST_SUPPORT =
   /^(?:\S{1,24} ){1,4}tests? (?:director|fixture|config|helper|data|infra|setup|util|env|framework|runner|structure|project|folder|harness)/i;
 
@@ -132,10 +132,11 @@ function leadsItsCode(items: readonly Item[], index: number): boolean {
   if (!next || !writesCode(next) || /polish|\btest|quality|baseline|characteri[sz]/i.test(phaseOf(test).title))
     return false;
   if (isInTestSection(test)) return next.section !== test.section && !before.some(writesCode);
-  if (next.section !== test.section || !/^(?:implement|create)\b|実装/i.test(bare(next.title))) return false;
+  if (next.section !== test.section || !/^(?:implement|create)\b|実装|구현/i.test(bare(next.title))) return false;
   const code = before.filter((other) => other.section === test.section && writesCode(other));
-  const isImplementedNext = /^write|書く/i.test(bare(test.title)) && /^implement|実装/i.test(bare(next.title));
-  if (code.length === 0 || /^contract test\b/i.test(bare(test.title)))
+  const isImplementedNext =
+    /^write|書く|작성/i.test(bare(test.title)) && /^implement|実装|구현/i.test(bare(next.title));
+  if (code.length === 0 || /^(?:contract test|TDD)\b/i.test(bare(test.title)))
     return isImplementedNext || after.some((other) => writesCode(other) && sharesSubject(test, other));
   // After other code, it takes a subject that none of that code has.
   const covered = new Set(code.flatMap((other) => [...subjectWords(other)]));
