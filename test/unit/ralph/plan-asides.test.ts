@@ -28,6 +28,9 @@ describe("boxes that are no work", () => {
     ["Rollback", "Keep the last table"],
     ["Prerequisites", "Install the probe's driver"],
     ["Dependencies", "zod 4"],
+    ["Security questions", "Hashed answers"],
+    ["Questions", "Add a question type"],
+    ["Chart legend", "Colour for each glaze"],
     ["Email verification", "POST /verify"],
   ])("do not include the work under %j: %s", (heading, box) => {
     expect(read(`## ${heading}`, `- [ ] ${box}`).titles).toEqual([box]);
@@ -183,6 +186,7 @@ describe("headings", () => {
 
   it("take no task from an empty divider, and take a bracketed step", () => {
     expect(read("## Part A: Back", "## [Step 1] Store", "A table.").titles).toEqual(["Step 1: Store"]);
+    expect(read("## Task 1: Store", "A table.", "## Phase 2: Page").titles).toEqual(["Store", "Phase 2: Page"]);
   });
 
   it("take the next task at a deeper level, but not a part of a task", () => {
@@ -299,6 +303,7 @@ describe("progress that is recorded elsewhere", () => {
     const task = (mark) => ["## Task 1: Store", `- [${mark}] Table`, "- [ ] **Step 2: Commit**", "## Task 2: Page"];
     expect(read(...task("x"))).toMatchObject({ titles: ["Page"], left: [expect.stringContaining("Commit")] });
     expect(read(...task(" ")).titles).toEqual(["Store", "Page"]);
+    expect(read("## Task 1: Store", "- [x] Table", "- [ ] Commit hook for linting").titles).toEqual(["Store"]);
   });
 
   it("names the headings that it skips, and takes a tick for a bullet in a plan that has not started", () => {

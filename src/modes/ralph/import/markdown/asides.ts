@@ -17,8 +17,9 @@ const CONDITION = "a condition for starting, and no work";
 const ASIDES: Aside[] = [
   {
     heading:
-      /^(?:\w{1,12} )?questions\b|^decisions? (?:checklist|points?|needed|required|to make)\b|^(?:open|pending) decisions$|^待确认/i,
+      /^(?:(?:open|outstanding|unresolved|remaining|key|clarifying) )?questions\b|^decisions? (?:checklist|points?|needed|required|to make)\b|^(?:open|pending) decisions$|^待确认/i,
     reason: QUESTION,
+    except: makesSomething,
   },
   {
     heading:
@@ -43,7 +44,7 @@ const ASIDES: Aside[] = [
     reason: CONDITION,
     except: makesSomething,
   },
-  { heading: /\blegend$/i, reason: "a legend" },
+  { heading: /^(?:status )?legend$/i, reason: "a legend", except: makesSomething },
   { heading: /^dependencies$/i, reason: CONDITION, except: (title) => !statesResult(title) },
 ];
 

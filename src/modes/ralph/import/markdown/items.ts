@@ -72,8 +72,9 @@ export function itemOfSection(section: Section, id: string, context: string): It
   const open = openTitles(body);
   // Authors leave "Commit" open where they did not commit step by step.
   const onlyCommits =
-    open.every((step) => /^\W{0,4}(?:step \d{1,2}\W{1,4})?commit\b/i.test(step)) &&
-    body.filter(isBox).length > open.length;
+    open.every((step) =>
+      /^\W{0,4}(?:step \d{1,2}\W{1,4})?commit(?: (?:the |all )?(?:changes|work))?(?:\W{0,4}$| \(|\*\*)/i.test(step),
+    ) && body.filter(isBox).length > open.length;
   const heading = taskHeading(title);
   const isTicked = head?.box
     ? !head.box.isOpen

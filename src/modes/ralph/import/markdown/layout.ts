@@ -61,11 +61,15 @@ function taskHeadingsOf(sections: readonly Section[]): Section[] {
   return headed.filter((section) => section.head?.box || latest.get(keyOf(section)) === section);
 }
 
-/** "Part 1" with nothing under it, among tasks of another kind that have text, only divides them. */
+/** "Part 1" with nothing under it, right before a task of another kind, only divides the tasks. */
 function withoutDividers(empty: readonly Section[], all: readonly Section[]): Section[] {
-  const filled = all.filter((section) => bodyOf(section).some(hasText));
-  const [kinds, parents] = [new Set(filled.map(phaseKind)), new Set(filled.map(({ parent }) => parent))];
-  return empty.filter((section) => kinds.has(phaseKind(section)) || !parents.has(section.parent));
+  const tasks = new Set(all);
+  return empty.filter((section) => {
+    if (bodyOf(section).some(hasText)) return true;
+    const siblings = section.parent?.children ?? [];
+    const next = siblings[siblings.indexOf(section) + 1];
+    return !next || !tasks.has(next) || phaseKind(next) === phaseKind(section);
+  });
 }
 
 /** `empty` are the phases with no box of work. */
