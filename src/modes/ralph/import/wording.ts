@@ -60,6 +60,11 @@ export function phaseLabel(title: string): string | undefined {
   return (latin ?? other)?.replace(/\.$/, "");
 }
 
+/** The number of a task's or a phase's heading. */
+export function labelOf(title: string): string | undefined {
+  return taskHeading(title)?.label ?? phaseLabel(title);
+}
+
 /** What follows a phase's number: ": Storage" in "Phase 1: Storage". */
 export function afterPhaseLabel(title: string): string {
   return plain(title).replace(PHASE_HEADING, (whole) => (whole.endsWith(".") ? "." : ""));

@@ -1,15 +1,15 @@
 // Whether a box outside every task's heading is a task, a criterion or left out.
 
-import { makesSomething } from "../sentences.ts";
+import { areResults, makesSomething } from "../sentences.ts";
 import {
   isPutOff,
+  labelOf,
   namesClosingList,
   namesCriteria,
   namesOtherTime,
   numberOf,
   phaseLabel,
   plain,
-  taskHeading,
 } from "../wording.ts";
 import { whyAside } from "./asides.ts";
 import { type BoxGroup, isCriterion } from "./boxes.ts";
@@ -26,28 +26,42 @@ import {
 
 export type Role = "task" | "criterion" | { reason: string };
 
-/** `areResults` says whether the section's boxes, as a whole, state results. */
-export function roleOf(group: BoxGroup, section: Section, layout: Layout, areResults: boolean): Role {
+/** What holds for all the boxes of one section. */
+export interface BoxList {
+  areResults: boolean;
+  /** Why they only repeat the phases, if they do. */
+  repeat?: string;
+}
+
+export function boxListOf(groups: readonly BoxGroup[], section: Section, layout: Layout): BoxList {
+  const boxes = groups.flatMap(({ line }) => line.box ?? []);
+  return {
+    areResults: areResults(boxes.map(({ title }) => title)),
+    repeat: boxes.some(({ isOpen }) => isOpen) ? whyRepeat(section, layout) : undefined,
+  };
+}
+
+export function roleOf(group: BoxGroup, section: Section, layout: Layout, list: BoxList): Role {
   const { format, taskBoxes } = layout;
   const { title = "", isOpen } = group.line.box ?? {};
   const headings = trailOf(section).map(({ title }) => title);
-  const reason = isOpen && (whyNotWanted(group, section) ?? whyRepeat(section, layout));
+  const reason = isOpen && (whyNotWanted(group, section) ?? list.repeat);
   if (reason) return { reason };
   if (taskBoxes === "all" || (taskBoxes === "work" && numberOf(title))) return "task";
   if (format === SPEC_KIT && checksTaskList(title, headings)) return { reason: "a check of the task list itself" };
   if (isCriterion(group, section)) return "criterion";
   if (isWorkBesideHeadings(section, layout)) return "task";
-  if (!headings.some(phaseLabel) && judgesTheWork(headings, layout, areResults)) return "criterion";
+  if (!headings.some(phaseLabel) && judgesTheWork(headings, layout, list)) return "criterion";
   return taskBoxes === "work" ? "task" : roleBesideHeadings(title, headings);
 }
 
 /** Where the work is laid out by phase or by number, a closing list of boxes judges it, and so does a list of results. */
-function judgesTheWork(headings: readonly string[], layout: Layout, areResults: boolean): boolean {
+function judgesTheWork(headings: readonly string[], layout: Layout, list: BoxList): boolean {
   const { format, taskBoxes, taskSections, hasListedSteps, hasOpenPhases } = layout;
   const isClosing = headings.some((title) => namesClosingList(title) || namesChecks(title));
   if (isClosing && (taskSections.size > 0 || hasListedSteps || format === SPEC_KIT)) return true;
   const hasOtherWork = hasOpenPhases || taskBoxes === "none" || format === SPEC_KIT;
-  return Boolean(hasOtherWork) && areResults && !headings.some(namesWorkList);
+  return Boolean(hasOtherWork) && list.areResults && !headings.some(namesWorkList);
 }
 
 /** Spec Kit's template ends with checks of `tasks.md`. Authors add checks of the product under the same heading. */
@@ -64,7 +78,7 @@ function checksTaskList(title: string, headings: readonly string[]): boolean {
 function roleBesideHeadings(title: string, headings: readonly string[]): Role {
   const tracks = (heading: string): boolean =>
     namesWorkList(heading) || namesRecap(heading) || namesNextSteps(heading) || Boolean(phaseLabel(heading));
-  if (headings.length === 0 || headings.some(tracks) || taskHeading(title) || phaseLabel(title))
+  if (headings.length === 0 || headings.some(tracks) || labelOf(title))
     return { reason: "outside every task's section" };
   return makesSomething(title) ? "task" : "criterion";
 }

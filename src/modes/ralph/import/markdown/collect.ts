@@ -1,6 +1,5 @@
-import { areResults } from "../sentences.ts";
 import { nameOf, namesCriteria, plain } from "../wording.ts";
-import { type Role, roleOf } from "./box-roles.ts";
+import { boxListOf, type Role, roleOf } from "./box-roles.ts";
 import { type BoxGroup, checkpointsIn, groupBoxes } from "./boxes.ts";
 import { contextOf, type Item, itemOfSection, itemsOfBox, openTitles } from "./items.ts";
 import type { Layout } from "./layout.ts";
@@ -57,9 +56,9 @@ function readSection(
   itemsOf: (group: BoxGroup) => Item[],
 ): void {
   const { groups, notes } = groupBoxes(section.lines);
-  const areOutcomes = areResults(groups.map(({ line }) => line.box?.title ?? ""));
+  const list = boxListOf(groups, section, layout);
   for (const group of groups) {
-    const read = roleOf(group, section, layout, areOutcomes);
+    const read = roleOf(group, section, layout, list);
     const isTracker = read === "task" && !group.body.some(hasText) && headingOf(group.line.box?.title ?? "");
     const role = isTracker ? { reason: "repeats a heading that is a task" } : read;
     if (role === "task") found.items.push(...itemsOf(group));

@@ -106,19 +106,21 @@ function hasTickForIcon({ title, parent }: Section): boolean {
   );
 }
 
+/** By a word in its heading or by a status line, which is surer than a tick. */
+export function isCalledDone({ title, lines }: Section): boolean {
+  return (saysFinished(title) && !isOnlyTicked(title)) || ownTexts(lines).some(statesFinished);
+}
+
 function isMarkedFinished(section: Section): boolean {
   const { title, lines, children, parent } = section;
   if (saysSomeIsLeft(title) || ownTexts(lines).some(statesNotStarted)) return false;
-  const hasStatus = (own: readonly Line[]): boolean => ownTexts(own).some(statesFinished);
-  const isDone = (child: Section): boolean =>
-    hasStatus(child.lines) || (saysFinished(child.title) && !isOnlyTicked(child.title));
   return (
     (saysFinished(title) && !hasTickForIcon(section)) ||
     namesFinishedWork(parent?.title ?? "") ||
-    hasStatus(lines) ||
+    ownTexts(lines).some(statesFinished) ||
     (children.length > 1 &&
-      children.some(isDone) &&
-      children.every((child) => isDone(child) || /\b(?:skipped|deferred)\b/i.test(child.title)))
+      children.some(isCalledDone) &&
+      children.every((child) => isCalledDone(child) || /\b(?:skipped|deferred)\b/i.test(child.title)))
   );
 }
 

@@ -1,5 +1,5 @@
 import { namesClosingList, numberOf, phaseLabel, taskHeading } from "../wording.ts";
-import { bodyOf, hasText, isBox, isTitle, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { bodyOf, boxesIn, hasText, isBox, isTitle, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
 import { bareSteps, hasOpenWork, hasWorkBox, isOneTask, outermost, phasesOf } from "./phases.ts";
 import { saysFinished } from "./progress-words.ts";
 import { repeatsAmong, withoutWork } from "./repeats.ts";
@@ -111,7 +111,7 @@ function freeFormLayout(root: Section, phases: readonly Section[], empty: Sectio
 
 /** A list of open boxes that mostly read "Phase 1: …" adds nothing to the phases. With ticks, it says what is left. */
 function onlyNamesPhases({ lines }: Section): boolean {
-  const boxes = lines.filter(isBox).flatMap(({ box }) => box ?? []);
+  const boxes = boxesIn(lines);
   const named = boxes.filter(({ title }) => phaseLabel(title));
   return named.length * 2 > boxes.length && named.every(({ isOpen }) => isOpen);
 }

@@ -5,7 +5,7 @@ import { excerpt } from "../../../../text/text.ts";
 import { keywordsOf, makesSomething, shareKnown } from "../sentences.ts";
 import { pathsIn } from "../wording.ts";
 import type { Item } from "./items.ts";
-import { bodyOf, type Line, type Section, textOf, textOfSections, trailOf } from "./outline.ts";
+import { type Line, type Section, textOf, textOfSections, trailOf, withHeading } from "./outline.ts";
 import { saysFinished } from "./progress-words.ts";
 import { mayBeStep, namesFinishedWork, namesNextSteps } from "./section-names.ts";
 
@@ -34,7 +34,7 @@ export function looseWork(root: Section, accounted: ReadonlySet<Line>, items: re
   };
   const visit = (section: Section): Section[] => {
     if (trailOf(section).length > 0 && !mayHoldWork(section)) return [];
-    const lines = [section.head ?? [], bodyOf(section)].flat();
+    const lines = withHeading(section);
     if (trailOf(section).length === 0 || lines.some((line) => accounted.has(line)))
       return section.children.flatMap(visit);
     const own = [section.head as Line, ...section.lines];

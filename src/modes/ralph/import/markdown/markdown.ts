@@ -10,7 +10,7 @@ import { type Item, notesCarried } from "./items.ts";
 import { joinTestsToCode } from "./join-items.ts";
 import { SPEC_KIT } from "./layout.ts";
 import { looseWork, looseWorkText } from "./loose-work.ts";
-import { bodyOf, type Line, type Section, trailOf } from "./outline.ts";
+import { type Line, type Section, trailOf, withHeading } from "./outline.ts";
 import { sectionsLeftOut } from "./sections-left-out.ts";
 import { tickStaleBoxes } from "./stale-boxes.ts";
 import { applyStatusNotes, closedProblem } from "./status-notes.ts";
@@ -83,7 +83,7 @@ function linesAccountedFor({ items, fates }: Collected, others: readonly Section
     ...items.flatMap(({ lines }) => lines),
     ...notesCarried(items.filter(({ isOpen }) => isOpen)),
     ...[...fates.keys()].filter((line) => fates.get(line) === null || line.box?.isOpen),
-    ...others.flatMap((section) => [section.head as Line, ...bodyOf(section)]),
+    ...others.flatMap(withHeading),
   ]);
 }
 

@@ -106,7 +106,12 @@ export function sectionsOf(section: Section): Section[] {
 
 /** All the lines under a heading. */
 export function bodyOf({ lines, children }: Section): Line[] {
-  return [...lines, ...children.flatMap((child) => [child.head as Line, ...bodyOf(child)])];
+  return [...lines, ...children.flatMap(withHeading)];
+}
+
+/** The same, after the heading itself. */
+export function withHeading(section: Section): Line[] {
+  return section.head ? [section.head, ...bodyOf(section)] : bodyOf(section);
 }
 
 /** From the outermost heading down to the section itself. The document's title is not among them. */
@@ -123,12 +128,16 @@ export function isBox({ box, inside }: Line): boolean {
   return Boolean(box && !inside);
 }
 
+export function boxesIn(lines: readonly Line[]): Box[] {
+  return lines.filter(isBox).flatMap(({ box }) => box ?? []);
+}
+
 export function hasText({ text, inside }: Line): boolean {
   return inside !== "a comment" && /[\p{L}\p{N}]/u.test(text);
 }
 
 export function textOfSections(sections: readonly Section[]): string {
-  return textOf(sections.flatMap((section) => [section.head ?? [], bodyOf(section)].flat()));
+  return textOf(sections.flatMap(withHeading));
 }
 
 export function textOf(lines: readonly Line[]): string {

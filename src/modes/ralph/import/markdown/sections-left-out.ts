@@ -1,6 +1,6 @@
 import { namesOtherTime, numberOf, phaseLabel, taskHeading } from "../wording.ts";
 import type { Collected } from "./collect.ts";
-import { bodyOf, hasText, isBox, type Section, sectionsOf, trailOf } from "./outline.ts";
+import { bodyOf, hasText, isBox, type Section, sectionsOf, trailOf, withHeading } from "./outline.ts";
 import { saysFinished } from "./progress-words.ts";
 import { mayBeStep, mayBeWork, namesFinishedWork, namesNextSteps, namesWorkList, phaseName } from "./section-names.ts";
 import type { Structure } from "./structure.ts";
@@ -16,11 +16,7 @@ export function sectionsLeftOut({ root, layout }: Structure, { items, fates }: C
     ...items.flatMap(({ lines }) => lines),
     ...[...fates.keys()].filter((line) => fates.get(line)),
   ]);
-  const read = new Set(
-    sectionsOf(root).filter((section) =>
-      [section.head, ...bodyOf(section)].some((line) => line && accounted.has(line)),
-    ),
-  );
+  const read = new Set(sectionsOf(root).filter((section) => withHeading(section).some((line) => accounted.has(line))));
   const phases = new Set([...read].map(phaseName));
   const reasonFor = (section: Section): string | undefined => {
     const { title, parent } = section;

@@ -1,8 +1,9 @@
 import { oneLine } from "../../../../text/text.ts";
 import type { LeftOut } from "../reading.ts";
-import { bodyOf, isBox, isTitle, type Line, type Section, sectionsOf, treeOf } from "./outline.ts";
-import { isOnlyTicked, saysFinished, statesFinished } from "./progress-words.ts";
-import { finishedLabels, labelOf } from "./status-table.ts";
+import { labelOf } from "../wording.ts";
+import { isCalledDone } from "./items.ts";
+import { bodyOf, boxesIn, isTitle, type Line, type Section, sectionsOf, treeOf } from "./outline.ts";
+import { finishedLabels } from "./status-table.ts";
 
 /** Fewer open boxes under a finished heading are more likely what is left to do. */
 const FEWEST_STALE = 3;
@@ -13,15 +14,10 @@ const FEWEST_STALE = 3;
  */
 export function tickStaleBoxes(lines: readonly Line[]): LeftOut[] {
   const finished = finishedLabels(lines);
-  const isFinished = ({ title, lines: own }: Section): boolean =>
-    (saysFinished(title) && !isOnlyTicked(title)) ||
-    finished.has(labelOf(title) ?? "") ||
-    own.some(({ text, inside }) => !inside && statesFinished(text));
+  const isFinished = (phase: Section): boolean => isCalledDone(phase) || finished.has(labelOf(phase.title) ?? "");
   const phases = sectionsOf(treeOf(lines)).filter((section) => !isTitle(section) && labelOf(section.title));
   return phases.filter(isFinished).flatMap((phase) => {
-    const boxes = bodyOf(phase)
-      .filter(isBox)
-      .flatMap(({ box }) => box ?? []);
+    const boxes = boxesIn(bodyOf(phase));
     if (boxes.length < FEWEST_STALE || !boxes.every(({ isOpen }) => isOpen)) return [];
     for (const box of boxes) box.isOpen = false;
     const item = `line ${phase.head?.number}: ${oneLine(phase.title)}`;

@@ -1,6 +1,6 @@
 // Progress that a plan records away from its tasks: in its opening text, or in a section on status.
 import { oneLine, someOf } from "../../../../text/text.ts";
-import { nameOf, phaseLabel, plain, taskHeading } from "../wording.ts";
+import { labelOf, nameOf, plain } from "../wording.ts";
 import { type Item, markFinished } from "./items.ts";
 import { bodyOf, hasText, isBox, type Line, type Section, sectionsOf, trailOf } from "./outline.ts";
 import { isOnlyTicked, saysFinished, statesClosed, statesFinished, statesNotStarted } from "./progress-words.ts";
@@ -54,7 +54,7 @@ function statusOfPlan(section: Section): Line[] {
 /** "task 1.2" or "phase 1", for a line that starts with it. */
 function nameIn(line: string): string | undefined {
   const text = plain(line.replace(/^[#\s]{1,9}|^\d{1,2}\. /, ""));
-  const label = taskHeading(text)?.label ?? phaseLabel(text);
+  const label = labelOf(text);
   return label && `${/\p{L}{1,12}/u.exec(text)?.[0]} ${label}`.toLowerCase();
 }
 

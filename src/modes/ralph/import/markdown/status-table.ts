@@ -1,6 +1,6 @@
 import { oneLine } from "../../../../text/text.ts";
 import type { LeftOut } from "../reading.ts";
-import { phaseLabel, plain, taskHeading } from "../wording.ts";
+import { labelOf, plain } from "../wording.ts";
 import { type Item, markFinished } from "./items.ts";
 import type { Layout } from "./layout.ts";
 import type { Line } from "./outline.ts";
@@ -51,10 +51,6 @@ function statusSentence(line: Line): StatusRow[] {
   if (!from || !to) return [];
   const range = Array.from({ length: Number(to) - Number(from) + 1 }, (_, index) => String(Number(from) + index));
   return (/[–-]/.test(joint) ? range : [from, to]).map((label) => ({ line, label, isFinished: true }));
-}
-
-export function labelOf(title: string): string | undefined {
-  return taskHeading(title)?.label ?? phaseLabel(title);
 }
 
 /** The rows of tables that have a column for a phase's or a task's number, and one for its status. */

@@ -1,8 +1,8 @@
 // A list of boxes that repeats a plan's task headings records their progress, and is no work of its own.
 
-import { phaseLabel, taskHeading } from "../wording.ts";
+import { labelOf } from "../wording.ts";
 import { type Item, markFinished } from "./items.ts";
-import { isBox, type Line, type Section } from "./outline.ts";
+import { boxesIn, type Line, type Section } from "./outline.ts";
 
 /** The title's words, each followed by a space, so that "Phase 1" does not begin "Phase 10". */
 function wordsOf(title: string): string {
@@ -19,7 +19,7 @@ export type HeadingFinder = (title: string) => Line | undefined;
 export function headingFinder(sections: Iterable<Section>): HeadingFinder {
   const headings = [...sections].map(({ title, head }) => ({ head, words: wordsOf(title) }));
   return (title) => {
-    if (!taskHeading(title) && !phaseLabel(title)) return undefined;
+    if (!labelOf(title)) return undefined;
     const own = wordsOf(title);
     const [first, second] = headings.filter(({ words }) => words.startsWith(own));
     return second ? undefined : first?.head;
@@ -30,7 +30,7 @@ export function headingFinder(sections: Iterable<Section>): HeadingFinder {
 export function applyTracker(lines: readonly Line[], items: readonly Item[], sections: Iterable<Section>): void {
   const headingOf = headingFinder(sections);
   const inTasks = new Set(items.flatMap((item) => (item.lines[0]?.heading ? item.lines : [])));
-  const boxes = lines.filter((line) => isBox(line) && !inTasks.has(line)).flatMap(({ box }) => box ?? []);
+  const boxes = boxesIn(lines.filter((line) => !inTasks.has(line)));
   const marked = (isOpen: boolean): Set<Line | undefined> =>
     new Set(boxes.filter((box) => box.isOpen === isOpen).map(({ title }) => headingOf(title)));
   const [open, ticked] = [marked(true), marked(false)];
