@@ -22,6 +22,7 @@ export const LIMITS = {
   skillBytes: 64 * MB,
 
   planningRounds: 5,
+  proofreadingRounds: 3,
   plannerQuestions: 5,
   resultRetries: 2,
   closingRepairs: 2,

@@ -11,6 +11,7 @@ import { consensus } from "../core/consensus.ts";
 import { type Ending, runPhases } from "../core/phases.ts";
 import type { Run } from "../core/run.ts";
 import { addRepair, checkFinalCommit, reviewUntilCurrent } from "./closeout.ts";
+import { proofread } from "./proofread.ts";
 import { askForBuilder } from "./requests.ts";
 import { runTasks } from "./tasks.ts";
 
@@ -24,7 +25,7 @@ export function ralph(start: Start): Promise<Ending> {
 
 async function plan(run: Ralph): Promise<Next> {
   while (!run.work.drafted) {
-    await agreeOnPlan(run);
+    await (run.work.needsProofreading ? proofread(run) : agreeOnPlan(run));
     await run.saveWhenReplayingOldHistory();
   }
   const { decision, ...planned } = await run.step("present the plan").presentPlan();

@@ -1,5 +1,6 @@
 import type { Evidence } from "../../core/evidence.ts";
 import { failures, withCauses } from "../../core/evidence.ts";
+import { LIMITS } from "../../core/limits.ts";
 import { numberOf } from "../../core/names.ts";
 import type { Blocker, Checkpoint } from "../../core/run.ts";
 import { count, shellQuote, someOf, unique } from "../../text/text.ts";
@@ -9,6 +10,22 @@ export type RalphBlockerReason = "no_valid_plan" | "tasks_blocked" | "closeout_f
 
 type State = Checkpoint<"ralph">;
 type RalphBlocker = Blocker<RalphBlockerReason>;
+
+export function noOpenWorkBlocker({ id }: State, finding: string): RalphBlocker {
+  return {
+    reason: "no_valid_plan",
+    message: `The proofreader found no open task in the plan: ${finding}`,
+    next: `kapi revise ${numberOf(id)} "<what is open>", or kapi cancel ${numberOf(id)}. To have a planner make tasks of the file, start with --goal-file in place of --plan`,
+  };
+}
+
+export function unusableCorrectionsBlocker({ id }: State, problems: string): RalphBlocker {
+  return {
+    reason: "no_valid_plan",
+    message: `The proofreader gave no usable corrections in ${LIMITS.proofreadingRounds} rounds: ${problems}.`,
+    next: `kapi resume ${numberOf(id)} to try again, or kapi cancel ${numberOf(id)} and start without --proofread`,
+  };
+}
 
 export function tasksBlocker(state: State): RalphBlocker {
   const stuck = state.work.tasks.filter(({ status }) => status === "blocked");

@@ -31,6 +31,8 @@ function workChange({ work, status, steering = [] }: State, event: RecordedEvent
       const others = notes.filter(({ from }) => from !== "critic");
       return { drafted, plannings: work.plannings + 1, objections, notes: [...others, ...notesOf(remarks, "critic")] };
     }
+    case "proofreading_ended":
+      return { drafted: event.drafted, needsProofreading: !event.drafted, plannings: work.plannings + 1 };
     case "revised":
       return { drafted: false, repairs: 0 };
     case "tasks_planned":

@@ -9,8 +9,8 @@ import { fromTaskMaster } from "./import/data/task-master.ts";
 import { contextSections } from "./import/markdown/context-sections.ts";
 import { fencesOf } from "./import/markdown/fences.ts";
 import { boxesLeftOut, readMarkdown } from "./import/markdown/markdown.ts";
-import { isBox, type Line, linesOf, textOf, treeOf } from "./import/markdown/outline.ts";
-import type { Translated } from "./import/reading.ts";
+import { boxesIn, isBox, type Line, linesOf, textOf, treeOf } from "./import/markdown/outline.ts";
+import type { Account, Translated } from "./import/reading.ts";
 import { phaseLabel } from "./import/wording.ts";
 
 /** Parses the text of a code block, or gives undefined if it is not JSON or YAML. */
@@ -20,7 +20,26 @@ export function fromMarkdown(markdown: string, parse: BlockParser = () => undefi
   const problem = checklistProblem(markdown);
   if (problem) return { problems: [problem] };
   const lines = linesOf(markdown);
-  return readMarkdown(lines) ?? fromCodeBlocks(lines, parse) ?? { problems: [whyNoTasks(lines)], hasNoTasks: true };
+  return (
+    readMarkdown(lines) ??
+    fromCodeBlocks(lines, parse) ?? { problems: [whyNoTasks(lines)], hasNoTasks: true, mayBeMisread: true }
+  );
+}
+
+/** The account of a Markdown file from which nothing was taken, and its title. */
+export function unreadMarkdown(markdown: string): Account & { title: string } {
+  const lines = linesOf(markdown);
+  const leftOut = boxesLeftOut(lines);
+  const openBoxes = new Set(lines.filter(({ box }) => box?.isOpen));
+  return {
+    title: lines.find(({ heading }) => heading)?.heading?.title ?? "",
+    format: "Markdown",
+    skipped: boxesIn(lines).filter(({ isOpen }) => !isOpen).length,
+    leftOut,
+    contextOnly: contextSections(treeOf(lines), openBoxes),
+    changes: [],
+    taskLines: {},
+  };
 }
 
 function whyNoTasks(lines: readonly Line[]): string {

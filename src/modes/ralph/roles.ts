@@ -2,6 +2,7 @@ import * as z from "zod";
 import { summarySchema } from "../../core/results.ts";
 import type { RoleSpec } from "../../core/roles.ts";
 import { draftSchema } from "./plan.ts";
+import { correctionsSchema } from "./proofread/corrections.ts";
 
 /** A value that does not fit is ignored, since asking again would cost a whole call. */
 function lenient<T extends z.ZodType>(schema: T): z.ZodCatch<z.ZodOptional<T>> {
@@ -14,6 +15,11 @@ export const ralphRoles = {
     executable: true,
     assignment: "Turn the goal into a plan of small tasks, each proved by a command.",
     result: draftSchema,
+  },
+  proofreader: {
+    access: "read",
+    assignment: "Compare the tasks that Kapi read from a plan's file with the file, and correct what it misread.",
+    result: correctionsSchema,
   },
   builder: {
     access: "write",

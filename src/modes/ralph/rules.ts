@@ -48,7 +48,12 @@ export const ralphRules: ModeRules<"ralph"> = {
       evidence: [{ kind: "closeout", of: "all", verdict: "pass", fresh: "commit" }],
     },
   },
-  skills: [{ role: "reviewer", skills: REVIEW_SKILLS }, { phase: "plan", skills: ["ralplan"] }, { skills: ["ralph"] }],
+  skills: [
+    { role: "reviewer", skills: REVIEW_SKILLS },
+    { role: "proofreader", skills: ["plan-proofreading"] },
+    { phase: "plan", skills: ["ralplan"] },
+    { skills: ["ralph"] },
+  ],
   contractFile: RALPH_FILES.page,
   guidance: {
     plan: "A planner and a critic agree on IMPLEMENTATION_PLAN.md. Help the user judge its tasks, file scopes and checks.",

@@ -48,14 +48,14 @@ export function planPage(plan: Plan, projectChecks: readonly string[], criteria:
   );
 }
 
-export function ralphTerms(terms: Terms): string {
+export function ralphTerms(terms: Terms, roles = RALPH_ROLES): string {
   const { maxAttempts, maxWorkers } = terms.run.budget;
   const { extraFiles = 0 } = terms.settings;
   const allowance =
     extraFiles > 0
       ? `Allowance: each task may take ${count(extraFiles, "extra file")} of low risk without asking, but no existing test (runtime.extraFiles)`
       : "Allowance: a task may take no extra file without asking (runtime.extraFiles)";
-  return `${termsSection(terms, RALPH_ROLES, `${count(maxAttempts, "attempt")} a task, ${count(maxWorkers, "worker")}`)}\n${bullets([allowance])}`;
+  return `${termsSection(terms, roles, `${count(maxAttempts, "attempt")} a task, ${count(maxWorkers, "worker")}`)}\n${bullets([allowance])}`;
 }
 
 export interface PlanProposal extends Terms {
@@ -73,6 +73,8 @@ export interface PlanProposal extends Terms {
   /** `IMPLEMENTATION_PLAN.md`, when a person has rewritten it. */
   edited?: string;
   source?: PlanSource;
+  /** For a dry run, which shows the reading before the proofreader has seen it. */
+  willProofread?: boolean;
 }
 
 export function planScreen(proposal: PlanProposal): { text: string; risk: Risk } {
@@ -83,7 +85,7 @@ export function planScreen(proposal: PlanProposal): { text: string; risk: Risk }
     proposal.title,
     `Goal: ${oneLine(proposal.goal, 400)}`,
     proposal.interview && `Spec: from the interview ${proposal.interview}`,
-    sourceSection(proposal.source),
+    sourceSection(proposal.source, proposal.willProofread),
     plan.summary !== proposal.goal && (proposal.source ? section("Summary", plan.summary) : plan.summary),
     section("Changes you asked for", bullets((proposal.revisions ?? []).map((revision) => oneLine(revision, 400)))),
     section(
@@ -102,7 +104,7 @@ export function planScreen(proposal: PlanProposal): { text: string; risk: Risk }
         `For each task its checks, and on the final commit: ${codes(closing)}`,
       ]),
     ),
-    ralphTerms(proposal),
+    ralphTerms(proposal, proposal.willProofread ? ["proofreader", ...RALPH_ROLES] : RALPH_ROLES),
     riskSection(risk),
     section("Minor findings of the critic", bullets(proposal.remarks ?? [])),
     section("Open objections", proposal.objections),

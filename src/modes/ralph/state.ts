@@ -85,6 +85,8 @@ export interface TaskView extends Pick<TaskState, "id" | "title" | "status" | "a
 export interface RalphWork {
   /** Whether `plan.json` holds a plan that answers every revision. */
   drafted: boolean;
+  /** With `--proofread`, until the proofreader's corrections have given a plan. */
+  needsProofreading?: boolean;
   /** How many times planning has run to its end. */
   plannings: number;
   /** What the critic and the arbiter still held against the plan. */
@@ -105,6 +107,7 @@ export interface RalphWork {
 
 export type RalphEvent =
   | { type: "planning_ended"; drafted: boolean; rounds: number; objections: Reference[]; remarks?: Finding[] }
+  | { type: "proofreading_ended"; drafted: boolean; summary: string }
   /** Without `keepsWork`, as version 0.1 recorded it, unmerged tasks start over. */
   | { type: "tasks_planned"; tasks: TaskOutline[]; pool?: string; extraFiles?: number; keepsWork?: true }
   | { type: "base_prepared"; approval: string }

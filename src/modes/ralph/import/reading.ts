@@ -29,10 +29,21 @@ export interface Account {
   contextOnly?: string[];
   /** Where the plan differs from the file's own order or dependencies. */
   changes: string[];
+  /** The lines of a Markdown file that each task holds, by its id, such as "12-40, 55". */
+  taskLines?: Record<string, string>;
+}
+
+/** Why a file gave no plan. */
+export interface Refusal {
+  problems: string[];
+  /** It has no list of tasks, so a planner could make one. */
+  hasNoTasks?: true;
+  /** It is Markdown in which the rules found no open work. They may be wrong, so a proofreader could look. */
+  mayBeMisread?: true;
 }
 
 /** A plan in Kapi's own form, not yet validated, or the reasons why there is none. */
-export type Translated = (Account & { plan: unknown }) | { problems: string[]; hasNoTasks?: true };
+export type Translated = (Account & { plan: unknown }) | Refusal;
 
 export interface Whole {
   summary: string;
@@ -66,7 +77,7 @@ export function sizeProblem(open: number, { skipped, leftOut, contextOnly = [] }
   return `it has no open task, and ${leftOut.length} left out, such as "${oneLine(first.item, 80)}" (${first.reason})${unread}`;
 }
 
-function withinLimit(criteria: readonly string[]): [string[], string] {
+export function withinLimit(criteria: readonly string[]): [string[], string] {
   const all = unique(criteria.filter((criterion) => criterion.trim()));
   const rest = all.slice(LIMITS.listItems);
   return [all.slice(0, LIMITS.listItems), rest.length > 0 ? blocks("These must hold too:", bullets(rest)) : ""];

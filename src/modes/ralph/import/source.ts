@@ -1,5 +1,6 @@
 import { bullets, code, section } from "../../../text/markdown.ts";
 import { count, oneLine, someOf, unique } from "../../../text/text.ts";
+import type { Plan } from "../plan.ts";
 import type { Account } from "./reading.ts";
 
 /** The names in the run's folder of the record below, and of the folder of copies. */
@@ -16,6 +17,12 @@ export interface PlanSource extends Account {
   documents: string[];
   /** The documents that were too many, too large or not text. */
   notCopied: string[];
+  /** With `--proofread`: what the proofreader found, and a line for each of its corrections. */
+  proofread?: { summary: string; corrections: string[] };
+}
+
+export function totalsOf({ tasks, criteria = [] }: Plan): Pick<PlanSource, "tasks" | "criteria"> {
+  return { tasks: tasks.length, criteria: tasks.reduce((sum, task) => sum + task.acceptance.length, criteria.length) };
 }
 
 const MOST_NAMED = 20;
@@ -51,7 +58,18 @@ export function notBuiltMessage({
   return parts.filter(Boolean).join(". ") || undefined;
 }
 
-export function sourceSection(source: PlanSource | undefined): string {
+function proofreadingLine({ format, proofread }: PlanSource, willProofread: boolean): string | false {
+  if (willProofread)
+    return "Before the approval, a proofreader would check this reading against the file, and correct it";
+  if (proofread)
+    return `Proofread, with ${count(proofread.corrections.length, "correction")}: ${proofread.summary}\n${bullets(proofread.corrections)}`.trim();
+  return (
+    format.startsWith("Markdown") &&
+    "Kapi reads a free-form plan by rules of thumb. If these are not its tasks, start again with --proofread, and an agent corrects them"
+  );
+}
+
+export function sourceSection(source: PlanSource | undefined, willProofread = false): string {
   if (!source) return "";
   const { path, format, tasks, criteria, skipped, leftOut, contextOnly = [], changes, documents, notCopied } = source;
   const withReason = (reason: string): string => {
@@ -70,8 +88,7 @@ export function sourceSection(source: PlanSource | undefined): string {
       ...(leftOut.length > 0 ? unique(leftOut.map(({ reason }) => reason)).map(withReason) : ["Left out: nothing"]),
       contextOnly.length > 0 && contextLine(contextOnly),
       ...changes,
-      format.startsWith("Markdown") &&
-        "Kapi reads a free-form plan by rules of thumb. If these are not its tasks, pass it as --goal-file, and a planner reads it",
+      proofreadingLine(source, willProofread),
       documents.length > 0 && `Copied for the agents: ${documents.map(code).join(", ")}`,
       notCopied.length > 0 && `Not copied, for their size, number or encoding: ${someOf(notCopied.map(code))}`,
     ]),

@@ -84,9 +84,7 @@ export function canRunRed(tests: readonly Work[]): boolean {
 
 export function joinedText(parts: readonly (Work & { id: string })[], testsFirst = true): Work {
   const [first, ...rest] = parts.map(({ title }) => title);
-  const order = testsFirst
-    ? "Write the tests first, see them fail, then do the rest so that they pass."
-    : "The tests may fail between them, and must pass after the last.";
+  const order = testsFirst ? TESTS_FIRST : "The tests may fail between them, and must pass after the last.";
   return {
     title: rest.length === 1 ? `${first}; then ${rest[0]}` : `${first}; then ${rest.length} more items`,
     details: blocks(
@@ -95,6 +93,8 @@ export function joinedText(parts: readonly (Work & { id: string })[], testsFirst
     ),
   };
 }
+
+export const TESTS_FIRST = "Write the tests first, see them fail, then do the rest so that they pass.";
 
 export const TESTS_MUST_PASS =
   "The plan has these tests fail at first. No later task makes them pass, so they must pass when this task ends.";

@@ -11,6 +11,8 @@ import { ralphIntake } from "./intake.ts";
 export interface RalphStartOptions {
   /** A plan file, which takes the place of planning. */
   plan?: string;
+  /** Has an agent check how that file was read, and correct it. */
+  proofread?: boolean;
   /** Makes the goal the one task, with no planning. */
   quick?: boolean;
   /** The pool whose workers do the tasks, and the git remote through which they get them. */
@@ -19,7 +21,7 @@ export interface RalphStartOptions {
 }
 
 export const ralphClient: ModeClient<"ralph"> = {
-  options: ["plan", "quick", "pool", "remote", "interview", "after"],
+  options: ["plan", "proofread", "quick", "pool", "remote", "interview", "after"],
   intake: ralphIntake,
   summarize(folder, { work }) {
     const plan = folder.readJson<Plan>(RALPH_FILES.plan);

@@ -1,14 +1,14 @@
-import { dirname, isAbsolute, join, relative } from "node:path";
+import { basename, dirname, isAbsolute, join, relative } from "node:path";
 import { KapiError } from "../../../core/errors.ts";
 import { LIMITS } from "../../../core/limits.ts";
 import { badDocument, parseData, readText, type Source, validate } from "../../../system/documents.ts";
 import { isRecord } from "../../../text/conform.ts";
 import { someOf } from "../../../text/text.ts";
 import { OWN_FORMAT } from "../import/data/task-list.ts";
-import type { Translated } from "../import/reading.ts";
-import type { PlanSource } from "../import/source.ts";
+import type { Account, Refusal, Translated } from "../import/reading.ts";
+import { type PlanSource, totalsOf } from "../import/source.ts";
 import { type Plan, planSchema } from "../plan.ts";
-import { fromData, fromMarkdown } from "../plan-import.ts";
+import { fromData, fromMarkdown, unreadMarkdown } from "../plan-import.ts";
 import { documentsBeside, readIfText } from "./plan-documents.ts";
 
 export interface PlanFile {
@@ -18,31 +18,40 @@ export interface PlanFile {
   /** Absent for a plan in Kapi's own format that was taken whole. */
   source?: PlanSource;
   copies: ReadonlyMap<string, string>;
+  /** Why the plan has no task. */
+  refusal?: string;
 }
 
-export function readPlanFile(file: Source, projectRoot: string): PlanFile {
+/** With `willProofread`, Markdown in which the rules find no open work gives a plan with no task, and no error. */
+export function readPlanFile(file: Source, projectRoot: string, willProofread = false): PlanFile {
   const text = readText(file);
+  const withSource = (plan: Plan, account: Account): Required<Pick<PlanFile, "plan" | "source" | "copies">> => {
+    const { copies, notCopied } = documentsBeside(file.path, text);
+    const inProject = relative(projectRoot, file.path);
+    const path = inProject.startsWith("../") || isAbsolute(inProject) ? file.path : inProject;
+    return { plan, copies, source: { path, ...account, ...totalsOf(plan), documents: [...copies.keys()], notCopied } };
+  };
   const translated = translate(file, text);
   if ("problems" in translated) {
-    const next =
-      translated.hasNoTasks && "To have a planner make tasks of it, pass it as --goal-file in place of --plan.";
-    throw badDocument(file, someOf(translated.problems, 3), next);
+    const refusal = someOf(translated.problems, 3);
+    if (!willProofread || !translated.mayBeMisread) throw badDocument(file, refusal, nextStep(translated));
+    const { title, ...account } = unreadMarkdown(text);
+    const plan = { summary: title || `The plan in ${basename(file.path)}`, verify: [], tasks: [] };
+    return { ...withSource(plan, account), ignored: [], refusal };
   }
   const { plan: data, ...account } = translated;
   const { value: plan, ignored } = validate(file, planSchema, data, "report");
   if (account.format === OWN_FORMAT && account.skipped + account.leftOut.length === 0)
     return { plan, ignored, copies: new Map() };
-  const { copies, notCopied } = documentsBeside(file.path, text);
-  const inProject = relative(projectRoot, file.path);
-  const source: PlanSource = {
-    path: inProject.startsWith("../") || isAbsolute(inProject) ? file.path : inProject,
-    ...account,
-    tasks: plan.tasks.length,
-    criteria: plan.tasks.reduce((sum, { acceptance }) => sum + acceptance.length, plan.criteria?.length ?? 0),
-    documents: [...copies.keys()],
-    notCopied,
-  };
-  return { plan, ignored, source, copies };
+  return { ...withSource(plan, account), ignored };
+}
+
+function nextStep({ hasNoTasks, mayBeMisread }: Refusal): string | undefined {
+  const steps = [
+    hasNoTasks && "To have a planner make tasks of it, pass it as --goal-file in place of --plan.",
+    mayBeMisread && "If it does list open tasks, add --proofread, and an agent finds them.",
+  ];
+  return steps.filter(Boolean).join(" ") || undefined;
 }
 
 /** The content decides. The name only says which reader's complaint to show for a file that none can read. */

@@ -11,6 +11,7 @@ import { count, printable, short, someOf } from "../../../text/text.ts";
 export const ralphView: ModeView = {
   startFlags: [
     { name: "--plan", value: FILE, help: "use this plan, prd.json, checklist or task list" },
+    { name: "--proofread", help: "have an agent check and correct how --plan was read" },
     { name: "--quick", help: "make the goal the one task, with no planning" },
     INTERVIEW,
     {
@@ -74,6 +75,8 @@ function narrate(event: RecordedEvent): EventLine[] {
       return event.objections.length > 0
         ? [["warn", `No agreement on the plan after ${count(event.rounds, "round")}`]]
         : [];
+    case "proofreading_ended":
+      return event.drafted ? [["plain", event.summary]] : [];
     case "attempt_built":
       return event.claim ? [["plain", `Task ${event.task}: the builder says "${event.claim}"`]] : [];
     case "attempt_rejected":

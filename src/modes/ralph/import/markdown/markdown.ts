@@ -9,6 +9,7 @@ import { graphOf } from "./graph.ts";
 import { type Item, notesCarried } from "./items.ts";
 import { joinTestsToCode } from "./join-items.ts";
 import { SPEC_KIT } from "./layout.ts";
+import { formatRanges } from "./line-ranges.ts";
 import { looseWork, looseWorkText } from "./loose-work.ts";
 import { type Line, type Section, trailOf, withHeading } from "./outline.ts";
 import { sectionsLeftOut } from "./sections-left-out.ts";
@@ -27,7 +28,7 @@ export function readMarkdown(lines: readonly Line[]): Translated | undefined {
   const found = collect(root, layout);
   if (found.items.length === 0 && found.fates.size === 0) return undefined;
   const closed = found.items.some(({ isOpen }) => isOpen) && closedProblem(root);
-  if (closed) return { problems: [closed] };
+  if (closed) return { problems: [closed], mayBeMisread: true };
   const onlyInTable = applyStatusTable(lines, found.items, layout);
   applyTracker(lines, found.items, layout.taskSections);
   const remarks = applyStatusNotes(root, found.items);
@@ -53,6 +54,7 @@ export function readMarkdown(lines: readonly Line[]): Translated | undefined {
     return {
       problems: [sizeProblem(0, { ...account, leftOut: [...new Set([...sections, ...account.leftOut])] }) as string],
       hasNoTasks: true,
+      mayBeMisread: true,
     };
   if (open.length > LIMITS.tasks) return { problems: [sizeProblem(open.length, account) as string] };
   return planFrom(found, loose, account);
@@ -68,13 +70,20 @@ function planFrom(found: Collected, loose: readonly Section[], account: Account)
   const criteria = drafts.length + boxed.length > 0 ? [...boxed, ...found.listedCriteria] : [];
   if (drafts.length === 0 && criteria.length > 0) drafts.push({ ...REMAINDER, acceptance: criteria });
   const last = drafts.at(-1);
+  const taskLines = new Map(items.filter(({ isOpen }) => isOpen).map(({ id, lines }) => [id, lines]));
   if (last && loose.length > 0) {
     last.details = blocks(last.details, looseWorkText(loose));
+    taskLines.set(last.id, [...(taskLines.get(last.id) ?? []), ...loose.flatMap(withHeading)]);
     const names = loose.map(({ head, title }) => `${oneLine(title, 40)} (line ${head?.number})`);
     changes.push(`${last.id} also has the work under: ${names.join("; ")}`);
   }
   const whole = { summary: blocks(...found.summary), verify: found.verify, criteria };
-  return planOf(whole, drafts, { ...account, changes: [...account.changes, ...changes] });
+  const read = planOf(whole, drafts, {
+    ...account,
+    changes: [...account.changes, ...changes],
+    taskLines: Object.fromEntries([...taskLines].map(([id, lines]) => [id, formatRanges(lines)])),
+  });
+  return "problems" in read ? { ...read, mayBeMisread: true } : read;
 }
 
 /** The lines that the approval screen counts in some other way: as tasks, finished items, criteria or left out. */

@@ -1,0 +1,101 @@
+import { blocks } from "../../../text/markdown.ts";
+import { oneLine, unique } from "../../../text/text.ts";
+import { linesAt } from "../import/markdown/line-ranges.ts";
+import type { Line } from "../import/markdown/outline.ts";
+import { sizeProblem, withinLimit } from "../import/reading.ts";
+import { joinedText, TESTS_FIRST, TESTS_MUST_PASS, writesFailingTest } from "../import/test-first.ts";
+import type { Plan, Task } from "../plan.ts";
+import { correctedSource, type Entry } from "./account.ts";
+import type { Addition, Corrections } from "./corrections.ts";
+import { acceptanceIn, criteriaIn, PlanText } from "./plan-text.ts";
+import { correctionProblems } from "./problems.ts";
+import type { Reading } from "./reading.ts";
+import { TaskOrder } from "./task-order.ts";
+
+/** The reading as the proofreader corrected it. `text` is the plan's file. */
+export function applyCorrections(
+  first: Reading,
+  text: string,
+  corrections: Corrections,
+): Reading | { problems: string[] } {
+  const file = new PlanText(text);
+  const problems = correctionProblems(first.plan, file, corrections);
+  if (problems.length > 0) return { problems };
+  const at = (ranges = ""): Line[] => linesAt(file.lines, ranges) ?? [];
+  const taskLines = new Map(Object.entries(first.source.taskLines ?? {}));
+  const own = new Map(first.plan.tasks.map((task) => [task.id, { task, lines: at(taskLines.get(task.id)) }]));
+  const named = (ids: readonly string[]): Entry[] => ids.flatMap((id) => own.get(id) ?? []);
+  const order = new TaskOrder<Entry>([...own.values()], ({ task }) => named(task.dependsOn));
+
+  const byId = addTasks(order, own, corrections.add, (addition) =>
+    entryOf(addition, named(addition.replaces), at(addition.lines), file),
+  );
+  const dropped = corrections.drop.flatMap(({ tasks, reason }) => named(tasks).map((entry) => ({ ...entry, reason })));
+  for (const entry of named(unique(dropped.map(({ task }) => task.id)))) order.remove(entry);
+
+  const criteriaOf = (entry?: Entry): string[] =>
+    corrections.criteria
+      .filter(({ task }) => (task === undefined ? undefined : byId.get(task)) === entry)
+      .flatMap(({ lines }) => criteriaIn(at(lines)));
+  const entries = order.tasks.map((entry): Entry => {
+    const [acceptance, rest] = withinLimit([...entry.task.acceptance, ...criteriaOf(entry)]);
+    const dependsOn = order.waitsFor(entry).map(({ task }) => task.id);
+    return { ...entry, task: { ...entry.task, acceptance, dependsOn, details: blocks(entry.task.details, rest) } };
+  });
+  const [criteria, more] = withinLimit([...(first.plan.criteria ?? []), ...criteriaOf()]);
+  const plan: Plan = {
+    ...first.plan,
+    summary: blocks(first.plan.summary, more),
+    ...(criteria.length > 0 && { criteria }),
+    tasks: entries.map(({ task }) => task),
+  };
+  const tooMany = entries.length > 0 && sizeProblem(entries.length, first.source);
+  if (tooMany) return { problems: [tooMany] };
+  const criterionLines = corrections.criteria.flatMap(({ lines }) => at(lines));
+  return { plan, source: correctedSource(first.source, file, corrections, { plan, entries, dropped, criterionLines }) };
+}
+
+/** Returns the task that each id now stands for. */
+function addTasks(
+  order: TaskOrder<Entry>,
+  own: ReadonlyMap<string, Entry>,
+  additions: readonly Addition[],
+  make: (addition: Addition) => Entry,
+): Map<string, Entry> {
+  const byId = new Map(own);
+  for (const addition of additions) {
+    const entry = make(addition);
+    const parts = addition.replaces.flatMap((id) => own.get(id) ?? []);
+    const anchors = addition.after?.flatMap((id) => byId.get(id) ?? []);
+    if (anchors || parts.length === 0) {
+      for (const part of parts) order.remove(part);
+      order.insert(entry, anchors ?? order.ends);
+    } else order.replace(parts, entry);
+    for (const id of [...addition.replaces, addition.id]) byId.set(id, entry);
+  }
+  return byId;
+}
+
+function entryOf(addition: Addition, parts: readonly Entry[], given: readonly Line[], file: PlanText): Entry {
+  const { id, title, red, mayChangeNothing } = addition;
+  const tasks = parts.map(({ task }) => task);
+  // The tasks of a data file have no lines, so their text is joined.
+  const ofData = parts.filter(({ lines }) => lines.length === 0).map(({ task }) => task);
+  const lines = [...parts.flatMap((part) => part.lines), ...given];
+  const details = blocks(ofData.length > 0 && joinedText(ofData, red).details, file.details(lines));
+  const all = (key: "acceptance" | "files" | "tests" | "checks"): string[] =>
+    unique(tasks.flatMap((task) => task[key]));
+  const isScoped = given.length === 0 && tasks.every(({ files }) => files.length > 0);
+  const task: Task = {
+    ...{ id, title: oneLine(title, 400), red, dependsOn: [], tests: all("tests"), checks: all("checks") },
+    details: blocks(
+      details,
+      red ? ofData.length === 0 && TESTS_FIRST : writesFailingTest({ title, details }) && TESTS_MUST_PASS,
+    ),
+    acceptance: [...all("acceptance"), ...acceptanceIn(given)],
+    files: isScoped ? all("files") : [],
+    // As in Kapi's own joins, an earlier builder may have needed the code.
+    ...((mayChangeNothing || red) && { mayChangeNothing: true }),
+  };
+  return { task, lines };
+}

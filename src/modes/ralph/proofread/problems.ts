@@ -1,0 +1,44 @@
+import { oneLine, unique } from "../../../text/text.ts";
+import { linesAt } from "../import/markdown/line-ranges.ts";
+import { hasText } from "../import/markdown/outline.ts";
+import type { Plan } from "../plan.ts";
+import type { Corrections } from "./corrections.ts";
+import type { PlanText } from "./plan-text.ts";
+
+/** Why the corrections cannot be applied, in words for the proofreader. */
+export function correctionProblems({ tasks }: Plan, file: PlanText, { add, criteria, drop }: Corrections): string[] {
+  const own = new Set(tasks.map(({ id }) => id));
+  const dropped = new Set(drop.flatMap((entry) => entry.tasks));
+  const removed = [...add.flatMap(({ replaces }) => replaces), ...dropped];
+  const added = add.map(({ id }) => id);
+  const checkLines = (ranges: string, owner: string): string[] => {
+    const lines = linesAt(file.lines, ranges);
+    if (lines?.some(hasText)) return [];
+    const fault = lines ? "hold no text" : `are not ranges such as "12-40, 55" between 1 and ${file.lines.length}`;
+    return [`the lines "${oneLine(ranges, 80)}" of ${owner} ${fault}`];
+  };
+  return unique([
+    ...removed.filter((id) => !own.has(id)).map((id) => `${id} is not one of Kapi's tasks`),
+    ...repeats(removed).map((id) => `${id} is replaced or dropped twice`),
+    ...repeats([...tasks.map(({ id }) => id).filter((id) => !removed.includes(id)), ...added]).map(
+      (id) => `the id ${id} is used twice`,
+    ),
+    ...add.flatMap(({ id, lines, replaces, after = [] }, index) => [
+      ...(lines.trim() || replaces.length === 0 ? checkLines(lines, id) : []),
+      ...after
+        .filter((other) => replaces.includes(other) || !(own.has(other) || added.slice(0, index).includes(other)))
+        .map((other) => `${id} comes after ${other}, which is neither another task of Kapi's nor added before it`),
+    ]),
+    ...criteria.flatMap(({ lines, task }) => [
+      ...checkLines(lines, "a criterion"),
+      ...(task === undefined || added.includes(task) || (own.has(task) && !dropped.has(task))
+        ? []
+        : [`criteria go to ${task}, which is not in the corrected plan`]),
+    ]),
+  ]);
+}
+
+function repeats(ids: readonly string[]): string[] {
+  const seen = new Set<string>();
+  return ids.filter((id) => seen.size === seen.add(id).size);
+}
