@@ -96,3 +96,16 @@ it("says in one message what no task builds, for a run with no approval screen",
     "Left out of the plan: line 4: ~~Fax~~ (struck out). Context only, not built: Glaze",
   );
 });
+
+it("keeps the headings over the background that goes into the goal", () => {
+  const { plan } = read(
+    "## Overview",
+    "Fire it.",
+    "## Options",
+    "### B (rejected)",
+    "Rename every file.",
+    "## Phase 1: Ring",
+    "Ring it.",
+  );
+  expect(plan.summary).toBe("Kiln log\n\nFire it.\n\nSection: Options > B (rejected)\n\nRename every file.");
+});

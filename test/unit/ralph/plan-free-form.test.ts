@@ -27,6 +27,7 @@ describe.each(["Acceptance criteria", "Manual testing", "检查清单"])("where 
     expect(translate(...work, ...checks)).toEqual({
       problems: [expect.stringMatching(/only check/)],
       hasNoTasks: true,
+      mayBeMisread: true,
     });
   });
 
@@ -97,6 +98,7 @@ it("does not call a plan finished while a section of work is unread", () => {
   expect(translate("## Changes", "Add a table.", "## Self-review", "- [x] Spelling")).toEqual({
     problems: [expect.stringContaining('"line 2: Changes"')],
     hasNoTasks: true,
+    mayBeMisread: true,
   });
 });
 

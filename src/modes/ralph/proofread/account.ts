@@ -6,6 +6,7 @@ import { type PlanSource, totalsOf } from "../import/source.ts";
 import type { Plan, Task } from "../plan.ts";
 import type { Addition, Corrections } from "./corrections.ts";
 import type { PlanText } from "./plan-text.ts";
+import type { Reading } from "./reading.ts";
 
 /** A task, and the lines of a Markdown file that it holds. */
 export interface Entry {
@@ -25,9 +26,9 @@ interface Corrected {
  * that no correction can lose work in silence.
  */
 export function correctedSource(
-  source: PlanSource,
+  { source, plan: firstPlan }: Reading,
   file: PlanText,
-  { summary, add, criteria, drop }: Corrections,
+  { summary, add, criteria, drop, dropCriteria }: Corrections,
   { plan, entries, dropped, criterionLines }: Corrected,
 ): PlanSource {
   const taken = new Set([...entries.flatMap(({ lines }) => lines), ...criterionLines]);
@@ -49,6 +50,12 @@ export function correctedSource(
     leftOut: [
       ...source.leftOut.filter(({ item }) => !isTaken(item)),
       ...dropped.flatMap((entry) => leftOutOf(entry, entry.reason, taken, stillAsked)),
+      ...dropCriteria.flatMap(({ numbers, reason }) =>
+        numbers
+          .flatMap((number) => firstPlan.criteria?.[number - 1] ?? [])
+          .filter((criterion) => !stillAsked.has(criterion))
+          .map((criterion) => ({ item: oneLine(`a criterion: ${criterion}`), reason: droppedFor(reason) })),
+      ),
     ],
     contextOnly: source.contextOnly?.filter((entry) => isOpening(entry) || !isTaken(entry)),
     changes: source.changes.filter((change) => !change.split(/[\s,:]+/).some((word) => gone.has(word))),
@@ -59,6 +66,9 @@ export function correctedSource(
         ...add.map(describeAddition),
         ...criteria.map(({ lines, task }) => `Took lines ${lines} as criteria of ${task ?? "the whole plan"}`),
         ...drop.map(({ tasks, reason }) => `Dropped ${count(tasks.length, "task")}, ${someOf(tasks)}: ${reason}`),
+        ...dropCriteria.map(
+          ({ numbers, reason }) => `Dropped ${count(numbers.length, "criterion", "criteria")}: ${reason}`,
+        ),
       ].map((line) => oneLine(line, 400)),
     },
   };
@@ -69,6 +79,10 @@ function describeAddition({ id, lines, replaces, why }: Addition): string {
   return `Made ${id} from ${from}: ${why}`;
 }
 
+function droppedFor(reason: string): string {
+  return `dropped by the proofreader (${oneLine(reason)})`;
+}
+
 /** What no task or criterion holds of a dropped task: each run of its lines, and its criteria from elsewhere. */
 function leftOutOf(
   { task, lines }: Entry,
@@ -76,14 +90,20 @@ function leftOutOf(
   taken: ReadonlySet<Line>,
   stillAsked: ReadonlySet<string>,
 ): LeftOut[] {
-  const reason = `dropped by the proofreader (${oneLine(why)})`;
+  const reason = droppedFor(why);
   if (lines.length === 0) return [{ item: oneLine(`${task.id}: ${task.title}`), reason }];
-  const rest = runsOf(lines.filter((line) => !taken.has(line))).flatMap((run) => run.find(hasText) ?? []);
+  const rest = runsOf(lines.filter((line) => !taken.has(line))).map((run) => run.filter(hasText));
   const fromElsewhere = task.acceptance.filter(
     (criterion) => !stillAsked.has(criterion) && !lines.some(({ text }) => text.includes(criterion)),
   );
   return [
-    ...rest.map(({ number, heading, box, text }) => `line ${number}: ${oneLine((heading ?? box)?.title ?? text)}`),
+    ...rest.flatMap(nameOfRun),
     ...fromElsewhere.map((criterion) => oneLine(`a criterion of ${task.id}: ${criterion}`)),
   ].map((item) => ({ item, reason }));
+}
+
+function nameOfRun([first, ...others]: readonly Line[]): string[] {
+  if (!first) return [];
+  const end = others.length > 0 ? ` (to line ${others.at(-1)?.number})` : "";
+  return [`line ${first.number}: ${oneLine((first.heading ?? first.box)?.title ?? first.text)}${end}`];
 }

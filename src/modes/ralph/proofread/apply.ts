@@ -42,17 +42,19 @@ export function applyCorrections(
     const dependsOn = order.waitsFor(entry).map(({ task }) => task.id);
     return { ...entry, task: { ...entry.task, acceptance, dependsOn, details: blocks(entry.task.details, rest) } };
   });
-  const [criteria, more] = withinLimit([...(first.plan.criteria ?? []), ...criteriaOf()]);
+  const unwanted = new Set(corrections.dropCriteria.flatMap(({ numbers }) => numbers));
+  const kept = first.plan.criteria?.filter((_, index) => !unwanted.has(index + 1)) ?? [];
+  const [criteria, more] = withinLimit([...kept, ...criteriaOf()]);
   const plan: Plan = {
     ...first.plan,
     summary: blocks(first.plan.summary, more),
-    ...(criteria.length > 0 && { criteria }),
+    criteria: criteria.length > 0 ? criteria : undefined,
     tasks: entries.map(({ task }) => task),
   };
   const tooMany = entries.length > 0 && sizeProblem(entries.length, first.source);
   if (tooMany) return { problems: [tooMany] };
   const criterionLines = corrections.criteria.flatMap(({ lines }) => at(lines));
-  return { plan, source: correctedSource(first.source, file, corrections, { plan, entries, dropped, criterionLines }) };
+  return { plan, source: correctedSource(first, file, corrections, { plan, entries, dropped, criterionLines }) };
 }
 
 /** Returns the task that each id now stands for. */

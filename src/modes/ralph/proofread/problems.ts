@@ -6,7 +6,8 @@ import type { Corrections } from "./corrections.ts";
 import type { PlanText } from "./plan-text.ts";
 
 /** Why the corrections cannot be applied, in words for the proofreader. */
-export function correctionProblems({ tasks }: Plan, file: PlanText, { add, criteria, drop }: Corrections): string[] {
+export function correctionProblems(plan: Plan, file: PlanText, corrections: Corrections): string[] {
+  const [{ tasks }, { add, criteria, drop, dropCriteria }] = [plan, corrections];
   const own = new Set(tasks.map(({ id }) => id));
   const dropped = new Set(drop.flatMap((entry) => entry.tasks));
   const removed = [...add.flatMap(({ replaces }) => replaces), ...dropped];
@@ -29,6 +30,10 @@ export function correctionProblems({ tasks }: Plan, file: PlanText, { add, crite
         .filter((other) => replaces.includes(other) || !(own.has(other) || added.slice(0, index).includes(other)))
         .map((other) => `${id} comes after ${other}, which is neither another task of Kapi's nor added before it`),
     ]),
+    ...dropCriteria
+      .flatMap(({ numbers }) => numbers)
+      .filter((number) => !plan.criteria?.[number - 1])
+      .map((number) => `the whole plan has no criterion ${number}`),
     ...criteria.flatMap(({ lines, task }) => [
       ...checkLines(lines, "a criterion"),
       ...(task === undefined || added.includes(task) || (own.has(task) && !dropped.has(task))

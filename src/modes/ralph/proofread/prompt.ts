@@ -1,6 +1,7 @@
 import { LIMITS } from "../../../core/limits.ts";
 import { blocks, bullets, code, fenced, section } from "../../../text/markdown.ts";
 import { count, excerpt, oneLine } from "../../../text/text.ts";
+import { numbered } from "../criteria.ts";
 import { linesOf } from "../import/markdown/outline.ts";
 import type { Task } from "../plan.ts";
 import type { Reading } from "./reading.ts";
@@ -12,15 +13,15 @@ export function withLineNumbers(text: string): string {
 }
 
 /** What the proofreader compares. A data file is mostly finished items, so it is only named, like a very long one. */
-export function describeReading({ plan, source, refusal }: Reading, numbered: { text: string; path: string }): string {
+export function describeReading({ plan, source, refusal }: Reading, copy: { text: string; path: string }): string {
   const taskLines = new Map(Object.entries(source.taskLines ?? {}));
   const room = Math.floor(LIMITS.promptDiffChars / Math.max(plan.tasks.length, 40));
-  const isShown = source.taskLines && numbered.text.length <= LIMITS.promptDiffChars;
-  const list = (items: readonly string[]): string => excerpt(bullets(items), LIMITS.promptOutputChars);
+  const isShown = source.taskLines && copy.text.length <= LIMITS.promptDiffChars;
+  const list = (items: readonly string[]): string => excerpt(bullets(items), LIMITS.promptDiffChars / 4);
   return blocks(
     section(
       `The plan's file, ${code(source.path)}`,
-      isShown ? fenced(numbered.text) : `Read it at ${code(numbered.path)}, where each line has its number.`,
+      isShown ? fenced(copy.text) : `Read it at ${code(copy.path)}, where each line has its number.`,
     ),
     section(
       "Kapi's tasks",
@@ -30,7 +31,10 @@ export function describeReading({ plan, source, refusal }: Reading, numbered: { 
       bullets(plan.tasks.map((task) => describeTask(task, taskLines.get(task.id), room))),
     ),
     section("What Kapi changed or concluded", list(source.changes)),
-    section("Kapi's criteria of the whole plan", list((plan.criteria ?? []).map((criterion) => oneLine(criterion)))),
+    section(
+      "Kapi's criteria of the whole plan",
+      numbered((plan.criteria ?? []).map((criterion) => oneLine(criterion))),
+    ),
     section("Left out, and so not built", list(source.leftOut.map(({ item, reason }) => `${item} (${reason})`))),
     section("Context only, and so not built", list(source.contextOnly ?? [])),
   );
@@ -41,7 +45,6 @@ function describeTask(task: Task, lines: string | undefined, room: number): stri
     lines && `lines ${lines}`,
     task.dependsOn.length > 0 && `after ${task.dependsOn.join(", ")}`,
     task.red && "red",
-    task.mayChangeNothing && "may change nothing",
   ].filter(Boolean);
   // A Markdown task's criteria are mostly among its lines, so their starts are enough.
   const criteria = task.acceptance.map((criterion) => oneLine(criterion, lines ? 60 : 200)).join(" | ");

@@ -1,3 +1,5 @@
+import { blocks } from "../../../../text/markdown.ts";
+import { oneLine } from "../../../../text/text.ts";
 import { nameOf, namesCriteria, plain } from "../wording.ts";
 import { boxListOf, type Role, roleOf } from "./box-roles.ts";
 import { type BoxGroup, checkpointsIn, groupBoxes } from "./boxes.ts";
@@ -71,7 +73,14 @@ function readSection(
   if (isTitle(section)) found.summary.push(section.title);
   // The notes of a section with tasks go to those tasks.
   if (trailOf(section).length === 0 || !sectionsOf(section).some(holdsTasks))
-    found.summary.push(textOf(layout.taskBoxes === "none" ? section.lines : notes));
+    found.summary.push(underHeadings(section, layout.taskBoxes === "none" ? section.lines : notes));
+}
+
+/** Without its headings, the text of "Rejected options" would read as an instruction. An overview needs none. */
+function underHeadings(section: Section, lines: readonly Line[]): string {
+  const trail = trailOf(section).map(({ title }) => oneLine(title));
+  const needsName = !/^(?:overview|context|summary|goals?|background|introduction|)$/i.test(nameOf(trail.join(" ")));
+  return lines.some(hasText) ? blocks(needsName && `Section: ${trail.join(" > ")}`, textOf(lines)) : "";
 }
 
 /** "Success metrics" and goals for a later time are left as context, since no builder can meet them. */
