@@ -65,6 +65,7 @@ export class Stage {
   #client;
   #mounted;
   #open = true;
+  #removed;
 
   constructor(temporal) {
     this.env = {
@@ -168,7 +169,13 @@ export class Stage {
       .map((line) => line.trim().slice(0, 100));
   }
 
-  async remove() {
+  /** An interrupt and the end of the journey may both ask. */
+  remove() {
+    this.#removed ??= this.#remove();
+    return this.#removed;
+  }
+
+  async #remove() {
     this.#open = false;
     this.signal("client");
     for (const orphan of await this.orphans()) spawn("kill", ["-9", String(Number.parseInt(orphan, 10))]);
@@ -191,14 +198,21 @@ export class Stage {
 }
 
 const standing = new Set();
+let isLeaving = false;
 
 /** The runtimes are detached, so Ctrl-C would not reach them. */
 export function removeStagesOnInterrupt() {
-  const leave = () => Promise.allSettled([...standing].map((stage) => stage.remove())).then(() => process.exit(1));
-  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, leave);
+  const leave = async () => {
+    isLeaving = true;
+    await Promise.allSettled([...standing].map((stage) => stage.remove()));
+    process.exit(1);
+  };
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, leave);
 }
 
 export async function withStage(temporal, use) {
+  // An interrupt ends each journey, and the next one would start a runtime that nothing stops. So it waits for the exit.
+  if (isLeaving) await new Promise(() => {});
   const stage = new Stage(temporal);
   standing.add(stage);
   try {
