@@ -42,6 +42,8 @@ async function runEveryMode(sandbox, kapi) {
   // These are left in flight.
   await start({ mode: "deep-interview", goal: "Write more" });
   await start({ mode: "ralph", plan: plan(task("c")) });
+  const checklist = "## Validation Commands\n- grep right task-1.txt\n## Work\n- [ ] Write it\n- [ ] Alles gut\n";
+  await start({ mode: "ralph", plan: sandbox.file("plan.md", checklist), proofread: true });
   await start({ mode: "ralph", plan: plan(task("d")), yes: true, budget: { maxAttempts: 1 } });
   await start({ mode: "autoresearch", goal: "Lower it again", contract: sandbox.file("contract.json", CONTRACT) });
   await start({ mode: "integrate", sources: [(await start({ mode: "ralph", plan: plan(task("e")), yes: true })).id] });

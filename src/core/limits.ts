@@ -23,6 +23,8 @@ export const LIMITS = {
 
   planningRounds: 5,
   proofreadingRounds: 3,
+  /** How many lines a proofreader's corrections may name, repeats counted. */
+  proofreadLines: 50_000,
   plannerQuestions: 5,
   resultRetries: 2,
   closingRepairs: 2,

@@ -182,7 +182,7 @@ export function outlineOf(task: Task): TaskOutline {
 }
 
 /** The files of all the tasks together. An exclusion stays unless another task may change what it names. */
-export function filesOfAll({ tasks }: Plan): string[] {
+export function filesOfAll({ tasks }: Pick<Plan, "tasks">): string[] {
   if (tasks.some(({ files }) => files.length === 0)) return [];
   const isOpen = (pattern: string): boolean => tasks.some((task) => matcher(scopePatterns(task))(pattern.slice(1)));
   return unique(tasks.flatMap(scopePatterns)).filter((pattern) => !pattern.startsWith("!") || !isOpen(pattern));

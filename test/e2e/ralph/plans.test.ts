@@ -54,7 +54,7 @@ it("takes the boxes under a task heading as one task, and the validation command
   const text =
     "# Plan\n\n## Validation Commands\n- `go test ./...` (fast)\n- go vet\n\n### Task 1: Old\n- [x] a\n\n### Task 2: Login\n- [x] form\n- [ ] errors\n\n### Task 3: Logout\n- [ ] button\n\n## Success criteria\n- [ ] No cookie is left\n";
   expect(await read("plan.md", text)).toMatchObject({
-    summary: "Plan\n\nSection: Success criteria\n\n- [ ] No cookie is left",
+    summary: "Plan\n\n**Success criteria**\n\n- [ ] No cookie is left",
     verify: ["go test ./...", "go vet"],
     graph: ["task-2", "task-3 < task-2"],
     tasks: [{ title: "Login", acceptance: ["errors"] }, {}],

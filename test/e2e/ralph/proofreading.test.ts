@@ -16,12 +16,12 @@ const START = ["start", "ralph", "--plan", "plan.md", "--proofread"];
 
 it("builds the plan as the proofreader corrected it, after sending faulty corrections back", async () => {
   const test = nodeTests({ rings: 'assert(fs.existsSync("ring.txt"))' });
-  const project = projectWith("# Glocke\nGegossen ist sie.\n- [ ] Gießen\n- [ ] Prüfen, zuerst rot\n- [ ] Läuten\n", {
+  const project = projectWith("- [ ] Gießen (schon geschehen)\n- [ ] Prüfen, zuerst rot\n- [ ] Läuten\n", {
     edits: { ring: [{ "test/ring.test.js": test, "ring.txt": "ding" }] },
     roles: {
       proofreader: ({ attempt }) => ({
         summary: "One task is done.",
-        drop: [{ tasks: [attempt === 1 ? "task-9" : "task-1"], reason: "line 2 says so" }],
+        drop: [{ tasks: [attempt === 1 ? "task-9" : "task-1"], reason: "it says so" }],
         add: [
           { id: "ring", title: "Ring", why: "the test must fail first", replaces: ["task-2", "task-3"], red: true },
         ],
@@ -33,9 +33,9 @@ it("builds the plan as the proofreader corrected it, after sending faulty correc
   expect(project.calls("proofreader")).toEqual([]);
 
   const { stdout, stderr } = await project.cli([...START, "--yes"]);
-  expect(stdout + stderr).toMatch(/made 2 corrections: One task is done.*Left out of the plan: line 3: Gießen/s);
+  expect(stdout + stderr).toMatch(/made 2 corrections: One task is done.*Left out of the plan: line 1: Gießen/s);
   const run = await project.kapi("status", "1");
-  expect(run.status).toBe("completed");
+  expect(run).toMatchObject({ status: "completed", goal: "The plan in plan.md" });
   const [first, second] = project.calls("proofreader").map(({ prompt }) => prompt);
   expect(first.match(/<skill name="[\w-]+">/g)).toEqual(['<skill name="plan-proofreading">']);
   expect(second).toContain("task-9 is not one of Kapi's tasks");

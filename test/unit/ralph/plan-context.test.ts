@@ -107,5 +107,5 @@ it("keeps the headings over the background that goes into the goal", () => {
     "## Phase 1: Ring",
     "Ring it.",
   );
-  expect(plan.summary).toBe("Kiln log\n\nFire it.\n\nSection: Options > B (rejected)\n\nRename every file.");
+  expect(plan.summary).toBe("Kiln log\n\nFire it.\n\n**Options > B (rejected)**\n\nRename every file.");
 });

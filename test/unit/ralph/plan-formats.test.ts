@@ -372,10 +372,11 @@ it("leaves out a beads template", () => {
   });
 });
 
-it.each(["parent-child", "parent"])(
-  "takes a beads epic for the context of the issues that have a %s link to it",
-  (type) => {
-    const cup = { id: "cup", title: "Cup", issue_type: "task", dependencies: [{ depends_on_id: "set", type }] };
-    expect(data([{ id: "set", title: "Tea set", issue_type: "epic" }, cup]).graph).toEqual(["cup"]);
-  },
-);
+it.each([
+  ["epic", "parent-child"],
+  ["epic", "parent"],
+  ["milestone", "parent-child"],
+])("takes a beads %s for the context of the issues that have a %s link to it", (kind, type) => {
+  const cup = { id: "cup", title: "Cup", issue_type: "task", dependencies: [{ depends_on_id: "set", type }] };
+  expect(data([{ id: "set", title: "Tea set", issue_type: kind }, cup]).graph).toEqual(["cup"]);
+});

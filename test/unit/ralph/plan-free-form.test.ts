@@ -4,37 +4,40 @@ import { read, translate } from "./read-plan.ts";
 
 const NO_TASK = "a section that looks like work, and gave no task";
 
-describe.each(["Acceptance criteria", "Manual testing", "检查清单"])("where the only boxes are under %s", (name) => {
-  const checks = [`## ${name}`, "- [ ] A firing shows"];
+describe.each(["Acceptance criteria", "Manual testing", "检查清单", "成功基準"])(
+  "where the only boxes are under %s",
+  (name) => {
+    const checks = [`## ${name}`, "- [ ] A firing shows"];
 
-  it.each([
-    ["subsections", ["## Proposed changes", "### Store", "Add a table.", "### Page", "List it."], ["Store", "Page"]],
-    ["a numbered list", ["## 3. Build order", "1. Store", "2. Page"], ["Store", "Page"]],
-    [
-      "bold phases",
-      ["**Phase 1: Store**", "A table.", "", "**Phase 2: Page**", "A list."],
-      ["Phase 1: Store", "Phase 2: Page"],
-    ],
-  ])("takes %s for the tasks", (_, work, titles) => {
-    expect(read(...work, ...checks)).toMatchObject({ titles, criteria: ["A firing shows"], left: [] });
-  });
-
-  it.each([
-    ["a table", ["## Tasks", "| Who | What |", "|---|---|", "| Ana | Store |"]],
-    ["a code block", ["## Implementation order", "```", "1. Store", "```"]],
-    ["prose", ["## Idea", ...Array(11).fill("Keep each firing.")]],
-  ])("refuses work in %s", (_, work) => {
-    expect(translate(...work, ...checks)).toEqual({
-      problems: [expect.stringMatching(/only check/)],
-      hasNoTasks: true,
-      mayBeMisread: true,
+    it.each([
+      ["subsections", ["## Proposed changes", "### Store", "Add a table.", "### Page", "List it."], ["Store", "Page"]],
+      ["a numbered list", ["## 3. Build order", "1. Store", "2. Page"], ["Store", "Page"]],
+      [
+        "bold phases",
+        ["**Phase 1: Store**", "A table.", "", "**Phase 2: Page**", "A list."],
+        ["Phase 1: Store", "Phase 2: Page"],
+      ],
+    ])("takes %s for the tasks", (_, work, titles) => {
+      expect(read(...work, ...checks)).toMatchObject({ titles, criteria: ["A firing shows"], left: [] });
     });
-  });
 
-  it("takes the boxes if there is nothing else", () => {
-    expect(read("For the spring release.", ...checks).titles).toEqual(["A firing shows"]);
-  });
-});
+    it.each([
+      ["a table", ["## Tasks", "| Who | What |", "|---|---|", "| Ana | Store |"]],
+      ["a code block", ["## Implementation order", "```", "1. Store", "```"]],
+      ["prose", ["## Idea", ...Array(11).fill("Keep each firing.")]],
+    ])("refuses work in %s", (_, work) => {
+      expect(translate(...work, ...checks)).toEqual({
+        problems: [expect.stringMatching(/only check/)],
+        hasNoTasks: true,
+        mayBeMisread: true,
+      });
+    });
+
+    it("takes the boxes if there is nothing else", () => {
+      expect(read("For the spring release.", ...checks).titles).toEqual(["A firing shows"]);
+    });
+  },
+);
 
 it("takes a phase's list for its work, and the boxes labelled as tests for its criteria", () => {
   expect(read("## Phase 1: Store", "- Add a table", "", "**Tests:**", "- [ ] It loads").titles).toEqual([

@@ -116,7 +116,10 @@ describe("a Markdown plan", () => {
     [{ drop: [{ tasks: ["constructor"], reason: "x" }] }, "constructor is not one of Kapi's tasks"],
     [{ add: [{ id: "a", lines: "9-99" }] }, "between 1 and 21"],
     [{ add: [{ id: "a", lines: "the end" }] }, "are not ranges"],
-    [{ add: [{ id: "a" }] }, "hold no text"],
+    [{ add: [{ id: "a" }] }, "hold no open item or text"],
+    [{ criteria: [{ lines: "20" }] }, "hold no open item or text"],
+    [{ add: [{ id: "a\u200bb", lines: "10" }] }, "must be one line of text"],
+    [{ add: [{ id: "a", title: "\x1b[0m", lines: "10" }] }, "title"],
     [{ add: [{ id: "task-1", lines: "10" }] }, "the id task-1 is used twice"],
     [{ add: [{ id: "a", lines: "10", after: ["a"] }] }, "a comes after a"],
     [{ add: ["a", "b"].map((id) => ({ id, replaces: ["task-1"] })) }, "task-1 is replaced or dropped twice"],
@@ -161,6 +164,39 @@ it("names what a split leaves of a task, and the criteria that a dropped task ha
   expect(left(boxes.correct({ drop: [{ tasks: ["T002"], reason: "x" }] }))).toContain("a criterion of T002: it rings");
 });
 
+it.each([
+  [
+    "the notes of a section whose last task is dropped",
+    "# P\n## Bauen\n- [ ] Cast\n## Export\nIn export.js.\n- [ ] Keine Warnungen",
+    { drop: [{ tasks: ["task-2"], reason: "x" }], criteria: [{ lines: "6" }] },
+    "line 4: Export",
+  ],
+  [
+    "work that only a heading states",
+    "# P\n## Tasks\n- [ ] Cast\n## Danach\nIn ring.js.\n### Export\n### Import",
+    { add: [{ id: "a", lines: "5-6" }] },
+    "line 4: Danach",
+  ],
+  ["a dropped box with no word", "- [ ] Cast\n- [ ] 🔔", { drop: [{ tasks: ["task-2"], reason: "x" }] }, "task-2: 🔔"],
+])("still names %s", (_, text, corrections, name) => {
+  const read = open(text).correct(corrections);
+  expect([...left(read), ...read.source.contextOnly]).toContain(name);
+});
+
+it("takes a lone heading as a criterion, and keeps the item that a replaced task is part of", () => {
+  const headings = open("# P\n## Task 1: Cast\nPour it.\n## Task 2: No lint errors");
+  expect(headings.correct({ criteria: [{ lines: "4" }] }).plan.criteria).toEqual(["Task 2: No lint errors"]);
+  const nested = open("- [x] Export\n  Use semicolons.\n  - [x] Rows\n    Sorted.\n  - [ ] Header");
+  const [task] = nested.correct({ add: [{ id: "a", replaces: [nested.first.plan.tasks[0].id] }] }).plan.tasks;
+  expect(task.details).toBe("- [ ] Header\n\nPart of this item:\n\n- [x] Export\n  Use semicolons.");
+});
+
+it("refuses corrections that would copy a long file into many tasks", () => {
+  const { correct } = open(`- [ ] A\n\n${"Words.\n".repeat(9000)}`);
+  const add = Array.from({ length: 400 }, (_, index) => ({ id: `n${index}`, lines: "1-9000" }));
+  expect(correct({ add }).problems).toEqual([expect.stringContaining("too many lines")]);
+});
+
 it("drops a criterion of the whole plan by its number, and names it", () => {
   const { correct, prompt } = open("# P\n## Phase 1: A\nMake a.\n## Success criteria\n- It rings\n- See the wiki");
   expect(prompt).toContain("2. See the wiki");
@@ -193,10 +229,13 @@ it("joins and drops the tasks of a data file, with their text and their files", 
   expect(read.plan.tasks[0].details).toMatch(/About a.*About b/s);
   expect(left(read)).toEqual(["epic: Do epic"]);
 
-  const list = open("tasks:\n- {title: A, files: [a.js], checks: [x]}\n- {title: B, files: [b.js]}\n", "plan.yaml");
+  const list = open(
+    "tasks:\n- {title: A, files: [a.js, '!b.js'], covers: [2]}\n- {title: B, files: [b.js]}\n",
+    "plan.yaml",
+  );
   const [joined] = list.correct({ add: [{ id: "ab", replaces: list.first.plan.tasks.map(({ id }) => id) }] }).plan
     .tasks;
-  expect(joined.files).toEqual(["a.js", "b.js"]);
+  expect(joined).toMatchObject({ files: ["a.js", "b.js"], covers: [2] });
 });
 
 it("keeps a graph free of cycles, and its other tasks in order, through any join, insertion or removal", () => {

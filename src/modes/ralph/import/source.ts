@@ -1,6 +1,7 @@
 import { bullets, code, section } from "../../../text/markdown.ts";
 import { count, oneLine, someOf, unique } from "../../../text/text.ts";
 import type { Plan } from "../plan.ts";
+import { OWN_FORMAT } from "./data/task-list.ts";
 import type { Account } from "./reading.ts";
 
 /** The names in the run's folder of the record below, and of the folder of copies. */
@@ -63,10 +64,9 @@ function proofreadingLine({ format, proofread }: PlanSource, willProofread: bool
     return "Before the approval, a proofreader would check this reading against the file, and correct it";
   if (proofread)
     return `Proofread, with ${count(proofread.corrections.length, "correction")}: ${proofread.summary}\n${bullets(proofread.corrections)}`.trim();
-  return (
-    format.startsWith("Markdown") &&
-    "Kapi reads a free-form plan by rules of thumb. If these are not its tasks, start again with --proofread, and an agent corrects them"
-  );
+  if (format.startsWith(OWN_FORMAT)) return false;
+  const caution = format.startsWith("Markdown") ? "Kapi reads a free-form plan by rules of thumb. " : "";
+  return `${caution}If these are not the plan's tasks, start again with --proofread, and an agent corrects them`;
 }
 
 export function sourceSection(source: PlanSource | undefined, willProofread = false): string {

@@ -11,7 +11,7 @@ const NUMBER =
   /^[*_`[]{0,3}(?:(T(?:-[A-Z]{0,4})?\d{1,4}(?:[a-z]\d?|[.-]\d{1,3})?)\b|(\d{1,3}(?:\.\d{1,3}){1,4}[a-z]?|\d{1,3}(?=[.)]))\.?(?=[\s*:)]))/;
 
 const CRITERIA =
-  /criteri|crit[éè]r|^cross-cutting concerns|completion checklist|\d success$|done when|definition of done|done definition|checkpoint|\bacceptance\b(?! test)|\bgates?\b|success metrics|expected (?:outcome|result)|验收|成功指标|检查点|完成标准|成功标准|质量(?:保证)?标准|审查清单|产出物|交付物|完了条件|완료 (?:조건|기준)/i;
+  /criteri|crit[éè]r|^cross-cutting concerns|completion checklist|\d success$|done when|definition of done|done definition|checkpoint|\bacceptance\b(?! test)|\bgates?\b|success metrics|expected (?:outcome|result)|验收|成功指标|检查点|完成标准|成功标准|成功基準|质量(?:保证)?标准|审查清单|产出物|交付物|完了条件|완료 (?:조건|기준)/i;
 const CHECKING =
   /^(?:[\w-]{1,14} ){0,2}(?:verification|validation|verify|checklist|deliverables?|verifica(?:ção|ción)|vérification)(?: steps| checklist| plan| finale?)?$|^phase \w{1,3} 체크리스트$/i;
 /** A feature of the product, though it ends as the name of a check does. */

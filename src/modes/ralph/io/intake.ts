@@ -44,15 +44,14 @@ export const ralphIntake: IntakeReader<"ralph"> = async (context, options, { com
       someOf(problems, 3),
       "Correct the plan. A project's checks can also be set as verification.commands in .ilchul/config.json.",
     );
-  const goal =
-    options.goal ||
-    plan.summary.trim() ||
-    someOf(
-      plan.tasks.map(({ title }) => title),
-      3,
-    );
-  return fromPlan(goal, plan, commands, { ...file, willProofread });
+  return fromPlan(options.goal || goalOf(file, willProofread), plan, commands, { ...file, willProofread });
 };
+
+/** The goal never changes, so it must name no task that a proofreader may yet drop. */
+function goalOf({ plan, source }: PlanFile, willProofread: boolean): string {
+  const titles = plan.tasks.map(({ title }) => title);
+  return plan.summary.trim() || (willProofread ? `The plan in ${source?.path}` : someOf(titles, 3));
+}
 
 /** With --yes nobody reads the approval screen. A proofread run says what it left out once that is settled. */
 function remarksOn({ ignored, source }: PlanFile, willProofread: boolean): string[] {

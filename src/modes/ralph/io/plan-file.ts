@@ -1,4 +1,4 @@
-import { basename, dirname, isAbsolute, join, relative } from "node:path";
+import { dirname, isAbsolute, join, relative } from "node:path";
 import { KapiError } from "../../../core/errors.ts";
 import { LIMITS } from "../../../core/limits.ts";
 import { badDocument, parseData, readText, type Source, validate } from "../../../system/documents.ts";
@@ -36,7 +36,7 @@ export function readPlanFile(file: Source, projectRoot: string, willProofread = 
     const refusal = someOf(translated.problems, 3);
     if (!willProofread || !translated.mayBeMisread) throw badDocument(file, refusal, nextStep(translated));
     const { title, ...account } = unreadMarkdown(text);
-    const plan = { summary: title || `The plan in ${basename(file.path)}`, verify: [], tasks: [] };
+    const plan = { summary: title, verify: [], tasks: [] };
     return { ...withSource(plan, account), ignored: [], refusal };
   }
   const { plan: data, ...account } = translated;

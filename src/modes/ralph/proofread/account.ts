@@ -1,6 +1,8 @@
-import { count, oneLine, someOf } from "../../../text/text.ts";
+import { count, oneLine, someOf, unique } from "../../../text/text.ts";
+import { BEFORE_TITLE, OPENING } from "../import/markdown/context-sections.ts";
+import { notesOf } from "../import/markdown/items.ts";
 import { formatRanges, runsOf } from "../import/markdown/line-ranges.ts";
-import { hasText, type Line, sectionsOf, withHeading } from "../import/markdown/outline.ts";
+import { hasText, type Line, type Section, sectionsOf } from "../import/markdown/outline.ts";
 import type { LeftOut } from "../import/reading.ts";
 import { type PlanSource, totalsOf } from "../import/source.ts";
 import type { Plan, Task } from "../plan.ts";
@@ -32,16 +34,7 @@ export function correctedSource(
   { plan, entries, dropped, criterionLines }: Corrected,
 ): PlanSource {
   const taken = new Set([...entries.flatMap(({ lines }) => lines), ...criterionLines]);
-  const sections = new Map(sectionsOf(file.root).map((section) => [section.head, section]));
-  const isTaken = (entry: string): boolean => {
-    const line = file.lines[Number(/^line (\d+): /.exec(entry)?.[1]) - 1];
-    if (!line) return false;
-    const section = line.heading && sections.get(line);
-    const body = section ? withHeading(section).filter((each) => hasText(each) && !each.heading) : [];
-    return (body.length > 0 ? body : [line]).every((each) => taken.has(each));
-  };
-  // The opening text is named by its first line, which says nothing of the rest.
-  const isOpening = (entry: string): boolean => /: the (?:opening text|text before the title)$/.test(entry);
+  const isTaken = takenTest(file, taken);
   const stillAsked = new Set([...(plan.criteria ?? []), ...plan.tasks.flatMap(({ acceptance }) => acceptance)]);
   const gone = new Set([...add.flatMap(({ replaces }) => replaces), ...drop.flatMap(({ tasks }) => tasks)]);
   return {
@@ -57,7 +50,12 @@ export function correctedSource(
           .map((criterion) => ({ item: oneLine(`a criterion: ${criterion}`), reason: droppedFor(reason) })),
       ),
     ],
-    contextOnly: source.contextOnly?.filter((entry) => isOpening(entry) || !isTaken(entry)),
+    contextOnly:
+      source.contextOnly &&
+      unique([
+        ...source.contextOnly.filter((entry) => !isTaken(entry)),
+        ...notesLeftBehind(file, dropped, entries, taken),
+      ]),
     changes: source.changes.filter((change) => !change.split(/[\s,:]+/).some((word) => gone.has(word))),
     taskLines: source.taskLines && Object.fromEntries(entries.map(({ task, lines }) => [task.id, formatRanges(lines)])),
     proofread: {
@@ -72,6 +70,33 @@ export function correctedSource(
       ].map((line) => oneLine(line, 400)),
     },
   };
+}
+
+/** Tells whether all is now taken of what an entry such as "line 12: Export" names: a line, or a whole section. */
+function takenTest(file: PlanText, taken: ReadonlySet<Line>): (entry: string) => boolean {
+  const sections = new Map(sectionsOf(file.root).map((section) => [section.head, section]));
+  // With nothing under it, the heading is all that a section says.
+  const saidIn = ({ head, lines, children }: Section): Line[] =>
+    head && children.length === 0 && !lines.some(hasText) ? [head] : lines.filter(hasText);
+  return (entry) => {
+    const line = file.lines[Number(/^line (\d+): /.exec(entry)?.[1]) - 1];
+    if (!line) return false;
+    const section = entry.endsWith(OPENING) || entry.endsWith(BEFORE_TITLE) ? file.root : sections.get(line);
+    return (section ? sectionsOf(section).flatMap(saidIn) : [line]).every((each) => taken.has(each));
+  };
+}
+
+/** The sections whose notes went only with tasks that are now dropped. */
+function notesLeftBehind(
+  file: PlanText,
+  dropped: readonly Entry[],
+  entries: readonly Entry[],
+  taken: ReadonlySet<Line>,
+): string[] {
+  const carried = new Set(entries.flatMap(({ lines }) => file.sectionsAround(lines)));
+  return unique(dropped.flatMap(({ lines }) => file.sectionsAround(lines)))
+    .filter((section) => !carried.has(section) && notesOf(section).some((line) => hasText(line) && !taken.has(line)))
+    .map(({ head, title }) => `line ${head?.number}: ${oneLine(title)}`);
 }
 
 function describeAddition({ id, lines, replaces, why }: Addition): string {
@@ -91,13 +116,13 @@ function leftOutOf(
   stillAsked: ReadonlySet<string>,
 ): LeftOut[] {
   const reason = droppedFor(why);
-  if (lines.length === 0) return [{ item: oneLine(`${task.id}: ${task.title}`), reason }];
+  const hasNoText = !lines.some(hasText);
   const rest = runsOf(lines.filter((line) => !taken.has(line))).map((run) => run.filter(hasText));
   const fromElsewhere = task.acceptance.filter(
     (criterion) => !stillAsked.has(criterion) && !lines.some(({ text }) => text.includes(criterion)),
   );
   return [
-    ...rest.flatMap(nameOfRun),
+    ...(hasNoText ? [oneLine(`${task.id}: ${task.title}`)] : rest.flatMap(nameOfRun)),
     ...fromElsewhere.map((criterion) => oneLine(`a criterion of ${task.id}: ${criterion}`)),
   ].map((item) => ({ item, reason }));
 }

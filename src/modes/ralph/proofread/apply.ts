@@ -2,13 +2,13 @@ import { blocks } from "../../../text/markdown.ts";
 import { oneLine, unique } from "../../../text/text.ts";
 import { linesAt } from "../import/markdown/line-ranges.ts";
 import type { Line } from "../import/markdown/outline.ts";
-import { sizeProblem, withinLimit } from "../import/reading.ts";
+import { withinLimit } from "../import/reading.ts";
 import { joinedText, TESTS_FIRST, TESTS_MUST_PASS, writesFailingTest } from "../import/test-first.ts";
-import type { Plan, Task } from "../plan.ts";
+import { filesOfAll, type Plan, type Task } from "../plan.ts";
 import { correctedSource, type Entry } from "./account.ts";
 import type { Addition, Corrections } from "./corrections.ts";
 import { acceptanceIn, criteriaIn, PlanText } from "./plan-text.ts";
-import { correctionProblems } from "./problems.ts";
+import { correctionProblems, storageProblems } from "./problems.ts";
 import type { Reading } from "./reading.ts";
 import { TaskOrder } from "./task-order.ts";
 
@@ -33,16 +33,21 @@ export function applyCorrections(
   const dropped = corrections.drop.flatMap(({ tasks, reason }) => named(tasks).map((entry) => ({ ...entry, reason })));
   for (const entry of named(unique(dropped.map(({ task }) => task.id)))) order.remove(entry);
 
+  const unwanted = new Set(corrections.dropCriteria.flatMap(({ numbers }) => numbers));
   const criteriaOf = (entry?: Entry): string[] =>
     corrections.criteria
       .filter(({ task }) => (task === undefined ? undefined : byId.get(task)) === entry)
-      .flatMap(({ lines }) => criteriaIn(at(lines)));
+      .flatMap(({ lines }) => criteriaIn(at(lines)).map(({ text }) => text));
   const entries = order.tasks.map((entry): Entry => {
     const [acceptance, rest] = withinLimit([...entry.task.acceptance, ...criteriaOf(entry)]);
     const dependsOn = order.waitsFor(entry).map(({ task }) => task.id);
-    return { ...entry, task: { ...entry.task, acceptance, dependsOn, details: blocks(entry.task.details, rest) } };
+    // Without a criterion, the numbers would point at the wrong ones.
+    const covers = unwanted.size > 0 ? undefined : entry.task.covers;
+    return {
+      ...entry,
+      task: { ...entry.task, acceptance, dependsOn, covers, details: blocks(entry.task.details, rest) },
+    };
   });
-  const unwanted = new Set(corrections.dropCriteria.flatMap(({ numbers }) => numbers));
   const kept = first.plan.criteria?.filter((_, index) => !unwanted.has(index + 1)) ?? [];
   const [criteria, more] = withinLimit([...kept, ...criteriaOf()]);
   const plan: Plan = {
@@ -51,9 +56,11 @@ export function applyCorrections(
     criteria: criteria.length > 0 ? criteria : undefined,
     tasks: entries.map(({ task }) => task),
   };
-  const tooMany = entries.length > 0 && sizeProblem(entries.length, first.source);
-  if (tooMany) return { problems: [tooMany] };
-  const criterionLines = corrections.criteria.flatMap(({ lines }) => at(lines));
+  const unstorable = storageProblems(plan);
+  if (unstorable.length > 0) return { problems: unstorable };
+  const criterionLines = corrections.criteria
+    .flatMap(({ lines }) => criteriaIn(at(lines)))
+    .flatMap(({ lines }) => lines);
   return { plan, source: correctedSource(first, file, corrections, { plan, entries, dropped, criterionLines }) };
 }
 
@@ -85,9 +92,8 @@ function entryOf(addition: Addition, parts: readonly Entry[], given: readonly Li
   const ofData = parts.filter(({ lines }) => lines.length === 0).map(({ task }) => task);
   const lines = [...parts.flatMap((part) => part.lines), ...given];
   const details = blocks(ofData.length > 0 && joinedText(ofData, red).details, file.details(lines));
-  const all = (key: "acceptance" | "files" | "tests" | "checks"): string[] =>
-    unique(tasks.flatMap((task) => task[key]));
-  const isScoped = given.length === 0 && tasks.every(({ files }) => files.length > 0);
+  const all = (key: "acceptance" | "tests" | "checks"): string[] => unique(tasks.flatMap((task) => task[key]));
+  const covers = unique(tasks.flatMap((task) => task.covers ?? []));
   const task: Task = {
     ...{ id, title: oneLine(title, 400), red, dependsOn: [], tests: all("tests"), checks: all("checks") },
     details: blocks(
@@ -95,7 +101,8 @@ function entryOf(addition: Addition, parts: readonly Entry[], given: readonly Li
       red ? ofData.length === 0 && TESTS_FIRST : writesFailingTest({ title, details }) && TESTS_MUST_PASS,
     ),
     acceptance: [...all("acceptance"), ...acceptanceIn(given)],
-    files: isScoped ? all("files") : [],
+    files: given.length > 0 ? [] : filesOfAll({ tasks }),
+    ...(covers.length > 0 && { covers }),
     // As in Kapi's own joins, an earlier builder may have needed the code.
     ...((mayChangeNothing || red) && { mayChangeNothing: true }),
   };

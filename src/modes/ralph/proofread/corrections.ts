@@ -3,7 +3,7 @@ import { LIMITS } from "../../../core/limits.ts";
 
 const text = z.string().trim().min(1);
 const ids = z.array(text).max(LIMITS.tasks);
-const lines = z.string().max(2000);
+const lines = z.string().max(400);
 
 const additionSchema = z.object({
   id: text.max(56),

@@ -1,10 +1,20 @@
 import { blocks } from "../../../text/markdown.ts";
-import { unique } from "../../../text/text.ts";
+import { excerpt, unique } from "../../../text/text.ts";
 import { checkpointsIn, listedCriteria } from "../import/markdown/boxes.ts";
 import { fencesOf } from "../import/markdown/fences.ts";
-import { contextOf, openTitles } from "../import/markdown/items.ts";
+import { NOTE_CHARS, openTitles, ownContextOf } from "../import/markdown/items.ts";
 import { runsOf } from "../import/markdown/line-ranges.ts";
-import { hasText, type Line, linesOf, type Section, sectionsOf, textOf, treeOf } from "../import/markdown/outline.ts";
+import {
+  hasText,
+  isBox,
+  type Line,
+  linesOf,
+  type Section,
+  sectionsOf,
+  textOf,
+  trailOf,
+  treeOf,
+} from "../import/markdown/outline.ts";
 
 const BULLET = /^\s*(?:[-*+]|\d{1,9}[.)])\s+/;
 
@@ -15,6 +25,7 @@ export class PlanText {
   /** For a heading, the section above it. */
   readonly #around = new Map<Line, Section>();
   readonly #otherFence = new Map<Line | undefined, Line | undefined>();
+  readonly #contexts = new Map<Section, string>();
 
   constructor(text: string) {
     this.lines = linesOf(text);
@@ -26,16 +37,47 @@ export class PlanText {
       this.#otherFence.set(this.lines[start], this.lines[end]).set(this.lines[end], this.lines[start]);
   }
 
-  /** The lines as they stand, then the headings and notes around them. Half a fence is left out, as it would never close. */
-  details(lines: readonly Line[]): string {
-    const runs = runsOf(lines).map((run) =>
-      run.filter((line) => !this.#otherFence.has(line) || run.includes(this.#otherFence.get(line) as Line)),
-    );
-    const text = blocks(...runs.map(textOf));
-    const sections = unique(runs.flatMap((run) => this.#around.get(run.find(hasText) as Line) ?? []));
-    const context = unique(sections.flatMap((section) => contextOf(section).split(/\n\n(?=Section: )/)));
-    return blocks(text, ...context);
+  /** The sections whose headings and notes go with a task of these lines. */
+  sectionsAround(lines: readonly Line[]): Section[] {
+    return unique(startsOf(lines).flatMap((line) => trailOf(this.#around.get(line) ?? this.root)));
   }
+
+  /** The lines as they stand, then what is around them. Half a fence is left out, as it would never close. */
+  details(lines: readonly Line[]): string {
+    const own = new Set(lines);
+    const isWhole = (line: Line): boolean => !this.#otherFence.has(line) || own.has(this.#otherFence.get(line) as Line);
+    const outer = unique(startsOf(lines).flatMap((line) => this.#outerItems(line))).filter((line) => !own.has(line));
+    return blocks(
+      ...runsOf(lines).map((run) => textOf(run.filter(isWhole))),
+      ...this.sectionsAround(lines).map((section) => this.#contextOf(section)),
+      outer.length > 0 && blocks("Part of this item:", excerpt(textOf(runsOf(outer).flat()), NOTE_CHARS)),
+    );
+  }
+
+  #contextOf(section: Section): string {
+    const context = this.#contexts.get(section) ?? ownContextOf(section);
+    this.#contexts.set(section, context);
+    return context;
+  }
+
+  /** The boxes that a line is nested in, each with its own notes. */
+  #outerItems(inner: Line): Line[] {
+    const found: Line[] = [];
+    let [indent, notes]: [number, Line[]] = [inner.indent, []];
+    for (let index = inner.number - 2; indent > 0 && this.lines[index] && !this.lines[index]?.heading; index--) {
+      const line = this.lines[index] as Line;
+      if (!isBox(line)) notes.push(line);
+      else {
+        if (line.indent < indent) found.push(line, ...notes.filter(({ inside }) => !inside));
+        [indent, notes] = [Math.min(indent, line.indent), []];
+      }
+    }
+    return found;
+  }
+}
+
+function startsOf(lines: readonly Line[]): Line[] {
+  return runsOf(lines).flatMap((run) => run.find(hasText) ?? []);
 }
 
 /** The criteria that a task's own lines state. A task that is one box is not its own criterion. */
@@ -45,22 +87,28 @@ export function acceptanceIn(lines: readonly Line[]): string[] {
   return [...(isOneBox ? [] : boxes), ...listedCriteria(lines), ...checkpointsIn(lines)];
 }
 
-/** One criterion for each list item, table row or paragraph. Headings, a table's header and ticked boxes give none. */
-export function criteriaIn(lines: readonly Line[]): string[] {
-  const groups: Line[][] = [];
+/** One criterion for each list item, table row or paragraph that is not ticked, or else for each heading. */
+export function criteriaIn(lines: readonly Line[]): { text: string; lines: Line[] }[] {
+  const items = itemsIn(lines);
+  const groups = items.length > 0 ? items : lines.filter(({ heading }) => heading).map((line) => [line]);
+  const textOfLine = ({ heading, box, text }: Line): string =>
+    ((heading ?? box)?.title ?? text.replace(BULLET, "")).trim();
+  return groups
+    .filter(([first]) => first?.box?.isOpen !== false)
+    .map((group) => ({ text: group.map(textOfLine).join(" "), lines: group }))
+    .filter(({ text }) => text.trim());
+}
+
+/** Without headings, fences and a table's header. */
+function itemsIn(lines: readonly Line[]): Line[][] {
+  const items: Line[][] = [];
   for (const [index, line] of lines.entries()) {
     const [previous, next] = [lines[index - 1], lines[index + 1]];
     const isHeader = line.inside === "a table" && next?.inside === "a table" && !hasText(next);
     if (line.heading || isHeader || !hasText(line) || /^\s*(?:```|~~~)/.test(line.text)) continue;
-    const goesOn = previous?.number === line.number - 1 && groups.at(-1)?.at(-1) === previous;
-    if (goesOn && !line.box && !BULLET.test(line.text) && line.inside !== "a table") groups.at(-1)?.push(line);
-    else groups.push([line]);
+    const goesOn = previous?.number === line.number - 1 && items.at(-1)?.at(-1) === previous;
+    if (goesOn && !line.box && !BULLET.test(line.text) && line.inside !== "a table") items.at(-1)?.push(line);
+    else items.push([line]);
   }
-  return groups.flatMap(([first, ...rest]) =>
-    first && first.box?.isOpen !== false
-      ? [first.box?.title ?? first.text.replace(BULLET, ""), ...rest.map(({ text }) => text)]
-          .map((text) => text.trim())
-          .join(" ")
-      : [],
-  );
+  return items;
 }

@@ -21,7 +21,7 @@ function whyNoWork(issue: Fields): string | undefined {
 }
 
 function isEpic(issue: Fields): boolean {
-  return text(issue, "issue_type") === "epic" || /^\[?epic[\]:]/i.test(text(issue, "title"));
+  return /^(?:epic|milestone)$/.test(text(issue, "issue_type")) || /^\[?epic[\]:]/i.test(text(issue, "title"));
 }
 
 /** Reads `issues.jsonl`. Only a `blocks` link makes an issue wait. An epic is the context of its children, and no task. */

@@ -80,7 +80,7 @@ function readSection(
 function underHeadings(section: Section, lines: readonly Line[]): string {
   const trail = trailOf(section).map(({ title }) => oneLine(title));
   const needsName = !/^(?:overview|context|summary|goals?|background|introduction|)$/i.test(nameOf(trail.join(" ")));
-  return lines.some(hasText) ? blocks(needsName && `Section: ${trail.join(" > ")}`, textOf(lines)) : "";
+  return lines.some(hasText) ? blocks(needsName && `**${trail.join(" > ")}**`, textOf(lines)) : "";
 }
 
 /** "Success metrics" and goals for a later time are left as context, since no builder can meet them. */

@@ -1,6 +1,9 @@
 import { oneLine } from "../../../../text/text.ts";
 import { hasText, isTitle, type Line, type Section } from "./outline.ts";
 
+export const OPENING = "the opening text";
+export const BEFORE_TITLE = "the text before the title";
+
 /**
  * Names every section with text that is not among the `accounted` lines. It goes by lines and never by what a heading
  * says, so work under any heading is named. A section that gave nothing stands for its subsections too.
@@ -22,6 +25,6 @@ export function contextSections(root: Section, accounted: ReadonlySet<Line>): st
 }
 
 function nameOf(section: Section): string {
-  if (!section.head && section.children.some(isTitle)) return "the text before the title";
-  return !section.head || isTitle(section) ? "the opening text" : oneLine(section.title);
+  if (!section.head && section.children.some(isTitle)) return BEFORE_TITLE;
+  return !section.head || isTitle(section) ? OPENING : oneLine(section.title);
 }

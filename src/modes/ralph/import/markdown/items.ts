@@ -23,14 +23,14 @@ export interface Item extends Omit<Draft, "dependsOn"> {
 }
 
 /** Every task of a section repeats its notes. A builder finds longer ones in the plan's file. */
-const NOTE_CHARS = 4000;
+export const NOTE_CHARS = 4000;
 
 export function contextOf(section: Section): string {
-  return blocks(
-    ...trailOf(section).map((each) =>
-      blocks(`Section: ${oneLine(each.title, 400)}`, excerpt(textOf(notesOf(each)), NOTE_CHARS)),
-    ),
-  );
+  return blocks(...trailOf(section).map(ownContextOf));
+}
+
+export function ownContextOf(section: Section): string {
+  return blocks(`Section: ${oneLine(section.title, 400)}`, excerpt(textOf(notesOf(section)), NOTE_CHARS));
 }
 
 /** The notes that these items carry whole. */
@@ -39,7 +39,7 @@ export function notesCarried(items: readonly Item[]): Line[] {
   return [...sections].map(notesOf).flatMap((notes) => (textOf(notes).length > NOTE_CHARS ? [] : notes));
 }
 
-function notesOf({ lines }: Section): Line[] {
+export function notesOf({ lines }: Section): Line[] {
   return groupBoxes(lines).notes.filter(({ text }) => !/^(?:-{3,}|={3,})$/.test(text));
 }
 

@@ -19,12 +19,21 @@ export function formatRanges(lines: Iterable<Line>): string {
 }
 
 /** The lines that such ranges name, or undefined if one is malformed or outside the file. */
-export function linesAt(file: readonly Line[], ranges: string): Line[] | undefined {
-  const found = new Set<Line>();
-  for (const range of ranges.split(",").filter((part) => part.trim())) {
-    const [, first = "0", last = first] = /^(\d{1,9})(?: ?[-–] ?(\d{1,9}))?$/.exec(range.trim()) ?? [];
-    if (Number(first) < 1 || Number(first) > Number(last) || Number(last) > file.length) return undefined;
-    for (const line of file.slice(Number(first) - 1, Number(last))) found.add(line);
-  }
-  return runsOf(found).flat();
+export function linesAt(file: readonly Line[], text: string): Line[] | undefined {
+  const ranges = text
+    .split(",")
+    .filter((part) => part.trim())
+    .map((part) => {
+      const [, first = "0", last = first] = /^(\d{1,9})(?: ?[-–] ?(\d{1,9}))?$/.exec(part.trim()) ?? [];
+      return { first: Number(first), last: Number(last) };
+    });
+  if (ranges.some(({ first, last }) => first < 1 || first > last || last > file.length)) return undefined;
+  let reached = 0;
+  return ranges
+    .sort((a, b) => a.first - b.first)
+    .flatMap(({ first, last }) => {
+      const lines = file.slice(Math.max(first - 1, reached), last);
+      reached = Math.max(reached, last);
+      return lines;
+    });
 }
