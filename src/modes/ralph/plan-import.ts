@@ -9,7 +9,7 @@ import { fromTaskMaster } from "./import/data/task-master.ts";
 import { contextSections } from "./import/markdown/context-sections.ts";
 import { fencesOf } from "./import/markdown/fences.ts";
 import { boxesLeftOut, readMarkdown } from "./import/markdown/markdown.ts";
-import { boxesIn, isBox, type Line, linesOf, textOf, treeOf } from "./import/markdown/outline.ts";
+import { boxesIn, hasText, isBox, type Line, linesOf, textOf, treeOf } from "./import/markdown/outline.ts";
 import type { Account, Translated } from "./import/reading.ts";
 import { phaseLabel } from "./import/wording.ts";
 
@@ -22,7 +22,11 @@ export function fromMarkdown(markdown: string, parse: BlockParser = () => undefi
   const lines = linesOf(markdown);
   return (
     readMarkdown(lines) ??
-    fromCodeBlocks(lines, parse) ?? { problems: [whyNoTasks(lines)], hasNoTasks: true, mayBeMisread: true }
+    fromCodeBlocks(lines, parse) ?? {
+      problems: [whyNoTasks(lines)],
+      hasNoTasks: true,
+      ...(lines.some(hasText) && { mayBeMisread: true }),
+    }
   );
 }
 

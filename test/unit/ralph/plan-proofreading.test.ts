@@ -74,6 +74,11 @@ describe("a Markdown plan", () => {
     expect(sourceSection(read.source)).toContain("  - Made glazes from lines 9-13: as written");
   });
 
+  it("does not repeat a section's notes in the task that is made of them", () => {
+    const { details } = correct({ add: [{ id: "glazes", lines: "10-13" }] }).plan.tasks.at(-1);
+    expect(details).toBe('Die Glasuren importieren:\n```js\nload("glazes")\n```\n\nSection: Zum Schluss');
+  });
+
   it("still names a section of which a task took a part, and leaves no fence open", () => {
     const read = correct({ add: [{ id: "glazes", lines: "9-11" }] });
     expect(read.source.contextOnly).toContain("line 9: Zum Schluss");
@@ -205,7 +210,7 @@ it("drops a criterion of the whole plan by its number, and names it", () => {
   expect(correct({ dropCriteria: [{ numbers: [0], reason: "x" }] }).problems).toHaveLength(1);
 });
 
-it("gives the proofreader a file in which the rules find no open work, but none that is past a limit", () => {
+it("gives the proofreader a file in which the rules find no open work, but none that is empty or past a limit", () => {
   const { first, correct, prompt } = open(
     "# Bell\n## Changes\n| Do | Where |\n| Ring | a.js |\n## Success criteria\n- [ ] It rings",
   );
@@ -214,6 +219,7 @@ it("gives the proofreader a file in which the rules find no open work, but none 
   expect(left(correct({ add: [{ id: "ring", lines: "4" }] }))).toEqual(["line 6: It rings"]);
   expect(left(correct({ add: [{ id: "ring", lines: "4" }], criteria: [{ lines: "6" }] }))).toEqual([]);
   expect(() => open("- [ ] A\n".repeat(501))).toThrow("the most is 500");
+  expect(() => open("\n")).toThrow("cannot be used");
 });
 
 it("joins and drops the tasks of a data file, with their text and their files", () => {

@@ -50,7 +50,7 @@ export const ralphIntake: IntakeReader<"ralph"> = async (context, options, { com
 /** The goal never changes, so it must name no task that a proofreader may yet drop. */
 function goalOf({ plan, source }: PlanFile, willProofread: boolean): string {
   const titles = plan.tasks.map(({ title }) => title);
-  return plan.summary.trim() || (willProofread ? `The plan in ${source?.path}` : someOf(titles, 3));
+  return plan.summary.trim() || (willProofread ? `The plan in ${source?.documents[0]}` : someOf(titles, 3));
 }
 
 /** With --yes nobody reads the approval screen. A proofread run says what it left out once that is settled. */

@@ -49,12 +49,14 @@ export class PlanText {
     const outer = unique(startsOf(lines).flatMap((line) => this.#outerItems(line))).filter((line) => !own.has(line));
     return blocks(
       ...runsOf(lines).map((run) => textOf(run.filter(isWhole))),
-      ...this.sectionsAround(lines).map((section) => this.#contextOf(section)),
+      ...this.sectionsAround(lines).map((section) => this.#contextOf(section, own)),
       outer.length > 0 && blocks("Part of this item:", excerpt(textOf(runsOf(outer).flat()), NOTE_CHARS)),
     );
   }
 
-  #contextOf(section: Section): string {
+  #contextOf(section: Section, own: ReadonlySet<Line>): string {
+    // A task that holds all of a section's text needs only its heading.
+    if (section.lines.every((line) => own.has(line) || !hasText(line))) return ownContextOf({ ...section, lines: [] });
     const context = this.#contexts.get(section) ?? ownContextOf(section);
     this.#contexts.set(section, context);
     return context;
