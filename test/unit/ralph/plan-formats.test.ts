@@ -249,6 +249,16 @@ describe("data files", () => {
     },
   ];
 
+  it("takes the criteria of Task Master's open subtasks, and tells the builder of a cancelled one", () => {
+    const subtasks = [
+      { id: 1, title: "Form", status: "pending", acceptanceCriteria: ["It submits"] },
+      { id: 2, title: "Fax", status: "cancelled", acceptanceCriteria: ["It faxes"] },
+    ];
+    expect(data({ tasks: [{ ...tasks[2], dependencies: [], subtasks }] }).tasks).toMatchObject([
+      { acceptance: ["Form", "It submits"], details: expect.stringContaining("must not be built: Fax") },
+    ]);
+  });
+
   it("reads Task Master, flat or by tag", () => {
     expect(data({ tasks })).toMatchObject({
       format: "Task Master",

@@ -222,6 +222,11 @@ it("gives the proofreader a file in which the rules find no open work, but none 
   expect(() => open("\n")).toThrow("cannot be used");
 });
 
+it("takes a line of JSON as a criterion without its quotes", () => {
+  const features = open('[{"title": "A", "passes": false, "goals": [\n  "It rings",\n  "It is loud"\n]}]', "f.json");
+  expect(features.correct({ criteria: [{ lines: "2-3" }] }).plan.criteria).toEqual(["It rings", "It is loud"]);
+});
+
 it("joins and drops the tasks of a data file, with their text and their files", () => {
   const issue = (id, ...blockers) => ({
     ...{ id, title: `Do ${id}`, description: `About ${id}`, status: "open", issue_type: "task" },

@@ -17,6 +17,7 @@ import {
 } from "../import/markdown/outline.ts";
 
 const BULLET = /^\s*(?:[-*+]|\d{1,9}[.)])\s+/;
+const JSON_ITEM = /^\s*"([^"]*)",?\s*$/;
 
 /** A plan's file, from whose lines tasks and criteria are made. */
 export class PlanText {
@@ -94,7 +95,7 @@ export function criteriaIn(lines: readonly Line[]): { text: string; lines: Line[
   const items = itemsIn(lines);
   const groups = items.length > 0 ? items : lines.filter(({ heading }) => heading).map((line) => [line]);
   const textOfLine = ({ heading, box, text }: Line): string =>
-    ((heading ?? box)?.title ?? text.replace(BULLET, "")).trim();
+    ((heading ?? box)?.title ?? text.replace(BULLET, "").replace(JSON_ITEM, "$1")).trim();
   return groups
     .filter(([first]) => first?.box?.isOpen !== false)
     .map((group) => ({ text: group.map(textOfLine).join(" "), lines: group }))
@@ -109,7 +110,8 @@ function itemsIn(lines: readonly Line[]): Line[][] {
     const isHeader = line.inside === "a table" && next?.inside === "a table" && !hasText(next);
     if (line.heading || isHeader || !hasText(line) || /^\s*(?:```|~~~)/.test(line.text)) continue;
     const goesOn = previous?.number === line.number - 1 && items.at(-1)?.at(-1) === previous;
-    if (goesOn && !line.box && !BULLET.test(line.text) && line.inside !== "a table") items.at(-1)?.push(line);
+    const startsItem = line.box || BULLET.test(line.text) || JSON_ITEM.test(line.text) || line.inside === "a table";
+    if (goesOn && !startsItem) items.at(-1)?.push(line);
     else items.push([line]);
   }
   return items;

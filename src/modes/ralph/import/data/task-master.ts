@@ -65,6 +65,9 @@ function ticketOf(task: Fields, index: number): Ticket {
     .map((subtask) => (isRecord(subtask) ? subtask : { title: subtask }));
   const open = subtasks.filter((subtask) => progressOf(subtask) === "open");
   const done = subtasks.filter((subtask) => progressOf(subtask) === "finished");
+  // The task's own details may still ask for these.
+  const withdrawn = subtasks.filter((subtask) => !open.includes(subtask) && !done.includes(subtask));
+  const titles = (list: readonly Fields[]): string => list.map((subtask) => text(subtask, "title")).join("; ");
   const dependencies = texts(task, "dependencies");
   return {
     id: text(task, "id") || `task-${index + 1}`,
@@ -81,10 +84,14 @@ function ticketOf(task: Fields, index: number): Ticket {
           text(subtask, "testStrategy"),
         ),
       ),
-      done.length > 0 && `Subtasks that are done: ${done.map((subtask) => text(subtask, "title")).join("; ")}`,
+      done.length > 0 && `Subtasks that are done: ${titles(done)}`,
+      withdrawn.length > 0 && `Subtasks that are cancelled or put off, and must not be built: ${titles(withdrawn)}`,
       text(task, "testStrategy") && `Test strategy: ${text(task, "testStrategy")}`,
     ),
-    acceptance: [...texts(task, "acceptanceCriteria"), ...open.map((subtask) => text(subtask, "title"))],
+    acceptance: [
+      ...texts(task, "acceptanceCriteria"),
+      ...open.flatMap((subtask) => [text(subtask, "title"), ...texts(subtask, "acceptanceCriteria")]),
+    ],
     // `3.2` is a subtask of task 3.
     dependsOn: dependencies.map((id) =>
       /^\d+\.\d+$/.test(id) && !text(task, "id").includes(".") ? (id.split(".")[0] as string) : id,
