@@ -239,6 +239,8 @@ it("joins and drops the tasks of a data file, with their text and their files", 
   expect(graph(read)).toBe("b< c<b");
   expect(read.plan.tasks[0].details).toMatch(/About a.*About b/s);
   expect(left(read)).toEqual(["epic: Do epic"]);
+  const moved = beads.correct({ add: [{ id: "c", replaces: ["c"], after: ["b"] }] });
+  expect(moved.plan.tasks.at(-1)).toMatchObject({ dependsOn: ["b"], details: "About c" });
 
   const list = open(
     "tasks:\n- {title: A, files: [a.js, '!b.js'], covers: [2]}\n- {title: B, files: [b.js]}\n",

@@ -90,16 +90,14 @@ function entryOf(addition: Addition, parts: readonly Entry[], given: readonly Li
   const tasks = parts.map(({ task }) => task);
   // The tasks of a data file have no lines, so their text is joined.
   const ofData = parts.filter(({ lines }) => lines.length === 0).map(({ task }) => task);
+  const isJoined = ofData.length > 1;
   const lines = [...parts.flatMap((part) => part.lines), ...given];
-  const details = blocks(ofData.length > 0 && joinedText(ofData, red).details, file.details(lines));
+  const details = blocks(isJoined ? joinedText(ofData, red).details : ofData[0]?.details, file.details(lines));
   const all = (key: "acceptance" | "tests" | "checks"): string[] => unique(tasks.flatMap((task) => task[key]));
   const covers = unique(tasks.flatMap((task) => task.covers ?? []));
   const task: Task = {
     ...{ id, title: oneLine(title, 400), red, dependsOn: [], tests: all("tests"), checks: all("checks") },
-    details: blocks(
-      details,
-      red ? ofData.length === 0 && TESTS_FIRST : writesFailingTest({ title, details }) && TESTS_MUST_PASS,
-    ),
+    details: blocks(details, red ? !isJoined && TESTS_FIRST : writesFailingTest({ title, details }) && TESTS_MUST_PASS),
     acceptance: [...all("acceptance"), ...acceptanceIn(given)],
     files: given.length > 0 ? [] : filesOfAll({ tasks }),
     ...(covers.length > 0 && { covers }),
