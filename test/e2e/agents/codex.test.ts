@@ -20,6 +20,15 @@ const SAMPLES = {
   interviewer: { question: "Why?" },
   assessor: { clarity: { goal: 1, constraints: 0.5, criteria: 0 }, spec: { intent: "Dates", nonGoals: ["Zones"] } },
   planner: { tasks: [{ id: "a", title: "Parse", files: ["a.ts"], red: true }] },
+  // No `after` means last, and an empty one first.
+  proofreader: {
+    ...DONE,
+    add: [
+      { id: "a", title: "Ring", why: "Missed.", lines: "4-9" },
+      { id: "b", title: "Cast", why: "Too late.", replaces: ["b"], after: [] },
+    ],
+    drop: [{ tasks: ["c"], reason: "Done." }],
+  },
   critic: { findings: FINDINGS },
   arbiter: { verdict: "block", rationale: "Too wide.", cause: "scope" },
   builder: DONE,
