@@ -84,6 +84,12 @@ export function shellQuote(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
+/** The items that occur more than once, each given once. */
+export function duplicates<T>(items: readonly T[]): T[] {
+  const seen = new Set<T>();
+  return unique(items.filter((item) => seen.size === seen.add(item).size));
+}
+
 export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }

@@ -4,7 +4,7 @@ import type { Evidence } from "../../core/evidence.ts";
 import { LIMITS } from "../../core/limits.ts";
 import { commandSigns, pathSigns, RISK_LEVELS, type Risk, type RiskSign, riskOf } from "../../core/risk.ts";
 import { isDependencyFile, isSimpleGlob, matcher, prefixesOf, staysInside, TOO_INTRICATE } from "../../core/scope.ts";
-import { oneLine, someOf, unique } from "../../text/text.ts";
+import { duplicates, oneLine, someOf, unique } from "../../text/text.ts";
 import { findCycle } from "./graph.ts";
 import { REPAIR_PREFIX, REPAIR_TITLE, type TaskOutline } from "./state.ts";
 
@@ -133,7 +133,7 @@ export function planProblems(plan: Plan, projectChecks: readonly string[]): stri
   const cycle = findCycle(plan.tasks);
   const unchecked = plan.tasks.filter((task) => checksOf(task, plan, projectChecks).length === 0).map(({ id }) => id);
   return [
-    ...unique(ids.filter((id, index) => ids.indexOf(id) !== index)).map((id) => `the id ${id} is used twice`),
+    ...duplicates(ids).map((id) => `the id ${id} is used twice`),
     ...ids.filter((id) => id.startsWith(REPAIR_PREFIX)).map((id) => `the id ${id} is kept for Kapi's own repairs`),
     ...plan.tasks.flatMap(({ id, dependsOn }) =>
       dependsOn

@@ -1,8 +1,8 @@
 import { count, oneLine, someOf, unique } from "../../../text/text.ts";
-import { BEFORE_TITLE, OPENING } from "../import/markdown/context-sections.ts";
+import { BEFORE_TITLE, OPENING, saidIn, sectionEntry } from "../import/markdown/context-sections.ts";
 import { notesOf } from "../import/markdown/items.ts";
 import { formatRanges, runsOf } from "../import/markdown/line-ranges.ts";
-import { hasText, type Line, type Section, sectionsOf } from "../import/markdown/outline.ts";
+import { hasText, type Line, sectionsOf } from "../import/markdown/outline.ts";
 import type { LeftOut } from "../import/reading.ts";
 import { type PlanSource, totalsOf } from "../import/source.ts";
 import type { Plan, Task } from "../plan.ts";
@@ -75,9 +75,6 @@ export function correctedSource(
 /** Tells whether all is now taken of what an entry such as "line 12: Export" names: a line, or a whole section. */
 function takenTest(file: PlanText, taken: ReadonlySet<Line>): (entry: string) => boolean {
   const sections = new Map(sectionsOf(file.root).map((section) => [section.head, section]));
-  // With nothing under it, the heading is all that a section says.
-  const saidIn = ({ head, lines, children }: Section): Line[] =>
-    head && children.length === 0 && !lines.some(hasText) ? [head] : lines.filter(hasText);
   return (entry) => {
     const line = file.lines[Number(/^line (\d+): /.exec(entry)?.[1]) - 1];
     if (!line) return false;
@@ -96,7 +93,7 @@ function notesLeftBehind(
   const carried = new Set(entries.flatMap(({ lines }) => file.sectionsAround(lines)));
   return unique(dropped.flatMap(({ lines }) => file.sectionsAround(lines)))
     .filter((section) => !carried.has(section) && notesOf(section).some((line) => hasText(line) && !taken.has(line)))
-    .map(({ head, title }) => `line ${head?.number}: ${oneLine(title)}`);
+    .map(sectionEntry);
 }
 
 function describeAddition({ id, lines, replaces, why }: Addition): string {

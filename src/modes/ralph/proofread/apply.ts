@@ -31,13 +31,13 @@ export function applyCorrections(
     entryOf(addition, named(addition.replaces), at(addition.lines), file),
   );
   const dropped = corrections.drop.flatMap(({ tasks, reason }) => named(tasks).map((entry) => ({ ...entry, reason })));
-  for (const entry of named(unique(dropped.map(({ task }) => task.id)))) order.remove(entry);
+  for (const entry of named(corrections.drop.flatMap(({ tasks }) => tasks))) order.remove(entry);
 
   const unwanted = new Set(corrections.dropCriteria.flatMap(({ numbers }) => numbers));
-  const criteriaOf = (entry?: Entry): string[] =>
-    corrections.criteria
-      .filter(({ task }) => (task === undefined ? undefined : byId.get(task)) === entry)
-      .flatMap(({ lines }) => criteriaIn(at(lines)).map(({ text }) => text));
+  const added = corrections.criteria.flatMap(({ lines, task }) =>
+    criteriaIn(at(lines)).map((criterion) => ({ ...criterion, of: task === undefined ? undefined : byId.get(task) })),
+  );
+  const criteriaOf = (entry?: Entry): string[] => added.filter(({ of }) => of === entry).map(({ text }) => text);
   const entries = order.tasks.map((entry): Entry => {
     const [acceptance, rest] = withinLimit([...entry.task.acceptance, ...criteriaOf(entry)]);
     const dependsOn = order.waitsFor(entry).map(({ task }) => task.id);
@@ -58,9 +58,7 @@ export function applyCorrections(
   };
   const unstorable = storageProblems(plan);
   if (unstorable.length > 0) return { problems: unstorable };
-  const criterionLines = corrections.criteria
-    .flatMap(({ lines }) => criteriaIn(at(lines)))
-    .flatMap(({ lines }) => lines);
+  const criterionLines = added.flatMap(({ lines }) => lines);
   return { plan, source: correctedSource(first, file, corrections, { plan, entries, dropped, criterionLines }) };
 }
 

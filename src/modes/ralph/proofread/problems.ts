@@ -1,6 +1,6 @@
 import { LIMITS } from "../../../core/limits.ts";
 import { conform } from "../../../text/conform.ts";
-import { oneLine, unique } from "../../../text/text.ts";
+import { duplicates, oneLine, unique } from "../../../text/text.ts";
 import { linesAt } from "../import/markdown/line-ranges.ts";
 import { hasText, type Line } from "../import/markdown/outline.ts";
 import { type Plan, storedPlanSchema } from "../plan.ts";
@@ -25,8 +25,8 @@ export function correctionProblems(plan: Plan, file: PlanText, corrections: Corr
   };
   return unique([
     ...removed.filter((id) => !own.has(id)).map((id) => `${id} is not one of Kapi's tasks`),
-    ...repeats(removed).map((id) => `${id} is replaced or dropped twice`),
-    ...repeats([...tasks.map(({ id }) => id).filter((id) => !removed.includes(id)), ...added]).map(
+    ...duplicates(removed).map((id) => `${id} is replaced or dropped twice`),
+    ...duplicates([...tasks.map(({ id }) => id).filter((id) => !removed.includes(id)), ...added]).map(
       (id) => `the id ${id} is used twice`,
     ),
     ...add.flatMap(({ id, lines, replaces, after = [] }, index) => [
@@ -65,9 +65,4 @@ export function storageProblems(plan: Plan): string[] {
     return [`the corrected plan is over ${LIMITS.documentBytes / 2 ** 20} MB`];
   const read = conform(storedPlanSchema, plan, "refuse");
   return "problems" in read ? read.problems.map((problem) => `in the corrected plan, ${problem}`) : [];
-}
-
-function repeats(ids: readonly string[]): string[] {
-  const seen = new Set<string>();
-  return ids.filter((id) => seen.size === seen.add(id).size);
 }

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { LIMITS } from "../../../../core/limits.ts";
 import { conform } from "../../../../text/conform.ts";
 import { blocks } from "../../../../text/markdown.ts";
+import { duplicates } from "../../../../text/text.ts";
 import type { Translated } from "../reading.ts";
 import { type Fields, field, progressOf, recordsIn } from "./fields.ts";
 import { fromTickets, reasonFor } from "./tickets.ts";
@@ -48,7 +49,7 @@ export function fromPrd(data: Fields): Translated {
   const ids = tickets.map(({ id }) => id);
   const known = new Set(ids);
   const problems = [
-    ...(known.size < ids.length ? [`the id ${ids.find((id, index) => ids.indexOf(id) !== index)} is used twice`] : []),
+    ...(known.size < ids.length ? [`the id ${duplicates(ids)[0]} is used twice`] : []),
     ...tickets
       .filter(({ progress }) => progress === "open")
       .flatMap(({ id, dependsOn }) =>

@@ -13,8 +13,7 @@ export function contextSections(root: Section, accounted: ReadonlySet<Line>): st
     const { head, lines, children } = section;
     const inner = children.map(visit);
     const isTop = !head || isTitle(section);
-    // With nothing under it, the heading is all that the section says.
-    const own = head && !isTop && children.length === 0 && !lines.some(hasText) ? [head] : lines.filter(hasText);
+    const own = isTop ? lines.filter(hasText) : saidIn(section);
     const gaveSome = [head, ...lines].some((line) => line && accounted.has(line)) || inner.some((one) => one.gaveSome);
     const first = own.find((line) => !accounted.has(line));
     const name = `line ${(head ?? first)?.number}: ${nameOf(section)}`;
@@ -22,6 +21,16 @@ export function contextSections(root: Section, accounted: ReadonlySet<Line>): st
     return { names: [...(first ? [name] : []), ...inner.flatMap(({ names }) => names)], gaveSome };
   };
   return visit(root).names;
+}
+
+/** A section's own lines of text. With nothing under it, the heading is all that it says. */
+export function saidIn({ head, lines, children }: Section): Line[] {
+  return head && children.length === 0 && !lines.some(hasText) ? [head] : lines.filter(hasText);
+}
+
+/** How the approval screen names a section, such as "line 12: Export". */
+export function sectionEntry({ head, title }: Section): string {
+  return `line ${head?.number}: ${oneLine(title)}`;
 }
 
 function nameOf(section: Section): string {

@@ -4,7 +4,7 @@ import { oneLine } from "../../../../text/text.ts";
 import { type Account, type Draft, idMaker, type LeftOut, planOf, sizeProblem, type Translated } from "../reading.ts";
 import { numberOf, onlyVerifies } from "../wording.ts";
 import { type Collected, collect } from "./collect.ts";
-import { contextSections } from "./context-sections.ts";
+import { contextSections, sectionEntry } from "./context-sections.ts";
 import { graphOf } from "./graph.ts";
 import { type Item, notesCarried } from "./items.ts";
 import { joinTestsToCode } from "./join-items.ts";
@@ -38,10 +38,7 @@ export function readMarkdown(lines: readonly Line[]): Translated | undefined {
   const unread = sectionsLeftOut(structure, found).filter(
     ({ section }) => !trailOf(section).some((outer) => loose.includes(outer)),
   );
-  const sections = unread.map(({ section: { head, title }, reason }) => ({
-    item: `line ${head?.number}: ${oneLine(title)}`,
-    reason,
-  }));
+  const sections = unread.map(({ section, reason }) => ({ item: sectionEntry(section), reason }));
   const account = {
     format: layout.format,
     skipped: found.items.length - open.length,

@@ -1,6 +1,6 @@
-import { oneLine } from "../../../../text/text.ts";
 import type { LeftOut } from "../reading.ts";
 import { labelOf } from "../wording.ts";
+import { sectionEntry } from "./context-sections.ts";
 import { isCalledDone } from "./items.ts";
 import { bodyOf, boxesIn, isTitle, type Line, type Section, sectionsOf, treeOf } from "./outline.ts";
 import { finishedLabels } from "./status-table.ts";
@@ -20,7 +20,6 @@ export function tickStaleBoxes(lines: readonly Line[]): LeftOut[] {
     const boxes = boxesIn(bodyOf(phase));
     if (boxes.length < FEWEST_STALE || !boxes.every(({ isOpen }) => isOpen)) return [];
     for (const box of boxes) box.isOpen = false;
-    const item = `line ${phase.head?.number}: ${oneLine(phase.title)}`;
-    return [{ item, reason: "marked as finished, though none of its boxes is ticked" }];
+    return [{ item: sectionEntry(phase), reason: "marked as finished, though none of its boxes is ticked" }];
   });
 }

@@ -17,20 +17,23 @@ const FINISHED = /^(?:✅|✔|✓|\[x\]|\W{0,6}(?:done|completed?|finished|merge
 /** Closes each heading's task that a table calls finished, unless it has an open box. Returns the open rows with no section. */
 export function applyStatusTable(lines: readonly Line[], items: readonly Item[], { taskSections }: Layout): LeftOut[] {
   if (taskSections.size === 0) return [];
-  const finished = finishedLabels(lines);
+  const [rows, headings] = [rowsOf(lines), headingLabels(lines)];
+  const finished = finishedAmong(rows, headings);
   for (const item of items) if (finished.has(item.labels[0] ?? "") && item.lines[0]?.heading) markFinished(item);
-  const known = new Set([...headingLabels(lines), ...items.flatMap(({ labels }) => labels)]);
-  return rowsOf(lines)
+  const known = new Set([...headings, ...items.flatMap(({ labels }) => labels)]);
+  return rows
     .filter(({ label, isFinished }) => !isFinished && !known.has(label))
     .map(({ line }) => ({ item: `line ${line.number}: ${oneLine(line.text)}`, reason: "only a table names it" }));
 }
 
 /** The numbers of the headings that a table, or a sentence on status, calls finished. */
 export function finishedLabels(lines: readonly Line[]): Set<string> {
-  const rows = rowsOf(lines);
+  return finishedAmong(rowsOf(lines), headingLabels(lines));
+}
+
+function finishedAmong(rows: readonly StatusRow[], headings: readonly string[]): Set<string> {
   const open = new Set(rows.filter(({ isFinished }) => !isFinished).map(({ label }) => label));
   // Where both phases and tasks are numbered, a number does not say which of them a row means.
-  const headings = headingLabels(lines);
   const isUnique = (label: string): boolean => headings.indexOf(label) === headings.lastIndexOf(label);
   return new Set(rows.map(({ label }) => label).filter((label) => !open.has(label) && isUnique(label)));
 }
